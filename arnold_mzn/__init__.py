@@ -1,0 +1,1 @@
+"""Complete MiniZinc models from example solutions."""

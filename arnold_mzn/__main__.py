@@ -1,0 +1,3 @@
+from arnold_mzn.cli.main import main
+
+main()

@@ -1,0 +1,42 @@
+"""Options and messages that several commands share, spelt as `minizinc` spells them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+PATH = click.Path(path_type=Path)
+
+defines = click.option(
+    "-D", "--cmdline-data", "defines", multiple=True, metavar="DATA", help="Data, as in -D 'n = 4'."
+)
+include_folders = click.option(
+    "-I",
+    "--search-dir",
+    "include_folders",
+    multiple=True,
+    type=PATH,
+    help="Another folder to search for included files.",
+)
+instance_by = click.option(
+    "--instance-by",
+    metavar="COLUMN",
+    help="Split long tables into one instance for each value of this column.",
+)
+seed = click.option(
+    "-r", "--random-seed", "seed", type=click.IntRange(0, 2**31 - 1), default=0, help="The seed."
+)
+threads = click.option(
+    "-p", "--parallel", "threads", type=click.IntRange(min=1), help="Threads to use."
+)
+time_limit = click.option(
+    "--time-limit", type=click.IntRange(min=1), metavar="MS", help="Stop after this many ms."
+)
+statistics = click.option("-s", "--statistics", is_flag=True, help="Print statistics.")
+
+
+def tell(notices: Iterable[str]) -> None:
+    for notice in notices:
+        click.echo(notice, err=True)

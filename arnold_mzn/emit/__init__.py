@@ -1,0 +1,1 @@
+"""Rules to text: the learned block and the report."""

@@ -1,0 +1,1 @@
+"""Models, data, solutions and spreadsheets, to a problem and back."""

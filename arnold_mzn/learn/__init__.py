@@ -1,0 +1,1 @@
+"""From examples to rules: search, select, prune, weigh the evidence."""

@@ -1,0 +1,1 @@
+"""Using a model: new and repaired solutions, checks and conflicts."""

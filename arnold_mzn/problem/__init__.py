@@ -1,0 +1,1 @@
+"""Plain types: index sets, tensors, instances and examples."""

@@ -1,0 +1,1 @@
+"""The rule language: expressions that compute themselves and print as MiniZinc."""

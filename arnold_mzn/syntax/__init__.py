@@ -1,0 +1,1 @@
+"""MiniZinc text to a tree with spans, and back."""
