@@ -1,0 +1,364 @@
+"""The syntax tree. Nodes compare by content; `start` and `end` are offsets into the text.
+
+Runs of one operator are flat, and the parser limits depth, so code may recurse over a tree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Node:
+    """A node in round brackets is `bracketed`, and its span takes the brackets in."""
+
+    start: int = field(default=0, kw_only=True, compare=False, repr=False)
+    end: int = field(default=0, kw_only=True, compare=False, repr=False)
+    bracketed: bool = field(default=False, kw_only=True, compare=False, repr=False)
+
+
+class Expression(Node):
+    """Anything that has a value."""
+
+
+class Type(Node):
+    """What stands before the colon of a declaration."""
+
+
+class Item(Node):
+    """A part of a file. Its span stops before the semicolon."""
+
+
+@dataclass(frozen=True)
+class Constant(Expression):
+    """A number (`infinity` is the float), a Boolean, a string, or None for `<>`."""
+
+    value: bool | int | float | str | None
+
+
+@dataclass(frozen=True)
+class Name(Expression):
+    """An identifier, without its quotes."""
+
+    name: str
+
+
+class Anonymous(Expression):
+    """`_`"""
+
+
+@dataclass(frozen=True)
+class Interpolation(Expression):
+    r"""`"a\(x)b"`. There is one more text than there are values."""
+
+    texts: tuple[str, ...]
+    values: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Unary(Expression):
+    """`-x`, `+x`, `not x`; or `x^-1`, whose operator is "^-1"."""
+
+    operator: str
+    operand: Expression
+
+
+@dataclass(frozen=True)
+class Chain(Expression):
+    """Binary operators of one precedence, applied from the left: `a - b + c`, `x <= y`.
+
+    Operators are in ASCII, `==` is "=", and a backquoted name keeps its backquotes.
+    Precedence is that of MiniZinc 2.6: see `operators.depends_on_version`.
+    """
+
+    operators: tuple[str, ...]
+    operands: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Range(Expression):
+    """`low..high`. The operator may be `<..`, `..<` or `<..<`; an open end is None."""
+
+    low: Expression | None
+    high: Expression | None
+    operator: str = ".."
+
+
+@dataclass(frozen=True)
+class Labelled(Expression):
+    """`label: value` in an array, a record or a call's arguments."""
+
+    label: Expression
+    value: Expression
+
+
+@dataclass(frozen=True)
+class SetLiteral(Expression):
+    elements: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class ArrayLiteral(Expression):
+    """`[a, b]`. The first element, or all of them, may be `Labelled` with an index."""
+
+    elements: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Row(Node):
+    label: Expression | None
+    cells: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Table(Expression):
+    """`[| a, b | c, d |]`. All rows are equally long."""
+
+    rows: tuple[Row, ...]
+    column_labels: tuple[Expression, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cube(Expression):
+    """`[| | a, b | c, d |, | e, f | g, h | |]`"""
+
+    layers: tuple[Table, ...]
+
+
+@dataclass(frozen=True)
+class PackedArray(Expression):
+    """A non-empty `ArrayLiteral` or `Table` of one kind of plain cell, from `parse_data` only.
+
+    `values` run row by row; a str is a name. `labels` has a tuple for each axis: empty, or an
+    index for every position. `parser.unpack` gives the plain node, with each cell's place.
+    """
+
+    kind: Literal["int", "float", "bool", "name"]
+    shape: tuple[int, ...]
+    values: tuple[bool | int | float | str, ...]
+    labels: tuple[tuple[int | str, ...], ...]
+
+
+@dataclass(frozen=True)
+class TupleLiteral(Expression):
+    elements: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class RecordLiteral(Expression):
+    fields: tuple[Labelled, ...]
+
+
+@dataclass(frozen=True)
+class Generator(Node):
+    """`i, j in source where c`, or `j = source`. The name of `_` is "_"."""
+
+    names: tuple[str, ...]
+    source: Expression
+    where: Expression | None = None
+    is_assignment: bool = False
+
+
+@dataclass(frozen=True)
+class Comprehension(Expression):
+    """`[body | generators]` or `{body | generators}`. An array's body may be `Labelled`."""
+
+    body: Expression
+    generators: tuple[Generator, ...]
+    is_set: bool = False
+
+
+@dataclass(frozen=True)
+class Call(Expression):
+    """`name(arguments)`. `_(1..n)` has the name "_", and `F^-1(x)` the name "F^-1"."""
+
+    name: str
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class GeneratorCall(Expression):
+    """`name(generators)(body)`"""
+
+    name: str
+    generators: tuple[Generator, ...]
+    body: Expression
+
+
+@dataclass(frozen=True)
+class Access(Expression):
+    """`array[indices]`. An index that is a set or a `Range` makes a slice."""
+
+    array: Expression
+    indices: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class FieldAccess(Expression):
+    """`record.name` or `tuple.1`"""
+
+    owner: Expression
+    field: str | int
+
+
+@dataclass(frozen=True)
+class IfThenElse(Expression):
+    """One condition and one result for the `if` and for each `elseif`."""
+
+    conditions: tuple[Expression, ...]
+    results: tuple[Expression, ...]
+    otherwise: Expression | None
+
+
+@dataclass(frozen=True)
+class Let(Expression):
+    items: tuple[Declaration | Constraint, ...]
+    body: Expression
+
+
+@dataclass(frozen=True)
+class Annotated(Expression):
+    """`value :: annotation :: annotation`"""
+
+    value: Expression
+    annotations: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class BasicType(Type):
+    """`var opt set of base`.
+
+    `base` is a domain (`1..n`, `NURSE`, an alias), a tuple or record type, or one of the words
+    "int", "bool", "float", "string", "ann", "any", "$T", "$$E" and "any $T".
+    """
+
+    base: str | Expression | Type
+    is_var: bool = False
+    is_optional: bool = False
+    is_set: bool = False
+    cardinality: Expression | None = None
+
+
+@dataclass(frozen=True)
+class ArrayType(Type):
+    """`array[indices] of element`; `list of` has one index, "int".
+
+    In `array[i in S]` the index's base is the `Chain` `i in S`.
+    """
+
+    indices: tuple[Type, ...]
+    element: Type
+
+
+@dataclass(frozen=True)
+class TupleType(Type):
+    fields: tuple[Type, ...]
+
+
+@dataclass(frozen=True)
+class RecordType(Type):
+    fields: tuple[Declaration, ...]
+
+
+@dataclass(frozen=True)
+class JoinedType(Type):
+    """`record(...) ++ other`"""
+
+    parts: tuple[Type, ...]
+
+
+@dataclass(frozen=True)
+class Include(Item):
+    path: str
+
+
+@dataclass(frozen=True)
+class Declaration(Item):
+    """`type: name = value`. Also a function's parameter, where the name may be ""."""
+
+    type: Type
+    name: str
+    annotations: tuple[Expression, ...] = ()
+    value: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Enum(Item):
+    name: str
+    annotations: tuple[Expression, ...] = ()
+    value: Expression | None = None
+
+
+@dataclass(frozen=True)
+class TypeAlias(Item):
+    name: str
+    annotations: tuple[Expression, ...]
+    type: Type
+
+
+@dataclass(frozen=True)
+class Assignment(Item):
+    name: str
+    value: Expression
+
+
+@dataclass(frozen=True)
+class Constraint(Item):
+    """`constraint :: label value`"""
+
+    value: Expression
+    label: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Solve(Item):
+    """`goal` is "satisfy", "minimize" or "maximize"."""
+
+    goal: str
+    objective: Expression | None = None
+    annotations: tuple[Expression, ...] = ()
+
+
+@dataclass(frozen=True)
+class Output(Item):
+    value: Expression
+    section: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Function(Item):
+    """`kind` is "function", "predicate", "test" or "annotation"; only a function has a result.
+
+    `captured` is the `name` of `ann: name` after the parameters.
+    """
+
+    kind: str
+    result: Type | None
+    name: str
+    parameters: tuple[Declaration, ...]
+    annotations: tuple[Expression, ...] = ()
+    body: Expression | None = None
+    captured: str | None = None
+
+
+def children(node: Node) -> list[Node]:
+    """The nodes directly below, in the order of the text."""
+    found: list[Node] = []
+    if not isinstance(node, PackedArray):
+        for value in vars(node).values():
+            if isinstance(value, Node):
+                found.append(value)
+            elif isinstance(value, tuple):
+                found.extend(part for part in value if isinstance(part, Node))
+    return sorted(found, key=lambda child: child.start)
+
+
+def walk(root: Node) -> Iterator[Node]:
+    """`root` and every node below it, in the order of the text."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(children(node)))
