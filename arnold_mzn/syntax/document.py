@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.syntax.nodes import Item, Node
@@ -27,8 +27,9 @@ class Document:
         return self.text[node.start : node.end]
 
     def place(self, offset: int) -> Place:
-        line = bisect_right(self._line_starts, offset) or 1
-        return Place(self.file, line, max(offset - self._line_starts[line - 1], 0) + 1)
+        starts = _line_starts(self.text)
+        line = bisect_right(starts, offset) or 1
+        return Place(self.file, line, max(offset - starts[line - 1], 0) + 1)
 
     def error(self, message: str, offset: int) -> ArnoldError:
         """An error at `offset` that quotes the line, or the nearby part of a long one."""
@@ -42,10 +43,11 @@ class Document:
         excerpt = f"  {_shown(before + after)}\n  {' ' * len(before)}^"
         return ArnoldError(message, place, excerpt)
 
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        first = int(self.text.startswith(BYTE_ORDER_MARK))
-        return [first, *(match.end() for match in re.finditer("\n", self.text))]
+
+@lru_cache(maxsize=8)  # the solutions of one file share its text
+def _line_starts(text: str) -> list[int]:
+    first = int(text.startswith(BYTE_ORDER_MARK))
+    return [first, *(match.end() for match in re.finditer("\n", text))]
 
 
 def _shown(text: str) -> str:

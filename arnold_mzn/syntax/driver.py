@@ -1,0 +1,74 @@
+"""Running the LALR tables over tokens, with no recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+from arnold_mzn.syntax import builder, limits
+from arnold_mzn.syntax.expected import explain
+from arnold_mzn.syntax.lexer import Fault, Token
+from arnold_mzn.syntax.nodes import Node
+from arnold_mzn.syntax.tables import END, Tables, load_tables
+
+_tables = cache(load_tables)
+
+
+def run(goal: str, tokens: Iterable[Token]) -> Any:
+    """What the builder makes of the tokens, up to the first of kind `END`, as the rule `goal`."""
+    tables = _tables()
+    actions, rules = tables["actions"], tables["rules"]
+    last_state = tables["last_states"][goal]
+    states = [tables["first_states"][goal]]
+    values: list[Any] = []
+    starts: list[int] = []
+    depths: list[int] = []
+    previous = None
+    end = 0
+    for token in tokens:
+        kind = token.kind
+        while (action := actions[states[-1]].get(kind)) is not None and action < 0:
+            symbol, length, method, parts = rules[~action]
+            if length == 1 and not method:
+                states[-1] = actions[states[-2]][symbol]
+                continue
+            base = len(values) - length
+            arguments = [values[base + part] if part >= 0 else None for part in parts]
+            value = getattr(builder, method)(*arguments) if method else arguments[0]
+            start = starts[base] if length else token.start
+            depth = max(depths[base:]) if length else 0
+            if method and isinstance(value, Node):
+                # The node is new, and nobody has seen it yet.
+                object.__setattr__(value, "start", start)
+                object.__setattr__(value, "end", end)
+                depth += 1
+                if depth > limits.MAX_NESTING:
+                    raise Fault(f"nested deeper than the limit of {limits.MAX_NESTING}", start)
+            values[base:], starts[base:], depths[base:] = (value,), (start,), (depth,)
+            states[base + 1 :] = (actions[states[base]][symbol],)
+        if action is None:
+            if kind == END and states[-1] == last_state:
+                return values[0]
+            raise explain(token, previous, _acceptable(tables, states, last_state), values)
+        states.append(action)
+        values.append(token)
+        starts.append(token.start)
+        depths.append(0)
+        previous, end = token, token.end
+    raise AssertionError("the lexer always ends with END")
+
+
+def _acceptable(tables: Tables, states: list[int], last_state: int) -> set[str]:
+    """The kinds of token that could come next. A state alone lists too many: try each."""
+    actions, rules = tables["actions"], tables["rules"]
+    found = set()
+    for kind in {END, *actions[states[-1]]}:
+        trial = states.copy()
+        while (action := actions[trial[-1]].get(kind)) is not None and action < 0:
+            symbol, length, _, _ = rules[~action]
+            del trial[len(trial) - length :]
+            trial.append(actions[trial[-1]][symbol])
+        if action is not None or (kind == END and trial[-1] == last_state):
+            found.add(kind)
+    return found
