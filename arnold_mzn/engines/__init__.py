@@ -1,1 +1,1 @@
-"""MiniZinc and Gecode to compile and solve; CP-SAT to prove and draw."""
+"""MiniZinc, Gecode and CP-SAT: model text in, arrays out."""
