@@ -15,7 +15,7 @@ COMPARISONS: dict[str, tuple[Kind, int]] = {
 }
 """The kind of each comparison, and what it adds to the bound."""
 
-_SYNONYMS = {"bool2int": "int_eq", "bool_not": "int_ne", "bool_xor": "int_ne"}
+_SYNONYMS = {"bool2int": "int_eq", "bool_not": "bool_ne", "bool_xor": "bool_ne"}
 _FUNCTIONS: dict[str, Kind] = {
     "int_times": "times",
     "int_div": "div",
@@ -54,9 +54,13 @@ class Translator:
         self._variable = variable
 
     def add(self, name: str, arguments: list[Any]) -> None:
-        name = _SYNONYMS.get(name, name).removesuffix("_reif")
+        name = name.removesuffix("_reif")
+        name = _SYNONYMS.get(name, name)
         family, _, last = name.rpartition("_")
-        if family in ("int", "bool") and last in COMPARISONS:
+        if name == "bool_ne":
+            # As an equation, it can define either side.
+            self._compare("eq", (1, 1), arguments[:2], "1", *arguments[2:])
+        elif family in ("int", "bool") and last in COMPARISONS:
             self._compare(last, (1, -1), arguments[:2], "0", *arguments[2:])
         elif family in ("int_lin", "bool_lin") and last in COMPARISONS:
             self._compare(last, list(map(int, arguments[0])), *arguments[1:])

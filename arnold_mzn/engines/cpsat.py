@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, SupportsInt
 
 import numpy as np
 from ortools.sat.python import cp_model_helper as helper
@@ -41,10 +41,11 @@ class Outcome:
 class Encoding:
     """Splits a flat model into what must hold and definitions to be added on demand.
 
-    A variable without bounds is given a range far beyond every number in the model.
+    A variable without bounds is given a range far beyond every number in the model. A result
+    too large for CP-SAT is kept in range, or `for_proofs` is left undefined.
     """
 
-    def __init__(self, flat: Flat) -> None:
+    def __init__(self, flat: Flat, *, for_proofs: bool = False) -> None:
         self.flat = flat
         cells = [int(cell) for cells in flat.cells.values() for cell in cells.flat]
         self.cells = cells
@@ -53,6 +54,10 @@ class Encoding:
         self.definitions = {s.output: s.constraint for s in schedule.steps if s.output is not None}
         checks = [step.constraint for step in schedule.steps if step.output is None]
         self._required = sorted({*checks, *schedule.restricting, *schedule.stuck})
+        if for_proofs:
+            wide = [v for v in self.definitions if self.spans[v][1] - self.spans[v][0] > _WIDEST]
+            dropped = {self.definitions.pop(variable) for variable in wide}
+            self._required = [position for position in self._required if position not in dropped]
 
     def whole(self) -> Query:
         """Everything that must hold. A claim joins in once it is mentioned."""
@@ -102,7 +107,7 @@ class Query:
     def domain(self, number: int) -> Ranges:
         return self._domains[number]
 
-    def numbers(self, variables: Iterable[int]) -> list[int]:
+    def numbers(self, variables: Iterable[SupportsInt]) -> list[int]:
         """Our numbers for variables of the flat model, which brings in their definitions."""
         pending: list[int] = []
         numbers = [self._number(int(variable), pending) for variable in variables]
@@ -274,7 +279,7 @@ def _terms(field: str, numbers: Sequence[int], sign: int = 1) -> str:
 
 def _interruptibly(model: Any, parameters: Any) -> Any:
     """Signals reach Python only between its own steps, so the search gets a thread."""
-    solver = helper.SolveWrapper()
+    solver: Any = helper.SolveWrapper()
     solver.set_parameters(parameters)
     responses = []
     finished = threading.Event()

@@ -11,6 +11,7 @@ import numpy as np
 
 from arnold_mzn.engines import minizinc
 from arnold_mzn.engines.builtins import Translator, UnsupportedError
+from arnold_mzn.engines.choices import define_choices
 from arnold_mzn.engines.flat import OPEN, Constraint, Flat, Ranges, ranges_of
 from arnold_mzn.engines.floats import FloatTranslator
 from arnold_mzn.engines.staging import Variant
@@ -59,6 +60,7 @@ def flatten_instance(
         flat.cells[tensor.name] = np.array(cells, dtype=np.intp).reshape(shape)
     flat.claims = reader.marked(_CLAIMS, len(claims))
     flat.numbers = reader.marked(_NUMBERS, len(numbers))
+    define_choices(flat)
     return flat
 
 

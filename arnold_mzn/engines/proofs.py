@@ -88,7 +88,7 @@ class _Prover:
     def _premises(self) -> Query:
         from arnold_mzn.engines.cpsat import Encoding
 
-        return Encoding(self._flat).whole()
+        return Encoding(self._flat, for_proofs=True).whole()
 
     def has_counter_example(self, position: int, others: Verdicts) -> bool:
         return not (self._breaks[self._breaks[:, position]] & others).any(axis=1).all()

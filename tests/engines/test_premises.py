@@ -18,9 +18,10 @@ FUNCTIONAL = [
     r"x[1] div x[2] = x[3] mod 2 /\ x[3] mod x[2] <= 0",
     r"x[x[1]] = [3, 0, 1][x[2]] /\ [b, true, false][x[3]]",
     r"(if b then x[1] elseif 2 in s then 1 else x[2] endif) > x[3]",
-    r"0.1 * x[1] + 0.2 * x[2] <= 0.35 /\ (b -> 1.5 * x[3] > 0.25 * x[1] * x[2])",
+    r"0.1 * x[1] + 0.2 * x[2] <= 0.35 /\ (b -> 1.5 * x[3] >= 0.25 * x[1] + 0.3)",
     r"card(s intersect {1, 3}) = x[1] /\ (x[2] in s \/ not b \/ not (1 in s))",
     r"cumulative(x, [2, 1, 2], [1, 2, 1], 2) /\ xorall([b, 1 in s, 2 in s]) /\ pow(x[1], 2) < 5",
+    r"not (x[x[2]] = 1) /\ (b \/ 6 div x[3] = 2)",
     r"1 > 2",
 ]
 
@@ -40,6 +41,13 @@ def test_numpy_and_cp_sat_agree_with_gecode(toy, constraint):
         query = whole.copy()
         query.fix(cells, np.array(row))
         assert query.solve().is_infeasible == (row not in expected)
+
+
+def test_float_products_are_exact(toy):
+    source = toy.source("0.1 * x[1] * x[2] + 0.2 * x[3] <= 0.3")
+    x = toy.everything["x"]
+    verdicts = Premises(source, toy.instance(), toy.variables).accepts(toy.everything)
+    assert (verdicts == (x[0] * x[1] + 2 * x[2] <= 3)).all()
 
 
 def test_a_free_auxiliary_is_left_out_until_the_solver_decides(toy):

@@ -55,13 +55,10 @@ def test_a_claim_must_follow_in_every_instance(toy):
 
 def test_variables_without_bounds(toy):
     variables = (*toy.variables, *(Tensor(name, True, Kind.INT) for name in "uv"))
-    claims = ["u * v >= 0", "u >= 0", "v >= u", "u <= 5000000000", "u + v >= 0"]
-    source = toy.source(extra="var int: u; var int: v;")
-    assert irredundant(source, [toy.instance()], variables, claims, "", doubted=[4, 0, 3]) == [
-        1,
-        2,
-        3,
-    ]
+    arguments = toy.source(extra="var int: u; var int: v;"), [toy.instance()], variables
+    claims = ["u * v >= 0", "u + v >= 0", "u >= 0", "v >= u"]
+    assert irredundant(*arguments, claims, "") == [2, 3]
+    assert irredundant(*arguments, [*claims, "u <= 5000000000"], "", doubted=[4])[-1] == 4
 
 
 def test_a_claim_with_an_unknown_builtin_stays(toy):
