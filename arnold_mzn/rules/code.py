@@ -1,0 +1,147 @@
+"""MiniZinc text: brackets by precedence, and generators named after their sets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from string import ascii_lowercase
+from typing import NamedTuple
+
+from arnold_mzn.problem.tensors import IndexSet
+from arnold_mzn.rules.node import Index, Node
+
+_NAME = re.compile(r"\w+|'[^']*'")
+
+
+class Binding(IntEnum):
+    """How tightly an expression holds together."""
+
+    IMPLIES = 1
+    OR = 2
+    AND = 3
+    COMPARE = 4
+    SUM = 5
+    PRODUCT = 6
+    ATOM = 7
+
+
+class Code(NamedTuple):
+    text: str
+    binding: Binding = Binding.ATOM
+
+    def within(self, binding: Binding) -> str:
+        """The text as an operand that must bind at least so tightly."""
+        return self.text if self.binding >= binding else f"({self.text})"
+
+    @classmethod
+    def quoted(cls, text: str) -> Code:
+        """An integer expression from the user's model."""
+        if _NAME.fullmatch(text) or re.fullmatch(r"\w+\([^()]*\)", text):
+            return cls(text)
+        plain = re.fullmatch(r"[\w\s+*()-]*", text) and not re.search(r"\b(if|let|default)\b", text)
+        return cls(text, Binding.SUM if plain else Binding.IMPLIES)
+
+
+class Narrowing:
+    """A condition that can be said by narrowing the range of one generator."""
+
+    index: Index
+
+    def narrowed(self, printer: Printer) -> tuple[str, Code] | None:
+        """Which end moves, `low` or `high`, and to where. None if it must stay a `where`."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Printer:
+    taken: frozenset[str] = frozenset()
+    """Names that a generator must not shadow."""
+    numbers: Mapping[Node, str] = field(default_factory=dict)
+    """The parameter that stands for each learned number."""
+    names: Mapping[Index, Code] = field(default_factory=dict)
+    includes: set[str] = field(default_factory=set)
+    """The library files that the text printed so far needs."""
+
+    def renaming(self, names: Mapping[Index, Code]) -> Printer:
+        return replace(self, names={**self.names, **names})
+
+    def fresh(self, index: Index, initial: str = "") -> tuple[str, Printer]:
+        """A name for a new generator, and the printer for its body."""
+        name = next(n for n in _spellings(initial or _initial(index.set)) if n not in self.taken)
+        names = {**self.names, index: Code(name)}
+        return name, replace(self, taken=self.taken | {name}, names=names)
+
+    def generators(
+        self, indices: Sequence[Index], conditions: Sequence[Node] = ()
+    ) -> tuple[str, Printer]:
+        """The text `i in A, j in B where ...`, and the printer for what it ranges over."""
+        inner = self
+        for index in indices:
+            _, inner = inner.fresh(index)
+        order = sorted(indices, key=lambda index: _waits(index, conditions))
+        left = list(conditions)
+        groups: list[tuple[list[str], str]] = []
+        for position, index in enumerate(order):
+            span = inner._span(index, left, order[position + 1 :])
+            if not groups or groups[-1][1] != span:
+                groups.append(([], span))
+            groups[-1][0].append(inner.names[index].text)
+        text = ", ".join(f"{', '.join(names)} in {span}" for names, span in groups)
+        if left:
+            text += " where " + " /\\ ".join(c.code(inner).within(Binding.AND) for c in left)
+        return text, inner
+
+    def _span(self, index: Index, conditions: list[Node], later: Sequence[Index]) -> str:
+        """The range of a generator. Takes the conditions that it expresses off the list."""
+        ends: dict[str, Code] = {}
+        for condition in list(conditions):
+            if not isinstance(condition, Narrowing) or condition.index != index:
+                continue
+            end = None if set(condition.indices) & set(later) else condition.narrowed(self)
+            if end and end[0] not in ends:
+                ends[end[0]] = end[1]
+                conditions.remove(condition)
+        if not ends:
+            return self.set_text(index)
+        low, high = (ends.get(side) or self.end(index, side) for side in ("low", "high"))
+        return f"{low.within(Binding.SUM)}..{high.within(Binding.SUM)}"
+
+    def set_text(self, index: Index) -> str:
+        if index.count is not None:
+            return f"1..{index.count.code(self).within(Binding.SUM)}"
+        return index.set.name
+
+    def end(self, index: Index, side: str) -> Code:
+        """The least (`low`) or greatest (`high`) member of an index's set."""
+        if index.count is not None:
+            return Code("1") if side == "low" else index.count.code(self)
+        text = index.set.low if side == "low" else index.set.high
+        return Code.quoted(text or f"{'min' if side == 'low' else 'max'}({index.set.name})")
+
+
+def _waits(index: Index, conditions: Sequence[Node]) -> bool:
+    """Whether its range depends on another generator, which must then come first."""
+    return any(
+        isinstance(c, Narrowing) and c.index == index and len(c.indices) > 1 for c in conditions
+    )
+
+
+def is_named(index_set: IndexSet) -> bool:
+    return bool(_NAME.fullmatch(index_set.name))
+
+
+def _initial(index_set: IndexSet) -> str:
+    letter = re.search("[a-z]", index_set.name.lower()) if is_named(index_set) else None
+    return letter[0] if letter else "i"
+
+
+def _spellings(initial: str) -> Iterator[str]:
+    start = ascii_lowercase.index(initial)
+    yield initial
+    yield from (c for c in ascii_lowercase[start + 1 : start + 4] if c not in "lo")
+    number = 2
+    while True:
+        yield f"{initial}{number}"
+        number += 1

@@ -1,0 +1,78 @@
+"""Values over named indices, for a batch of assignments, in the smallest exact dtype."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from arnold_mzn.problem.instances import Array
+
+if TYPE_CHECKING:
+    from arnold_mzn.rules.node import Index
+
+Spot = Mapping["Index", Array]
+"""For each index, one position (from 0) per chosen column of the batch."""
+
+
+class Grid(NamedTuple):
+    indices: tuple[Index, ...]
+    """In the order of `ordered`, so that two grids align without a transpose."""
+    values: Array
+    """One axis per index, then the batch. A parameter's batch has length 1."""
+    magnitude: float
+    """No value is further from 0. It is an int unless the values are floats."""
+
+    def over(self, indices: tuple[Index, ...]) -> Array:
+        """The values, ready to broadcast over `indices`, which must include its own."""
+        if len(indices) == len(self.indices):
+            return self.values
+        return self.values[tuple(slice(None) if i in self.indices else None for i in indices)]
+
+    def at(self, spot: Spot, columns: Array) -> Array:
+        batch = columns if self.values.shape[-1] > 1 else np.zeros_like(columns)
+        return np.asarray(self.values[(*(spot[index] for index in self.indices), batch)])
+
+
+def ordered(indices: Iterable[Index]) -> tuple[Index, ...]:
+    return tuple(sorted(set(indices), key=lambda index: index.rank))
+
+
+def joint_indices(grids: Iterable[Grid]) -> tuple[Index, ...]:
+    first, *others = (grid.indices for grid in grids)
+    if all(other == first or not other for other in others):
+        return first
+    return ordered(index for indices in (first, *others) for index in indices)
+
+
+def dtype_for(magnitude: float) -> Any:
+    """int64 overflows silently, so beyond it the values are Python's own integers."""
+    if isinstance(magnitude, float):
+        return np.float64
+    if magnitude < 2**15:
+        return np.int8 if magnitude < 2**7 else np.int16
+    if magnitude < 2**63:
+        return np.int32 if magnitude < 2**31 else np.int64
+    return object
+
+
+def as_type(values: Array, magnitude: float) -> Array:
+    """The values in a dtype that can hold a result of this magnitude."""
+    if values.dtype == np.bool_:
+        values = values.view(np.int8)
+    return values.astype(dtype_for(magnitude), copy=False)
+
+
+def packed(indices: tuple[Index, ...], values: Array) -> Grid:
+    """A grid of raw values, whose axes follow `indices` in any order."""
+    order = ordered(indices)
+    values = values.transpose(*(indices.index(index) for index in order), len(indices))
+    if values.dtype == np.bool_:
+        return Grid(order, np.ascontiguousarray(values), 1)
+    magnitude: float
+    if values.dtype.kind == "f":
+        magnitude = float(np.abs(values).max(initial=0))
+    else:
+        magnitude = max(int(values.max(initial=0)), -int(values.min(initial=0)))
+    return Grid(order, np.ascontiguousarray(values, dtype=dtype_for(magnitude)), magnitude)

@@ -1,0 +1,195 @@
+"""The base of every expression, and the indices that expressions range over."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+
+from arnold_mzn.problem.instances import Array
+from arnold_mzn.problem.tensors import IndexSet
+from arnold_mzn.rules.grid import Grid, Spot, packed
+from arnold_mzn.rules.scope import Scope
+
+if TYPE_CHECKING:
+    from arnold_mzn.rules.code import Code, Printer
+    from arnold_mzn.rules.words import Speaker
+
+T = TypeVar("T")
+
+
+class cached(Generic[T]):
+    """`functools.cached_property` without the lock that slows it on Python 3.11."""
+
+    def __init__(self, function: Callable[[Any], T]) -> None:
+        self._function = function
+        self.__doc__ = function.__doc__
+
+    def __get__(self, owner: Any, kind: type | None = None) -> T:
+        if owner is None:
+            return self  # type: ignore[return-value]
+        value = owner.__dict__[self._function.__name__] = self._function(owner)
+        return value
+
+
+def unique(items: Iterable[T]) -> tuple[T, ...]:
+    return tuple(dict.fromkeys(items))
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """An expression with free indices. Nodes are equal when their class and fields are."""
+
+    def compute(self, scope: Scope) -> Grid:
+        """Its values. Ask `scope.value`, which remembers them."""
+        raise NotImplementedError
+
+    def code(self, printer: Printer) -> Code:
+        raise NotImplementedError
+
+    def words(self, speaker: Speaker) -> str:
+        """A noun phrase; for a Boolean node, a clause."""
+        raise NotImplementedError
+
+    def bounded(self, op: str, bound: Code, printer: Printer) -> Code | None:
+        """The idiom for `self op bound`, where there is one."""
+        return None
+
+    def negated(self) -> Node | None:
+        """The opposite of a Boolean node, where it can be said without `not`."""
+        return None
+
+    @property
+    def own_bits(self) -> float:
+        """What a rule pays for using this node, beside its children."""
+        return 0.0
+
+    @property
+    def is_boolean(self) -> bool:
+        return False
+
+    @property
+    def limits(self) -> tuple[int, int] | None:
+        """The least and greatest value that it can take in any instance, where known."""
+        return (0, 1) if self.is_boolean else None
+
+    @property
+    def bound_indices(self) -> tuple[Index, ...]:
+        """The indices of its children that it ranges over itself."""
+        return ()
+
+    @cached
+    def children(self) -> tuple[Node, ...]:
+        return tuple(_nodes(self._fields))
+
+    @cached
+    def indices(self) -> tuple[Index, ...]:
+        """The free indices, in the order that the text first uses them."""
+        bound = self.bound_indices
+        return unique(i for child in self.children for i in child.indices if i not in bound)
+
+    @cached
+    def conditions(self) -> tuple[Node, ...]:
+        """What must hold, of indices and parameters alone, for this node to apply. The nearest
+        fold or rule that ranges over an index of a condition takes it as its `where`."""
+        inherited = unique(c for child in self.children for c in child.conditions)
+        return tuple(c for c in inherited if not any(i in self.bound_indices for i in c.indices))
+
+    @cached
+    def is_variable(self) -> bool:
+        return any(child.is_variable for child in self.children)
+
+    @cached
+    def parts(self) -> tuple[Node, ...]:
+        """Itself and all below it, each once."""
+        return unique((self, *(part for child in self.children for part in child.parts)))
+
+    @cached
+    def bits(self) -> float:
+        """Its length. A part that recurs is paid for once."""
+        return sum(part.own_bits for part in self.parts)
+
+    def reach(self, scope: Scope) -> dict[str, float]:
+        """About how many cells of each variable one of its own cells depends on."""
+        repeats = scope.cells(self.bound_indices)
+        total: dict[str, float] = {}
+        for child in self.children:
+            if child.is_variable:
+                for name, count in child.reach(scope).items():
+                    total[name] = total.get(name, 0) + count * repeats
+        return total
+
+    def reads(
+        self, scope: Scope, spot: Spot, columns: Array, rng: np.random.Generator
+    ) -> Iterator[tuple[str, Array]]:
+        """Some cells that its value at `spot` depends on: a variable, and flat positions in it."""
+        inner = {
+            i: rng.integers(len(scope.members(i)), size=len(columns)) for i in self.bound_indices
+        }
+        for child in self.children:
+            if child.is_variable:
+                yield from child.reads(scope, {**spot, **inner}, columns, rng)
+
+    @cached
+    def _fields(self) -> tuple[Any, ...]:
+        return tuple(self.__dict__[name] for name in self.__dataclass_fields__)
+
+    @cached
+    def _hash(self) -> int:
+        return hash((type(self), self._fields))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            type(other) is type(self)
+            and self._hash == other._hash
+            and self._fields == other._fields
+        )
+
+
+def _nodes(fields: tuple[Any, ...]) -> Iterator[Node]:
+    for field in fields:
+        if isinstance(field, Node):
+            yield field
+        elif isinstance(field, tuple):
+            yield from _nodes(field)
+
+
+@dataclass(frozen=True, eq=False)
+class Index(Node):
+    """A generator over a set. Two over the same set differ in `copy`."""
+
+    set: IndexSet
+    copy: int = 0
+    count: Node | None = None
+    """For a set that the model does not declare, such as the weeks: it is `1..count`."""
+
+    @cached
+    def rank(self) -> tuple[str, int]:
+        return self.set.name, self.copy
+
+    @cached
+    def children(self) -> tuple[Node, ...]:
+        return ()
+
+    @cached
+    def indices(self) -> tuple[Index, ...]:
+        return (self,)
+
+    def beside(self, taken: Iterable[Index]) -> Index:
+        """An index over the same set that is none of `taken`."""
+        copies = {index.copy for index in taken if index.set == self.set}
+        return Index(self.set, min(set(range(len(copies) + 1)) - copies), self.count)
+
+    def compute(self, scope: Scope) -> Grid:
+        return packed((self,), np.asarray(scope.members(self), dtype=np.int64)[:, None])
+
+    def code(self, printer: Printer) -> Code:
+        return printer.names[self]
+
+    def words(self, speaker: Speaker) -> str:
+        return speaker.index(self)

@@ -1,0 +1,1 @@
+"""Tensors derived from the declared ones. Each computes itself and prints itself."""

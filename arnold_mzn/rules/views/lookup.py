@@ -1,0 +1,132 @@
+"""A node read at other positions. Slices, offsets, pairs and splits are all made of this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.arithmetic import Linear, terms_of
+from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.grid import Grid, Spot, ordered
+from arnold_mzn.rules.leaves import ONE
+from arnold_mzn.rules.logic import negate
+from arnold_mzn.rules.node import Index, Node, cached, unique
+from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.words import Speaker, noun
+
+
+@dataclass(frozen=True, eq=False)
+class At(Node):
+    """`body` with indices replaced, all at once. A position outside the set reads the nearest
+    member, so whoever builds one that can be outside guards it with a condition."""
+
+    body: Node
+    places: tuple[tuple[Index, Node], ...]
+
+    @cached
+    def children(self) -> tuple[Node, ...]:
+        return (self.body, *(position for _, position in self.places))
+
+    @cached
+    def indices(self) -> tuple[Index, ...]:
+        places = dict(self.places)
+        return unique(i for index in self.body.indices for i in places.get(index, index).indices)
+
+    @cached
+    def conditions(self) -> tuple[Node, ...]:
+        moved = (at(condition, *self.places) for condition in self.body.conditions)
+        return unique((*moved, *(c for _, place in self.places for c in place.conditions)))
+
+    @property
+    def is_boolean(self) -> bool:
+        return self.body.is_boolean
+
+    @property
+    def limits(self) -> tuple[int, int] | None:
+        return self.body.limits
+
+    @property
+    def own_bits(self) -> float:
+        return 0.5
+
+    def negated(self) -> Node | None:
+        return At(negate(self.body), self.places)
+
+    def compute(self, scope: Scope) -> Grid:
+        body = scope.value(self.body)
+        places = dict(self.places)
+        positions = [scope.value(places.get(index, index)) for index in body.indices]
+        indices = ordered(index for position in positions for index in position.indices)
+        if not body.values.size:
+            shape = (*scope.shape(indices), scope.size if self.is_variable else 1)
+            return Grid(indices, np.zeros(shape, body.values.dtype), body.magnitude)
+        keys = [
+            _offsets(scope, index, position.over(indices))
+            for index, position in zip(body.indices, positions, strict=True)
+        ]
+        if any(key.shape[-1] > 1 for key in keys):
+            values = body.values[(*keys, np.arange(body.values.shape[-1]))]
+        else:
+            values = body.values[tuple(key[..., 0] for key in keys)]
+        return Grid(indices, values, body.magnitude)
+
+    def reads(
+        self, scope: Scope, spot: Spot, columns: Array, rng: np.random.Generator
+    ) -> Iterator[tuple[str, Array]]:
+        moved = {i: _offsets(scope, i, scope.value(to).at(spot, columns)) for i, to in self.places}
+        if self.body.is_variable:
+            yield from self.body.reads(scope, {**spot, **moved}, columns, rng)
+        for _, position in self.places:
+            if position.is_variable:
+                yield from position.reads(scope, spot, columns, rng)
+
+    def code(self, printer: Printer) -> Code:
+        names = {index: subscript(index, position, printer) for index, position in self.places}
+        return self.body.code(printer.renaming(names))
+
+    def words(self, speaker: Speaker) -> str:
+        phrases = {index: _phrase(index, position, speaker) for index, position in self.places}
+        return self.body.words(speaker.placing(phrases))
+
+
+def at(body: Node, *places: tuple[Index, Node]) -> Node:
+    used = tuple((i, position) for i, position in places if i in body.indices and position != i)
+    return At(body, used) if used else body
+
+
+def _offsets(scope: Scope, index: Index, positions: Array) -> Array:
+    members = scope.members(index)
+    if isinstance(members, range):
+        found = positions.astype(np.intp) - members.start
+    else:
+        found = np.searchsorted(members, positions)
+    return np.asarray(np.minimum(np.maximum(found, 0), len(members) - 1))
+
+
+def subscript(index: Index, position: Node, printer: Printer) -> Code:
+    """A position as a member of the index's set. Arithmetic on an enum gives a plain integer."""
+    enum = index.set.enum
+    if not enum or not isinstance(position, Linear):
+        return position.code(printer)
+    (coefficient, start), *rest = position.terms
+    if coefficient == 1 and isinstance(start, Index) and start.set.enum == enum:
+        for sign, function in ((1, "enum_next"), (-1, "enum_prev")):
+            if rest == [(sign, ONE)]:
+                return Code(f"{function}({enum}, {start.code(printer).text})")
+    return Code(f"to_enum({enum}, {position.code(printer).text})")
+
+
+def _phrase(index: Index, position: Node, speaker: Speaker) -> str:
+    (_, start), *rest = terms_of(position)
+    if start == index and index not in speaker.phrases and len(rest) == 1:
+        sign, step = rest[0]
+        if step == ONE:
+            return f"the {'next' if sign > 0 else 'previous'} {noun(index)}"
+        return f"the {noun(index)} {step.words(speaker)} {'later' if sign > 0 else 'earlier'}"
+    said = position.words(speaker)
+    if said.startswith(("the ", "that ")):
+        return said
+    return f"{noun(index)} {said}" if not position.indices else f"the {noun(index)} given by {said}"
