@@ -213,6 +213,11 @@ def interpolation(run: list[Any], last: Token) -> Node:
     return nodes.Interpolation(tuple(map(string_of, [*run[::2], last])), tuple(run[1::2]))
 
 
+def formatted(head: Expression, rest: Expressions) -> Node:
+    r"""`"\(width, x)"` means `format(width, x)`."""
+    return nodes.Call("format", (head, *rest))
+
+
 def packed(token: Token) -> Node | None:
     return token.packed
 

@@ -11,7 +11,15 @@ from arnold_mzn.syntax.lexer import SEPARATOR, STATUS, Fault, Token, tokenize
 from arnold_mzn.syntax.nodes import ArrayLiteral, Assignment, Expression, Item, PackedArray, Table
 from arnold_mzn.syntax.tables import END
 
-__all__ = ["Document", "parse_data", "parse_expression", "parse_model", "parse_solutions", "unpack"]
+__all__ = [
+    "Document",
+    "parse_any",
+    "parse_data",
+    "parse_expression",
+    "parse_model",
+    "parse_solutions",
+    "unpack",
+]
 
 
 def parse_model(text: str, file: str) -> Document:
@@ -34,6 +42,10 @@ def parse_solutions(text: str, file: str) -> list[Document]:
     So the last document is what follows the last such line, and often has no items. Status
     lines such as `==========` are skipped. Places count from the top of the file.
     """
+    return [_data(items, text, file) for items in _pieces(text, file)]
+
+
+def _pieces(text: str, file: str) -> Iterator[tuple[Item, ...]]:
     tokens = tokenize(text, pack=True, solver_lines=True)
     ends: list[Token] = []
 
@@ -45,10 +57,13 @@ def parse_solutions(text: str, file: str) -> list[Document]:
             elif token.kind != STATUS:
                 yield token
 
-    documents = []
     while not ends or ends[-1].kind != END:
-        documents.append(_data(_parse("model", next_piece(), text, file), text, file))
-    return documents
+        yield _parse("model", next_piece(), text, file)
+
+
+def parse_any(text: str, file: str) -> list[Item]:
+    """The items of a model, of data or of solver output, with arrays packed."""
+    return [item for items in _pieces(text, file) for item in items]
 
 
 def unpack(document: Document, array: PackedArray) -> ArrayLiteral | Table:
