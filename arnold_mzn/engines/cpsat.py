@@ -6,36 +6,21 @@ which takes longer than most of our proofs.
 
 from __future__ import annotations
 
-import threading
-import time
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, SupportsInt
 
 import numpy as np
 from ortools.sat.python import cp_model_helper as helper
 
+from arnold_mzn.engines import satsolver
 from arnold_mzn.engines.flat import OPEN, TESTS, TRUE, Constraint, Flat, Ranges, complement, runs
+from arnold_mzn.engines.satsolver import Outcome
 from arnold_mzn.engines.schedule import Schedule
 from arnold_mzn.problem.instances import Array
 
 _LEAST_REACH = 2**20
 _WIDEST = 2**46
 """CP-SAT refuses a model in which a sum could overflow."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    values: Array | None = None
-    """By the query's own numbers, if there is a solution."""
-    is_proved: bool = False
-    """Whether the solution is the best, or there is none."""
-    core: tuple[int, ...] = ()
-    """Assumptions that cannot hold together."""
-
-    @property
-    def is_infeasible(self) -> bool:
-        return self.is_proved and self.values is None
 
 
 class Encoding:
@@ -96,7 +81,7 @@ class Query:
         other = Query(self._encoding)
         other._numbers, other._included = dict(self._numbers), set(self._included)
         other._domains, other._equalities = list(self._domains), dict(self._equalities)
-        other._model.copy_from(self._flushed())
+        other._model.copy_from(self.proto())
         return other
 
     def new(self, domain: Ranges = (0, 1)) -> int:
@@ -152,7 +137,7 @@ class Query:
             self.linear([1], [number], (int(value), int(value)))
 
     def hint(self, numbers: Sequence[int], values: Iterable[int]) -> None:
-        self._flushed().clear_solution_hint()
+        self.proto().clear_solution_hint()
         self._text.append(f"solution_hint{{vars:{list(numbers)} values:{list(map(int, values))}}}")
 
     def minimize(self, terms: Mapping[int, int]) -> None:
@@ -161,7 +146,7 @@ class Query:
         for literal, weight in terms.items():
             number = max(literal, ~literal)
             weights[number] = weights.get(number, 0) + (weight if literal >= 0 else -weight)
-        self._flushed().clear_objective()
+        self.proto().clear_objective()
         if weights:
             self._text.append(f"objective{{vars:{list(weights)} coeffs:{list(weights.values())}}}")
 
@@ -175,32 +160,16 @@ class Query:
         settings: str = "",
     ) -> Outcome:
         """`effort` is in deterministic seconds, `deadline` on the `time.monotonic` clock."""
-        parameters = helper.SatParameters()
-        parameters.parse_text_format(
-            f"num_workers:1 catch_sigint_signal:false random_seed:{seed % 2**31}"
-        )
-        if not parameters.merge_text_format(settings):
-            raise ValueError(f"bad CP-SAT settings: {settings}")
-        if effort is not None:
-            parameters.max_deterministic_time = effort
-        if deadline is not None:
-            parameters.max_time_in_seconds = max(deadline - time.monotonic(), 0.0)
-        model = self._flushed()
+        model = self.proto()
         model.assumptions.clear()
         model.assumptions.extend(list(assuming))
-        response = _interruptibly(model, parameters)
-        status = helper.CpSolverStatus
-        if response.status in (status.OPTIMAL, status.FEASIBLE):
-            values = np.array(list(response.solution), dtype=np.int64)
-            return Outcome(values, response.status == status.OPTIMAL)
-        core = tuple(response.sufficient_assumptions_for_infeasibility)
-        return Outcome(None, response.status == status.INFEASIBLE, core)
+        return satsolver.solve(model, satsolver.parameters(effort, deadline, seed, settings))
 
     def read(self, values: Array, cells: Array) -> Array:
         """The values of variables of the flat model in a solution."""
         return values[[self._numbers[cell] for cell in cells.ravel().tolist()]].reshape(cells.shape)
 
-    def _flushed(self) -> Any:
+    def proto(self) -> Any:
         if self._text and not self._model.merge_text_format("\n".join(self._text)):
             raise ValueError("CP-SAT could not read the model")
         self._text.clear()
@@ -275,26 +244,3 @@ class Query:
 
 def _terms(field: str, numbers: Sequence[int], sign: int = 1) -> str:
     return "".join(f"{field}{{vars:{number} coeffs:{sign}}}" for number in numbers)
-
-
-def _interruptibly(model: Any, parameters: Any) -> Any:
-    """Signals reach Python only between its own steps, so the search gets a thread."""
-    solver: Any = helper.SolveWrapper()
-    solver.set_parameters(parameters)
-    responses = []
-    finished = threading.Event()
-
-    def search() -> None:
-        try:
-            responses.append(solver.solve(model))
-        finally:
-            finished.set()
-
-    threading.Thread(target=search).start()
-    try:
-        finished.wait()
-    except BaseException:
-        solver.stop_search()
-        finished.wait()
-        raise
-    return responses[0]

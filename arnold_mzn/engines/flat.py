@@ -47,8 +47,10 @@ class Flat:
     """For each tensor, the variable of each cell. No two cells share one."""
     claims: list[int] = field(default_factory=list)
     """For each claim, the Boolean that says whether it holds."""
-    numbers: list[int] = field(default_factory=list)
-    """The variable of each integer expression that was asked for."""
+    lists: list[list[int]] = field(default_factory=list)
+    """The same for each list of claims; empty if MiniZinc found the model inconsistent."""
+    objective: tuple[int, int] | None = None
+    """A variable, and the scale by which it exceeds the objective: 1 unless that is a float."""
     left_out: set[str] = field(default_factory=set)
     """Builtins that could not be translated. With any, this is a relaxation of the model."""
     _constants: dict[int, int] = field(default_factory=lambda: {1: TRUE})

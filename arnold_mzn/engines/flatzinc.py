@@ -22,8 +22,9 @@ from arnold_mzn.problem.tensors import Kind, Tensor
 # A predicate without a body reaches the FlatZinc as it is, whatever became of its arguments.
 _MARKERS = """include "nosets.mzn";
 predicate arnold_ints(int: key, array[int] of var int: x);
-predicate arnold_bools(int: key, array[int] of var bool: x);"""
-_CLAIMS, _NUMBERS = -1, -2
+predicate arnold_bools(int: key, array[int] of var bool: x);
+predicate arnold_objective(var int: x);
+predicate arnold_objective(var float: x);"""
 
 _VARIABLE = re.compile(r"var (.+?): (\w+)[^=]*(?:= *([^;]+))?;")
 _ARRAY = re.compile(r"array .*?: (\w+).*?= *(\[.*\]);")
@@ -39,27 +40,32 @@ def flatten_instance(
     claims: Sequence[str] = (),
     preamble: str = "",
     *,
-    numbers: Sequence[str] = (),
+    lists: Sequence[str] = (),
+    objective: str = "",
     without: Collection[ConstraintItem] = (),
 ) -> Flat:
-    """The model's constraints but for `without`, and a Boolean for each claim."""
+    """The model's constraints but for `without`, and a Boolean for each claim.
+
+    Each of `lists` is an array of further claims.
+    """
     variables = [tensor for tensor in variables if tensor.kind is not Kind.FLOAT]
     items = [preamble, _MARKERS]
     for key, tensor in enumerate(variables):
         marker = "arnold_ints" if tensor.kind is Kind.INT else "arnold_bools"
         items.append(f"constraint {marker}({key}, {cells_text(tensor)});")
-    for marker, key, texts in (("bools", _CLAIMS, claims), ("ints", _NUMBERS, numbers)):
-        if texts:
-            listed = ",".join(f"({text}\n)" for text in texts)
-            items.append(f"constraint arnold_{marker}({key}, [{listed}]);")
+    listed = ",".join(f"({text}\n)" for text in claims)
+    for position, text in enumerate([f"[{listed}]", *lists]):
+        items.append(f"constraint arnold_bools({-1 - position}, {text}\n);")
+    if objective:
+        items.append(f"constraint arnold_objective({objective}\n);")
     reader = _Reader(minizinc.flatten(Variant(source, "\n".join(items), without), instance.data))
     flat, used = reader.flat, set[int]()
     for key, tensor in enumerate(variables):
         shape = instance.shape(tensor)
         cells = [_own(flat, cell, used) for cell in reader.marked(key, math.prod(shape))]
         flat.cells[tensor.name] = np.array(cells, dtype=np.intp).reshape(shape)
-    flat.claims = reader.marked(_CLAIMS, len(claims))
-    flat.numbers = reader.marked(_NUMBERS, len(numbers))
+    flat.claims = reader.marked(-1, len(claims))
+    flat.lists = [reader.marked(-2 - position, 0) for position in range(len(lists))]
     define_choices(flat)
     return flat
 
@@ -151,7 +157,9 @@ class _Reader:
             try:
                 if name in ("arnold_ints", "arnold_bools"):
                     self._marked[int(arguments[0])] = list(map(self._variable, arguments[1]))
-                elif "float" in name:
+                elif name == "arnold_objective" and arguments[0] in self._names:
+                    self.flat.objective = self._names[arguments[0]], 1
+                elif "float" in name or name == "arnold_objective":
                     floats.append((name, arguments))
                 elif name in ("set_in", "set_in_reif"):
                     self._integers.member(arguments[0], read_ranges(arguments[1]), *arguments[2:])

@@ -63,6 +63,8 @@ class FloatTranslator:
         try:
             if name == "int2float":
                 self._define(arguments[1], {self._variable(arguments[0]): Fraction(1)})
+            elif name == "arnold_objective":
+                self._flat.objective = self._as_variable(self._form(arguments[0]))
             elif name == "float_times":
                 self._define(arguments[2], self._product(*map(self._form, arguments[:2])))
             elif name == "array_float_element":

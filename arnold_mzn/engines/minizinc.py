@@ -14,7 +14,6 @@ from arnold_mzn.engines.staging import Stage, Variant
 from arnold_mzn.errors import Place
 from arnold_mzn.problem.source import ConstraintItem, ModelSource
 
-_LIBRARY = Path(__file__).resolve().parent / "library"
 _LONGEST_TO_FLATTEN = 20_000
 
 
@@ -77,7 +76,8 @@ def _compile(
         folder = Path(name)
         stage = Stage(folder, source, without)
         target, flat = folder / "target.msc", folder / "flat.fzn"
-        settings = {"id": "arnold.flat", "name": "flat", "version": "1", "mznlib": str(_LIBRARY)}
+        library = str(process.LIBRARIES / "flat")
+        settings = {"id": "arnold.flat", "name": "flat", "version": "1", "mznlib": library}
         target.write_text(
             json.dumps({**settings, "executable": process.executable()}, ensure_ascii=False),
             encoding="utf-8",

@@ -12,6 +12,9 @@ from typing import Any
 
 from arnold_mzn.errors import ArnoldError, Place
 
+LIBRARIES = Path(__file__).resolve().parent / "library"
+"""Holds our solver libraries: what each leaves to MiniZinc's own is decomposed."""
+
 
 class MiniZincError(ArnoldError):
     """MiniZinc refused a model."""

@@ -25,9 +25,11 @@ class Variant:
     extra: str = ""
     """Items to add."""
     without: Collection[ConstraintItem] = ()
+    keeps_output: bool = False
 
     def text(self) -> str:
-        spans = [item.span for item in self.without if item.span] + list(self.source.outputs)
+        spans = [item.span for item in self.without if item.span]
+        spans += () if self.keeps_output else self.source.outputs
         if self.source.solve and self.source.solve.span:
             spans.append(self.source.solve.span)
         return f"{_terminated(_blank(self.source.text, spans))}\n{self.extra}\n"
@@ -54,6 +56,8 @@ class Stage:
     folder: Path
     source: ModelSource
     without: Collection[ConstraintItem] = ()
+    drops_solve: bool = False
+    """Whether to remove a solve item that stands in an included file."""
     originals: dict[str, str] = field(default_factory=dict)
     """The user's name for each copy."""
     _copies: dict[Path, Path] = field(default_factory=dict)
@@ -100,6 +104,9 @@ class Stage:
             for item in self.without:
                 if item.span is None and Path(item.place.file).resolve() == key:
                     text = _switch_off(text, item)
+            if self.drops_solve:
+                code = _INCLUDES.sub(lambda piece: " " * len(piece[0]), text)
+                text = _blank(text, (m.span() for m in re.finditer(r"\bsolve\b[^;]*;?", code)))
             self._write(self._copies[key], text, path)
         return self._copies[key]
 

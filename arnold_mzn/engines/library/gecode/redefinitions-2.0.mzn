@@ -1,0 +1,9 @@
+% For Gecode 6.2, whose own library does not compile beside that of MiniZinc 2.6.
+predicate bool_clause_reif(array[int] of var bool: yes, array[int] of var bool: no, var bool: b);
+predicate array_int_maximum(var int: m, array[int] of var int: x);
+predicate array_int_minimum(var int: m, array[int] of var int: x);
+
+predicate array_float_maximum(var float: m, array[int] of var float: x) =
+  forall(v in x)(v <= m) /\ exists(v in x)(v >= m);
+predicate array_float_minimum(var float: m, array[int] of var float: x) =
+  forall(v in x)(v >= m) /\ exists(v in x)(v <= m);
