@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,8 @@ class Problem:
     instances: tuple[Instance, ...]
     notices: tuple[str, ...] = ()
     """What was assumed or skipped in reading, for the user to see."""
+    files: tuple[Path, ...] = ()
+    """The data and solution files that were read."""
 
     @property
     def variables(self) -> tuple[Tensor, ...]:

@@ -1,0 +1,1 @@
+"""Evaluating MiniZinc expressions. `files.scope.Scope.evaluate` is the way in."""
