@@ -1,0 +1,107 @@
+"""Comparing what people type: names, marks, numbers, and the usual words of several languages."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+YES = _words("1 x ✓ ✔ ☑ × * true t yes y ja j oui si sim tak wahr vrai waar verdadero vero")
+NO = _words("0 ☐ false f no n nein nee nej non nao nie falsch faux onwaar falso")
+DASHES = _words("- – — -- . /")
+REST = _words(
+    "off free rest none dayoff frei libre repos riposo vrij folga descanso ledig fri wolne vapaa"
+)
+_TOTALS = _words(
+    "total totals totale totales totaal totalt totaux sum summe somme suma soma somma summa "
+    "subtotal grandtotal gesamt insgesamt razem yhteensa итого всего 合計 合计"
+)
+_NAME_HEADINGS = _words(
+    "name names nom nombre nome naam navn namn nimi nazwisko person employee staff nurse "
+    "mitarbeiter medewerker"
+)
+_NOTE_HEADINGS = _words(
+    "note notes comment comments remark remarks bemerkung bemerkungen notiz kommentar remarque "
+    "remarques commentaire commentaires notas observaciones opmerking opmerkingen"
+)
+_TIME_WORDS = _words("day date week month period time slot tag datum jour dia fecha dag d t")
+_PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII | re.IGNORECASE)
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", flags=re.ASCII
+)
+
+
+@lru_cache(maxsize=2**16)
+def fold(text: str) -> str:
+    """`Douglas_Fir` and `douglas fir` fold alike, and so do `Cèdre` and `CEDRE`."""
+    plain = "".join(
+        letter
+        for letter in unicodedata.normalize("NFKD", text.casefold())
+        if not "\u0300" <= letter <= "\u036f"
+    )
+    return re.sub(r"(?<=[^\W_])[\s_'’.,-]+(?=[^\W\d_])|[\s_'’]+", "", plain) or plain
+
+
+def pieces(text: str) -> list[str]:
+    return [fold(piece) for piece in re.findall(r"[^\W\d_]+|\d+", text)]
+
+
+def is_total(text: str) -> bool:
+    words = pieces(text)
+    return text == "Σ" or (bool(words) and (words[0] in _TOTALS or words[-1] in _TOTALS))
+
+
+def is_name_heading(text: str) -> bool:
+    return fold(text) in _NAME_HEADINGS
+
+
+def is_note_heading(text: str) -> bool:
+    return fold(text) in _NOTE_HEADINGS
+
+
+def speaks_of_time(name: str) -> bool:
+    return any(word.removesuffix("s") in _TIME_WORDS for word in pieces(name))
+
+
+def is_number(text: str) -> bool:
+    text = text.replace("−", "-")
+    return bool(_PLAIN_NUMBER.fullmatch(text.replace(",", ".")) or _GROUPED.fullmatch(text))
+
+
+def plain_number(text: str, decimal_mark: str) -> str | None:
+    """A number as Python spells it. None for `1,234` or `1.234` if no decimal mark is known."""
+    text = text.replace("−", "-")
+    grouped = _GROUPED.fullmatch(text)
+    if not grouped:
+        return text.replace(",", ".")
+    if grouped[1] in ",." and not grouped[2] and text.count(grouped[1]) == 1:
+        if not decimal_mark:
+            return None
+        if grouped[1] == decimal_mark:
+            return text.replace(",", ".")
+    return text.replace(grouped[1], "").replace(",", ".")
+
+
+def unquote(name: str) -> str:
+    return name[1:-1] if name.startswith("'") and name.endswith("'") else name
+
+
+def listing(texts: Iterable[str], most: int = 8) -> str:
+    shown = [f"`{text}`" for text in texts]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if shown[most:] else "")
+
+
+def suggestion(text: str, choices: Iterable[str]) -> str:
+    """The end of a message about `text`, which is none of the choices."""
+    by_fold = {fold(choice): choice for choice in choices}
+    close = difflib.get_close_matches(fold(text), by_fold, n=1)
+    if close:
+        return f"; did you mean `{by_fold[close[0]]}`?"
+    return f"; expected one of {listing(by_fold.values())}" if by_fold else ""
