@@ -1,0 +1,1 @@
+"""ARNOLD, from "Acquiring Integer Programs from Data" (Kumar, Teso and De Raedt, IJCAI 2019)."""

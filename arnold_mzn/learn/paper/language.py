@@ -1,0 +1,146 @@
+"""The terms of the paper's language, numbered so that a candidate is a row of integers.
+
+A row stands for `sum of its terms <= 0`. The number `-t` is term `t` with a minus sign, and
+`EMPTY` fills a place that holds no term. The last place is the bound, moved to the left.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, combinations_with_replacement, islice, pairwise
+from typing import NamedTuple
+
+from arnold_mzn.problem.instances import Instance, Problem
+from arnold_mzn.rules.arithmetic import product
+from arnold_mzn.rules.leaves import ONE, ZERO, Read
+from arnold_mzn.rules.node import Index, Node, unique
+from arnold_mzn.rules.views.fold import total
+
+EMPTY = 0
+UNIT = 1
+"""The numbers of the two utility tensors, 0 and 1."""
+
+MOST_TERMS = 20_000
+MOST_CELLS = 2**25
+"""How many cells the products of all terms together may have in one example."""
+
+
+class Term(NamedTuple):
+    factors: tuple[int, ...]
+    """Positions in `Language.reads`, ascending."""
+    summed: frozenset[Index]
+
+
+@dataclass(frozen=True)
+class Language:
+    instances: tuple[Instance, ...]
+    """Those that have examples."""
+    reads: tuple[Read, ...]
+    terms: tuple[Term, ...]
+    """By number. Both utility tensors have no factor."""
+    nodes: tuple[Node, ...]
+    """By number."""
+    summands: tuple[int, ...]
+    """The terms that may stand in the sum."""
+    bounds: tuple[int, ...]
+    """The terms that may be the bound: 1, and each tensor alone."""
+    cells: int
+    """How many cells the products of all terms have in one example, at most."""
+    notices: tuple[str, ...]
+
+    def indices(self, factors: Sequence[int]) -> tuple[Index, ...]:
+        return _indices(self.reads, factors)
+
+
+def language_of(problem: Problem, factors: int) -> Language:
+    """All terms of up to so many factors, less those that are too many or too large."""
+    instances = tuple(instance for instance in problem.instances if instance.origins)
+    reads = tuple(Read.of(tensor) for tensor in problem.tensors if not tensor.is_enum)
+    sizes = _size_names(problem)
+    bounds_only = [
+        position
+        for position, read in enumerate(reads)
+        if read.tensor.name in sizes and not read.indices and not read.is_variable
+    ]
+    usable = [position for position in range(len(reads)) if position not in bounds_only]
+    terms, notices = _up_to(reads, usable, factors)
+    terms, cells, too_large = _within_budget(reads, terms, instances)
+    if too_large:
+        names = unique(" * ".join(reads[f].tensor.name for f in t.factors) for t in too_large)
+        more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+        notices.append(f"skipped for size: terms over {', '.join(names[:5])}{more}")
+    summands = tuple(range(UNIT, UNIT + 1 + len(terms)))
+    terms += [Term((position,), frozenset()) for position in bounds_only]
+    alone = [n for n, t in enumerate(terms, UNIT + 1) if len(t.factors) == 1 and not t.summed]
+    utility = Term((), frozenset())
+    return Language(
+        instances=instances,
+        reads=reads,
+        terms=(utility, utility, *terms),
+        nodes=(ZERO, ONE, *(_node(reads, term) for term in terms)),
+        summands=summands,
+        bounds=(UNIT, *alone),
+        cells=cells,
+        notices=tuple(notices),
+    )
+
+
+def _size_names(problem: Problem) -> set[str]:
+    """The names by which the axes of the tensors are declared."""
+    axes = (axis for tensor in problem.tensors for axis in tensor.axes)
+    text = " ".join(f"{axis.name} {axis.low} {axis.high}" for axis in axes)
+    return set(re.findall(r"'[^']*'|\w+", text))
+
+
+def _indices(reads: Sequence[Read], factors: Sequence[int]) -> tuple[Index, ...]:
+    return unique(index for factor in factors for index in reads[factor].indices)
+
+
+def _up_to(
+    reads: Sequence[Read], usable: Sequence[int], factors: int
+) -> tuple[list[Term], list[str]]:
+    terms: list[Term] = []
+    for count in range(1, factors + 1):
+        longer = list(islice(_terms(reads, usable, count), MOST_TERMS + 1 - len(terms)))
+        if len(terms) + len(longer) > MOST_TERMS:
+            return terms, [f"skipped for size: terms of {count} or more factors"]
+        if not longer:
+            break
+        terms += longer
+    return terms, []
+
+
+def _terms(reads: Sequence[Read], usable: Sequence[int], count: int) -> Iterator[Term]:
+    for factors in combinations_with_replacement(usable, count):
+        if any(a == b and reads[a].limits == (0, 1) for a, b in pairwise(factors)):
+            continue  # what is declared to be 0 or 1 is its own square
+        indices = _indices(reads, factors)
+        for size in range(len(indices) + 1):
+            for summed in combinations(indices, size):
+                yield Term(factors, frozenset(summed))
+
+
+def _within_budget(
+    reads: Sequence[Read], terms: Sequence[Term], instances: Sequence[Instance]
+) -> tuple[list[Term], int, list[Term]]:
+    """The terms that fit, taking the smallest first; their cells; and those that do not fit."""
+    cells: dict[tuple[int, ...], int] = {}
+    for factors in unique(term.factors for term in terms):
+        sets = [index.set for index in _indices(reads, factors)]
+        counts = (math.prod(len(instance.extents[s]) or 1 for s in sets) for instance in instances)
+        cells[factors] = max(counts, default=1)
+    spent = 0
+    fitting = set()
+    for term in sorted(terms, key=lambda term: cells[term.factors]):
+        if spent + cells[term.factors] <= MOST_CELLS:
+            spent += cells[term.factors]
+            fitting.add(term)
+    return [t for t in terms if t in fitting], spent, [t for t in terms if t not in fitting]
+
+
+def _node(reads: Sequence[Read], term: Term) -> Node:
+    body = product(*(reads[factor] for factor in term.factors))
+    return total(body, [index for index in body.indices if index in term.summed])
