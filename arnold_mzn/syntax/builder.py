@@ -113,8 +113,8 @@ def named_index(index: Token, source: Expression) -> Node:
     return nodes.BasicType(nodes.Chain(("in",), operands, start=index.start, end=source.end))
 
 
-def joined_type(parts: list[Type]) -> Node:
-    return nodes.JoinedType(tuple(parts))
+def joined_type(run: list[Any]) -> Node:
+    return nodes.JoinedType(tuple(run[::2]))
 
 
 def basic_type(

@@ -31,7 +31,7 @@ def run(goal: str, tokens: Iterable[Token]) -> Any:
         while (action := actions[states[-1]].get(kind)) is not None and action < 0:
             symbol, length, method, parts = rules[~action]
             if length == 1 and not method:
-                states[-1] = actions[states[-2]][symbol]
+                states[-1] = _climb(states[-2], symbol, kind)
                 continue
             base = len(values) - length
             arguments = [values[base + part] if part >= 0 else None for part in parts]
@@ -57,6 +57,19 @@ def run(goal: str, tokens: Iterable[Token]) -> Any:
         depths.append(0)
         previous, end = token, token.end
     raise AssertionError("the lexer always ends with END")
+
+
+@cache
+def _climb(state: int, symbol: str, kind: str) -> int:
+    """The state after all rules that only rename `symbol`: an operand passes some fifteen."""
+    tables = _tables()
+    target = tables["actions"][state][symbol]
+    action = tables["actions"][target].get(kind, 0)
+    if action < 0:
+        outer, length, method, _ = tables["rules"][~action]
+        if length == 1 and not method:
+            return _climb(state, outer, kind)
+    return target
 
 
 def _acceptable(tables: Tables, states: list[int], last_state: int) -> set[str]:

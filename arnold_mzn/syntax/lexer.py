@@ -40,13 +40,14 @@ COMMENT = r"%[^\n]*+|/\*\*?+[\s\S]*?\*/"
 _GAP = rf"(?:[ \t\r\n\f]++|{COMMENT})*+"
 _STRING_TAIL = r"""(?:[^"\\\n\0]++|\\[^(\n])*+(?:"|\\\()"""
 _TOKENS = rf"""
-     (?P<NAME>_?[A-Za-z][A-Za-z0-9_]*+|'[^'\\\r\n\0]++'|'/\\'|'\\/')
+     (?P<NAME>_?[A-Za-z][A-Za-z0-9_]*+|'[^'\r\n\0]++')
     |(?P<REAL>[0-9]++(?:\.[0-9]++(?:[eE][-+]?[0-9]++)?|[eE][-+]?[0-9]++)
         |0[xX](?:[0-9a-fA-F]++\.?[0-9a-fA-F]*+|\.[0-9a-fA-F]++)[pP][-+]?[0-9]++)
     |(?P<INTEGER>0[xX][0-9a-fA-F]++|0o[0-7]++|[0-9]++)
-    |(?P<FIELD_NUMBER>\.[0-9]++)
+    |(?P<FIELD_NUMBER>\.[ \t]*+[0-9]++)
+    |(?P<JOIN>\+\+(?={_GAP}(?:record|tuple|var|par)\b))
     |(?P<sign>[,;()\]{{}}*_]|\[\|?|\|\]?|::?|<->|<?\.\.<?|<[-=>]?|->?|\+\+?|[=>]=?|!=|/\\|\\/|/(?!\*)
-        |\^(?:-1(?=\s*+\())?|~(?:[-+*/=]|!=|div)|\.|⁻¹|[↔⟷⇔→⇒←⇐∨⊻∧¬≠≤≥∈⊆⊇∪∩∞])
+        |\^(?:-1(?=\s*+\())?|~(?:[-+*/=]|!=|div)|\.|⁻¹|[↔→←∨∧¬≠≤≥∈⊆⊇∪∩∞])
     |(?P<TEXT>"{_STRING_TAIL})
     |(?P<TYPE_VARIABLE>\$\$?[A-Za-z][A-Za-z0-9_]*+)
     |(?P<BACKQUOTED>`[A-Za-z][A-Za-z0-9_]*+`)
@@ -56,8 +57,8 @@ _SOLVER_LINES = r"""
     (?<![^\n\ufeff])(?:(?P<SEPARATOR>-{10})|(?P<STATUS>={5}[A-Za-z]*+={5}))(?=[ \t\r]*+(?:\n|\Z))|
 """
 _ASCII = {
-    "==": "=", "↔": "<->", "⟷": "<->", "⇔": "<->", "→": "->", "⇒": "->", "←": "<-", "⇐": "<-",
-    "∨": "\\/", "⊻": "xor", "∧": "/\\", "¬": "not", "≠": "!=", "≤": "<=", "≥": ">=", "∈": "in",
+    "==": "=", "↔": "<->", "→": "->", "←": "<-",
+    "∨": "\\/", "∧": "/\\", "¬": "not", "≠": "!=", "≤": "<=", "≥": ">=", "∈": "in",
     "⊆": "subset", "⊇": "superset", "∪": "union", "∩": "intersect", "⁻¹": "^-1", "∞": "infinity",
 }  # fmt: skip
 _STRING_REST = re.compile(_STRING_TAIL)
@@ -120,7 +121,7 @@ def _complaint(letter: str) -> str:
     if letter == "/":
         return "this comment has no closing `*/`"
     if letter == "'":
-        return "a quoted name needs some text, no backslash, and a closing `'` on its line"
+        return "a quoted name needs some text and a closing `'` on its line"
     if letter.isalpha():
         return f"a name with the letter `{letter}` must be in single quotes"
     shown = f"`{letter}`" if letter.isprintable() else f"character U+{ord(letter):04X}"

@@ -17,7 +17,7 @@ def name_of(token: Token) -> str:
 
 
 def integer_of(token: Token) -> int:
-    text = token.text.removeprefix(".")
+    text = token.text.lstrip(". \t")
     base = {"0x": 16, "0X": 16, "0o": 8}.get(text[:2], 10)
     digits = (text if base == 10 else text[2:]).lstrip("0") or "0"
     # Python itself refuses to convert thousands of digits.
@@ -41,6 +41,10 @@ def string_of(token: Token) -> str:
     text = token.text[1 : -2 if token.text.endswith("(") else -1]
     if "\\" not in text:
         return text
+    for escape in re.finditer(r"\\(?:[nt\"'\\0-7]|x[0-9a-fA-F]|())", text):
+        if escape[1] is not None:
+            message = "MiniZinc has no such escape; write `\\\\` for a backslash"
+            raise Fault(message, token.start + 1 + escape.start())
     # A numeric escape stands for a byte, and several can make up one letter.
     content = _ESCAPE.sub(_unescape, text.encode("utf-8", "surrogateescape"))
     return content.decode("utf-8", "surrogateescape")
@@ -49,5 +53,5 @@ def string_of(token: Token) -> str:
 def _unescape(match: re.Match[bytes]) -> bytes:
     hexadecimal, octal, letter = match.groups()
     if letter:
-        return _LETTERS.get(letter, match[0])
+        return _LETTERS[letter]
     return bytes([int(hexadecimal, 16) if hexadecimal else int(octal, 8) % 256])

@@ -18,13 +18,18 @@ KEYWORDS = frozenset(
     )
 )
 PLAIN_NAME = re.compile(r"_?[A-Za-z][A-Za-z0-9_]*")
+# MiniZinc 2.6 gives these names to the arguments of the function that prints an enum.
+_NOT_FOR_ENUMS = ("b", "json", "x")
 _UNQUOTABLE = re.compile(r"['\\\n\r\0]")
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t"}
 
 
-def is_reserved(name: str) -> bool:
-    """Is this a keyword, or a name that MiniZinc's library takes? Quotes do not free the latter."""
-    return name in KEYWORDS or name in _library_names()
+def is_reserved(name: str, *, for_enum: bool = False) -> bool:
+    """Is this a keyword, or a name that MiniZinc takes? Quotes do not free the latter.
+
+    A few more are taken when the name is `for_enum`: that of the type, not of a member.
+    """
+    return name in KEYWORDS or name in _library_names() or (for_enum and name in _NOT_FOR_ENUMS)
 
 
 def can_be_name(text: str) -> bool:

@@ -26,12 +26,13 @@ def pack_array(text: str, start: int) -> PackedArray | None:
     if not match:
         return None
     body = re.sub("%.*", "", match[1]) if "%" in match[1] else match[1]
+    is_table = match[1].startswith("|") and match[1].endswith("|")
     try:
-        cells, shape, labels = _table(body) if match[1].startswith("|") else _list(body)
+        cells, shape, labels = _table(body) if is_table else _list(body)
         kind, values = _values(cells)
     except ValueError:
         return None
-    if len(values) != math.prod(shape) or not match[1].endswith("|") == (len(shape) == 2):
+    if len(values) != math.prod(shape):
         return None
     return PackedArray(kind, shape, tuple(values), labels, start=start, end=match.end())
 

@@ -1,0 +1,178 @@
+"""Count how much of a folder of MiniZinc files, and of the standard library, we read rightly.
+
+Run from the project's root: python benchmarks/corpus.py FOLDER
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from arnold_mzn.errors import ArnoldError
+from arnold_mzn.syntax.formatting import format_text
+from arnold_mzn.syntax.parser import parse_any, parse_model
+from arnold_mzn.syntax.text import read_text
+from benchmarks.roundtrip import print_back
+
+PASSED, FAILED = "passed", "FAILED"
+CHECKS = ("text", "flatzinc", "inspect")
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.counts: dict[str, Counter[str]] = {}
+
+    def add(self, row: str, outcome: str | bool, path: Path, detail: str = "") -> None:
+        if isinstance(outcome, bool):
+            outcome = PASSED if outcome else FAILED
+        self.counts.setdefault(row, Counter())[outcome] += 1
+        if outcome != PASSED:
+            print(f"{row}: {outcome}: {path} {detail}".rstrip(), file=sys.stderr, flush=True)
+
+    def report(self) -> None:
+        for row, counts in self.counts.items():
+            tried = counts[PASSED] + counts[FAILED]
+            skipped = [f"; {n} {why}" for why, n in counts.items() if why not in (PASSED, FAILED)]
+            print(f"{row:32} {counts[PASSED]} of {tried}{''.join(skipped)}")
+
+
+def run(command: list[object], seconds: float) -> subprocess.CompletedProcess[str] | None:
+    """None if the time runs out; then the command's children end too."""
+    words = list(map(str, command))
+    with subprocess.Popen(
+        words,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        errors="replace",
+        start_new_session=True,
+    ) as process:
+        try:
+            output, errors = process.communicate(timeout=seconds)
+        except subprocess.TimeoutExpired:
+            return None
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+    return subprocess.CompletedProcess(words, process.returncode, output, errors)
+
+
+def check_text(tally: Tally, group: str, path: Path, seconds: float) -> None:
+    text = read_text(path)
+    try:
+        document = parse_model(text, str(path))
+    except ArnoldError as error:
+        verdict = run(["minizinc", "-G", "std", "--model-check-only", "-m", path], seconds)
+        refused = verdict is not None and "syntax error" in verdict.stderr
+        outcome = "skipped: MiniZinc refuses it too" if refused else FAILED
+        tally.add(f"{group}: parses", outcome, path, str(error))
+        return
+    tally.add(f"{group}: parses", True, path)
+    tally.add(f"{group}: prints back", print_back(document) == text, path)
+    formatted = format_text(text)
+    is_stable = format_text(formatted) == formatted
+    is_same = parse_any(formatted, "") == parse_any(text, "")
+    tally.add(f"{group}: formats stably", is_stable and is_same, path)
+
+
+def flatten(model: Path, data: list[Path], folder: Path, seconds: float) -> str | None:
+    """The FlatZinc without its comments, "" if MiniZinc refuses, None if the time runs out."""
+    command = ["minizinc", "-c", "-G", "std", "--no-output-ozn", "--output-fzn-to-stdout"]
+    result = run([*command, "-I", folder, model, *data], seconds)
+    if result is None:
+        return None
+    return re.sub(r"(?m)^%.*", "", result.stdout) if result.returncode == 0 else ""
+
+
+def data_for(model: Path, seconds: float) -> list[Path] | None:
+    """No file if it needs none, else the smallest that MiniZinc takes; None if there is none."""
+    files = sorted(model.parent.rglob("*.dzn"), key=lambda path: (path.stat().st_size, path))
+    for data in [[], *([path] for path in files[:3])]:
+        verdict = run(["minizinc", "-G", "std", "--instance-check-only", model, *data], seconds)
+        if verdict and verdict.returncode == 0:
+            return data
+    return None
+
+
+def check_flatzinc(tally: Tally, model: Path, data: list[Path], seconds: float) -> None:
+    row = "models: same FlatZinc"
+    before = flatten(model, data, model.parent, seconds)
+    if not before:
+        reason = "MiniZinc ran out of time" if before is None else "MiniZinc cannot flatten it"
+        tally.add(row, f"skipped: {reason}", model)
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        copies = [Path(scratch, path.name) for path in (model, *data)]
+        for path, copy in zip((model, *data), copies, strict=True):
+            copy.write_bytes(format_text(read_text(path)).encode("utf-8", "surrogateescape"))
+        after = flatten(copies[0], copies[1:], model.parent, 3 * seconds)
+    tally.add(row, after == before, model)
+
+
+def check_inspect(tally: Tally, model: Path, data: list[Path], seconds: float) -> None:
+    result = run([sys.executable, "-m", "arnold_mzn", "inspect", model, *data], 6 * seconds)
+    detail = result.stderr.strip()[-300:] if result else "ran out of time"
+    tally.add("models: inspect", result is not None and result.returncode == 0, model, detail)
+
+
+def sample_data(folder: Path) -> list[Path]:
+    """The smallest and the middle data file of every folder."""
+    groups: dict[Path, list[Path]] = {}
+    for path in sorted(folder.rglob("*.dzn"), key=lambda path: (path.stat().st_size, path)):
+        groups.setdefault(path.parent, []).append(path)
+    return sorted(
+        {path for paths in groups.values() for path in (paths[0], paths[len(paths) // 2])}
+    )
+
+
+def standard_library() -> Path:
+    result = subprocess.run(["minizinc", "--config-dirs"], capture_output=True, check=True)
+    return Path(json.loads(result.stdout)["mznStdlibDir"])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--only", choices=CHECKS, action="append", help="run this check alone")
+    parser.add_argument("--seconds", type=float, default=10, help="limit on a MiniZinc call")
+    parser.add_argument("--max-bytes", type=int, default=sys.maxsize, help="skip larger files")
+    options = parser.parse_args()
+    checks, seconds, tally = options.only or CHECKS, options.seconds, Tally()
+
+    def small_enough(row: str, paths: list[Path]) -> list[Path]:
+        large = {path for path in paths if path.stat().st_size > options.max_bytes}
+        for path in sorted(large):
+            tally.add(row, "skipped: over --max-bytes", path)
+        return [path for path in paths if path not in large]
+
+    models = sorted(options.folder.rglob("*.mzn"))
+    if "text" in checks:
+        library = sorted(standard_library().rglob("*.mzn"))
+        groups = {"library": library, "models": models, "data": sample_data(options.folder)}
+        for group, paths in groups.items():
+            for path in small_enough(f"{group}: parses", paths):
+                check_text(tally, group, path, seconds)
+    if "flatzinc" in checks or "inspect" in checks:
+        for model in small_enough("models: MiniZinc takes it", models):
+            data = data_for(model, seconds)
+            outcome = "skipped: not with any of its smallest data" if data is None else PASSED
+            tally.add("models: MiniZinc takes it", outcome, model)
+            if data is not None and "flatzinc" in checks:
+                check_flatzinc(tally, model, data, seconds)
+            if data is not None and "inspect" in checks:
+                check_inspect(tally, model, data, seconds)
+    tally.report()
+    return int(any(counts[FAILED] for counts in tally.counts.values()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
