@@ -265,7 +265,8 @@ def read_bare(grid: Grid, wanted: Wanted) -> list[Table]:
     if any(axis.is_enum and axis.size is None for axis in wanted.axes):
         raise MisfitError(grid.error("found no labels"), -1)
     if None not in sizes and not exact:
-        message = f"with no labels, expected {sizes[0]} by {sizes[1]} values, not {len(body)} by {len(columns)}"
+        shapes = f"{sizes[0]} by {sizes[1]} values, not {len(body)} by {len(columns)}"
+        message = f"with no labels, expected {shapes}"
         raise MisfitError(grid.error(message), 1.5)
     counted = len(head) > 2 and all(map(is_number, head)) and labels.counts_up(head[1:])
     if not exact and counted and labels.counts_up(texts[len(head) :: len(head)]):

@@ -45,7 +45,7 @@ class Part:
     headed: tuple[Tensor, ...]
     """The tensors that its headings name."""
     owner: str
-    """Its workbook, or what its file's name says besides: `jan` for jan_demand.csv."""
+    """What the names of its file and sheet say besides: `jan` for jan_demand.csv."""
     tag: tuple[str, ...]
     """Parts with the same tag hold variables of the same solution."""
 
@@ -123,7 +123,8 @@ class Catalogue:
         found = (self.find(text) for text in dict.fromkeys(cells) if text and not is_number(text))
         headed = tuple(dict.fromkeys(tensor for tensor in found if tensor))
         folder = str(grid.path.parent)
-        return Part(grid, named, is_certain, headed, stem, (folder, stem, title, section))
+        owner = " ".join(filter(None, (stem, title, section)))
+        return Part(grid, named, is_certain, headed, owner, (folder, stem, title, section))
 
 
 def split_by(grid: Grid, heading: str) -> dict[str, Grid] | None:

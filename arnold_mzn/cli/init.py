@@ -1,0 +1,39 @@
+"""`arnold-mzn init`."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+
+import click
+
+from arnold_mzn.cli import options
+
+
+@click.command("init")
+@click.argument("sheets", metavar="SHEET...", nargs=-1, required=True, type=options.PATH)
+@click.option(
+    "-o",
+    "--output",
+    "folder",
+    required=True,
+    metavar="FOLDER",
+    type=options.PATH,
+    help="The folder to write. Nothing in it is overwritten.",
+)
+@click.option(
+    "--given",
+    multiple=True,
+    metavar="CODE",
+    help="A code, such as leave, that is an input rather than a decision. May be repeated.",
+)
+def command(sheets: tuple[Path, ...], folder: Path, given: tuple[str, ...]) -> None:
+    """Write a partial model for rosters in spreadsheets, ready for `learn`."""
+    from arnold_mzn.scaffold.project import MODEL_NAME, plan_scaffold, write_scaffold
+
+    scaffold = plan_scaffold(sheets, given)
+    write_scaffold(scaffold, folder)
+    options.tell(scaffold.notices)
+    model = str(folder / MODEL_NAME)
+    click.echo(f"Wrote {model}. Read it, then learn its rules:")
+    click.echo("  " + shlex.join(["arnold-mzn", "learn", model, str(folder), "-o", model]))

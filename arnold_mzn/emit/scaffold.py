@@ -1,0 +1,56 @@
+"""The text of the partial model and the mapping file that `init` writes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import jinja2
+
+from arnold_mzn.resources import resource_folder
+
+
+@dataclass(frozen=True)
+class ColumnOutline:
+    heading: str
+    name: str
+    type: str
+    members: Sequence[str]
+    """Of its type, if that is an enum."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    """What differs between wards. All but the headings is valid MiniZinc."""
+
+    rest: str
+    work: Sequence[str]
+    given: Mapping[str, str]
+    """For each given code, its parameter."""
+    has_weekdays: bool
+    columns: Sequence[ColumnOutline]
+    person: str
+    day: str
+    """These two name generators."""
+
+
+def render_model(outline: Outline) -> str:
+    return _render("init_model.mzn.j2", **vars(outline))
+
+
+def render_mapping(
+    *, version: int, has_weekdays: bool, codes: str, given: str, columns: str, words: str
+) -> str:
+    """The tables come as TOML text."""
+    tables = {"codes": codes, "given": given, "columns": columns, "words": words}
+    return _render("init_sheets.toml.j2", version=version, has_weekdays=has_weekdays, **tables)
+
+
+def _render(template: str, **values: object) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(resource_folder("templates")),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
+    return environment.get_template(template).render(values)

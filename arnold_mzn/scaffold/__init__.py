@@ -1,0 +1,1 @@
+"""A partial model for spreadsheets that have none."""
