@@ -12,7 +12,7 @@ from arnold_mzn.files.cases import Case
 from arnold_mzn.files.data_text import data_text
 from arnold_mzn.files.given import Assignments, Solution
 from arnold_mzn.files.model import Model
-from arnold_mzn.files.outline import Members, bare, extent_of, fitted, outline_of
+from arnold_mzn.files.outline import Members, Outline, bare, extent_of, fitted, outline_of
 from arnold_mzn.files.scope import Scope
 from arnold_mzn.files.spelling import brief, spell
 from arnold_mzn.files.stops import Missing, Unsupported
@@ -108,7 +108,7 @@ def assemble(model: Model, cases: Sequence[Case], *, need_examples: bool) -> Pro
     omitted = [n for n in variables if need_examples and not all(n in one for one in solutions)]
     outline, members = fitted(outline_of(model, omitted), [one.scope for one in done])
     notices = [
-        *_notice("Carried through, as no rules are learned for their type", outline.carried),
+        *carried_notice(outline),
         *_notice("Left out, as some solutions do not give them", map(quote_name, omitted)),
     ]
     if need_examples and not any(tensor.is_variable for tensor in outline.tensors):
@@ -117,6 +117,10 @@ def assemble(model: Model, cases: Sequence[Case], *, need_examples: bool) -> Pro
     pairs = zip(done, members, strict=True)
     instances = tuple(instance_of(one, outline.tensors, found) for one, found in pairs)
     return Problem(model.source, outline.tensors, outline.index_sets, instances, tuple(notices))
+
+
+def carried_notice(outline: Outline) -> list[str]:
+    return _notice("Carried through, as no rules are learned for their type", outline.carried)
 
 
 def _notice(heading: str, names: Iterable[str]) -> list[str]:
@@ -143,7 +147,7 @@ def instance_of(done: Evaluated, tensors: Sequence[Tensor], members: Members) ->
 
 def _stacked(solutions: Sequence[Mapping[str, Value]], tensor: Tensor, members: Members) -> Array:
     shape = [members[axis].size for axis in tensor.array_axes]
-    stack = np.empty((len(solutions), *shape), DTYPES[tensor.kind])
+    stack: Array = np.empty((len(solutions), *shape), DTYPES[tensor.kind])
     for position, solution in enumerate(solutions):
         stack[position] = to_array(solution[bare(tensor.name)], tensor, members)
     return stack

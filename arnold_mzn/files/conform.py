@@ -77,7 +77,7 @@ class Conformer:
             axes = tuple(axis or other for axis, other in zip(declared, given, strict=True))
             if not math.prod(axis.size for axis in axes):
                 return axes
-        wanted = [axis and axis.size for axis in declared]
+        wanted = [axis.size if axis else None for axis in declared]
         pairs = list(zip(declared, value.axes, strict=False))
         if len(declared) != len(value.axes) or any(a and a.size != b.size for a, b in pairs):
             raise Mismatch(

@@ -126,7 +126,7 @@ class SetNames:
             case nodes.Call(function, (nodes.Name(name),)) if name in self._declarations:
                 if call := _AXIS_CALL.fullmatch(function):
                     work = partial(self.axes, self._declarations[name])
-                    axes = self._follow(f"axes {name}", work, ())
+                    axes: tuple[IndexSet, ...] = self._follow(f"axes {name}", work, ())
                     return next(iter(axes[int(call[1] or 1) - 1 :]), None)
         return None
 

@@ -9,13 +9,13 @@ from itertools import count, groupby
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.assemble import assemble, evaluated, instance_of
+from arnold_mzn.files.assemble import assemble, carried_notice, evaluated, instance_of
 from arnold_mzn.files.cases import Case, find_cases, owner_of
 from arnold_mzn.files.folders import Finder, Source
 from arnold_mzn.files.from_sheets import with_sheets
 from arnold_mzn.files.given import Assignments, Plain, Solution
 from arnold_mzn.files.model import Model
-from arnold_mzn.files.outline import bare, members_of
+from arnold_mzn.files.outline import bare, members_of, outline_of
 from arnold_mzn.files.reading import Reader
 from arnold_mzn.files.scope import Scope
 from arnold_mzn.files.stops import suggestion
@@ -47,6 +47,13 @@ def load_problem(
     problem = assemble(model, cases, need_examples=need_examples)
     notices = tuple(dict.fromkeys((*reader.notices, *problem.notices)))
     return replace(problem, notices=notices, files=tuple(files))
+
+
+def declared_problem(model: Model) -> Problem:
+    """A problem with no instances: what the declarations say before there is any data."""
+    outline = outline_of(model)
+    notices = tuple(carried_notice(outline))
+    return Problem(model.source, outline.tensors, outline.index_sets, (), notices)
 
 
 def defined_by(reader: Reader, defines: Iterable[str]) -> Case:

@@ -161,7 +161,7 @@ class _Assembler:
         written: nodes.Type = nodes.BasicType("int", is_set=True)
         if isinstance(item, nodes.Declaration):
             written = unaliased(item.type, self._aliases)
-        definition = item.value and Written(item.value, document)
+        definition = Written(item.value, document) if item.value else None
         return Declaration(item.name, written, item, document, definition, self._has_var(written))
 
     def _has_var(self, written: nodes.Type) -> bool:

@@ -203,3 +203,7 @@ Value: TypeAlias = (
     " | tuple[Value, ...] | dict[str, Value] | None"
 )
 """A `tuple` is a tuple, a `dict` is a record, and None is the absent value `<>`."""
+
+
+def is_open(value: Value) -> bool:
+    return Blank.OPEN in (value.cells if isinstance(value, ArrayValue) else [value])

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from arnold_mzn.files.conform import Conformer
+from arnold_mzn.files.declarations import names_in
 from arnold_mzn.files.evaluate import arrays
 from arnold_mzn.files.evaluate.calls import apply, call
-from arnold_mzn.files.evaluate.operators import BINARY, COMPARISONS, CONNECTIVES, number, span
+from arnold_mzn.files.evaluate.operators import (
+    BINARY,
+    COMPARISONS,
+    CONNECTIVES,
+    number,
+    span,
+    within_limit,
+)
 from arnold_mzn.files.evaluate.types import resolve
 from arnold_mzn.files.stops import Stop, Unbound, Undefined, Unsupported
 from arnold_mzn.files.values import ArrayValue, Blank, IntSet, Value
@@ -85,7 +94,7 @@ class Evaluator:
         shown = [apply(self, "show", [value]) for value in self.values(node.values, local)]
         return "".join(text + value for text, value in zip(node.texts, [*shown, ""], strict=True))
 
-    def _unary(self, node: nodes.Unary, local: Locals) -> Value:
+    def _unary(self, node: nodes.Unary, local: Locals) -> Any:
         if node.operator == "not":
             return not self.truth(node.operand, local)
         value = self.value(node.operand, local)
@@ -93,7 +102,7 @@ class Evaluator:
             return BINARY["^"](value, -1)
         return -number(value) if node.operator == "-" else number(value)
 
-    def _chain(self, node: nodes.Chain, local: Locals) -> Value:
+    def _chain(self, node: nodes.Chain, local: Locals) -> Any:
         rest = zip(node.operators, node.operands[1:], strict=True)
         if node.operators[0] in CONNECTIVES:
             holds = self.truth(node.operands[0], local)
@@ -127,7 +136,8 @@ class Evaluator:
 
     def _range(self, node: nodes.Range, local: Locals, axis: IntSet | None = None) -> Value:
         """An open end is that of the axis being sliced, or of the other end's enum."""
-        low, high = (end and self.value(end, local) for end in (node.low, node.high))
+        ends: list[Any] = [end and self.value(end, local) for end in (node.low, node.high)]
+        low, high = ends
         if node.low is None or node.high is None:
             whole = axis or (high if node.low is None else low).enum.members
             low = whole.low if node.low is None else low
@@ -169,6 +179,8 @@ class Evaluator:
 
     def _comprehension(self, node: nodes.Comprehension, local: Locals) -> Value:
         body, keys, cells = node.body, [], []
+        if not (local or node.is_set):
+            within_limit(self._least_turns(node.generators))
         for inner in self.bindings(node.generators, local):
             cells.append(self.value(body, inner))
             if isinstance(body, nodes.Labelled):
@@ -176,6 +188,14 @@ class Evaluator:
         if node.is_set:
             return arrays.set_of(cells)
         return arrays.keyed(keys, cells) if keys else ArrayValue.listing(cells)
+
+    def _least_turns(self, generators: Sequence[nodes.Generator]) -> int:
+        """The number of turns, where it can be told without taking them; or else 0."""
+        bound = {name for generator in generators for name in generator.names}
+        if any(g.where or g.is_assignment or bound & {*names_in(g.source)} for g in generators):
+            return 0
+        sizes = (len(arrays.elements(self.value(g.source, {}))) for g in generators)
+        return math.prod(size ** len(g.names) for size, g in zip(sizes, generators, strict=True))
 
     def _generator_call(self, node: nodes.GeneratorCall, local: Locals) -> Any:
         turns = self.bindings(node.generators, local)

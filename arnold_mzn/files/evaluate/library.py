@@ -136,7 +136,7 @@ LIBRARY: dict[str, Builtin] = {
     "arg_min": partial(_position_of, min),
     "arg_max": partial(_position_of, max),
     "sum": lambda group: number(sum(_present(group))),
-    "product": lambda group: reduce(BINARY["*"], _present(group), 1),
+    "product": lambda group: reduce(BINARY["*"], [1, *_present(group)]),
     "count": _count,
     "floor": lambda value: number(math.floor(value)),
     "ceil": lambda value: number(math.ceil(value)),
