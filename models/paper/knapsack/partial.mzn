@@ -1,0 +1,10 @@
+% Choose how many of each item to take, within a capacity.
+
+int: n;
+set of int: ITEM = 1..n;
+int: capacity;
+array[ITEM] of int: profit;
+array[ITEM] of int: size;
+array[ITEM] of var int: amount;
+
+solve satisfy;
