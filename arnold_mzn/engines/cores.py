@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from arnold_mzn.engines.cpsat import Encoding, Query
+from arnold_mzn.engines.cpsat import Query
+from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flat import Flat
 
 _SETTINGS = "linearization_level:2 symmetry_level:0"
@@ -17,7 +18,7 @@ class Conflicts:
     """Claims are given as their Booleans in the flat model, and come in groups, one to a rule."""
 
     def __init__(self, flat: Flat, deadline: float | None = None) -> None:
-        self._premises = Encoding(flat).whole()
+        self._premises = Query.whole(Encoding(flat))
         self._deadline = deadline
         self.is_minimal = True
         """False once a step has run out of time, so that a claim may be there needlessly."""

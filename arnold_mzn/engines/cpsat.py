@@ -13,56 +13,10 @@ import numpy as np
 from ortools.sat.python import cp_model_helper as helper
 
 from arnold_mzn.engines import satsolver
-from arnold_mzn.engines.flat import OPEN, TESTS, TRUE, Constraint, Flat, Ranges, complement, runs
+from arnold_mzn.engines.encoding import Encoding
+from arnold_mzn.engines.flat import OPEN, TESTS, TRUE, Constraint, Ranges, complement
 from arnold_mzn.engines.satsolver import Outcome
-from arnold_mzn.engines.schedule import Schedule
 from arnold_mzn.problem.instances import Array
-
-_LEAST_REACH = 2**20
-_WIDEST = 2**46
-"""CP-SAT refuses a model in which a sum could overflow."""
-
-
-class Encoding:
-    """Splits a flat model into what must hold and definitions to be added on demand.
-
-    A variable without bounds is given a range far beyond every number in the model. A result
-    too large for CP-SAT is kept in range, or `for_proofs` is left undefined.
-    """
-
-    def __init__(self, flat: Flat, *, for_proofs: bool = False) -> None:
-        self.flat = flat
-        cells = [int(cell) for cells in flat.cells.values() for cell in cells.flat]
-        self.cells = cells
-        schedule = Schedule(flat, cells, _reach(flat))
-        self.spans = schedule.spans
-        self.definitions = {s.output: s.constraint for s in schedule.steps if s.output is not None}
-        checks = [step.constraint for step in schedule.steps if step.output is None]
-        self._required = sorted({*checks, *schedule.restricting, *schedule.stuck})
-        if for_proofs:
-            wide = [v for v in self.definitions if self.spans[v][1] - self.spans[v][0] > _WIDEST]
-            dropped = {self.definitions.pop(variable) for variable in wide}
-            self._required = [position for position in self._required if position not in dropped]
-
-    def whole(self) -> Query:
-        """Everything that must hold. A claim joins in once it is mentioned."""
-        query = Query(self)
-        query.numbers(self.cells)
-        query.include(self._required)
-        return query
-
-    def domain(self, variable: int) -> Ranges:
-        low, high = self.spans[variable]
-        if high - low > _WIDEST:
-            low, high = max(low, min(-_WIDEST, high)), min(high, max(_WIDEST, low))
-        clipped = [(max(a, low), min(b, high)) for a, b in runs(self.flat.domains[variable])]
-        return tuple(end for a, b in clipped if a <= b for end in (a, b)) or (low, high)
-
-
-def _reach(flat: Flat) -> int:
-    ends = [abs(end) for domain in flat.domains for end in (domain[0], domain[-1])]
-    ends += [abs(constraint.bound) for constraint in flat.constraints]
-    return min(max(_LEAST_REACH, 64 * max(end for end in ends if end < OPEN)), _WIDEST)
 
 
 class Query:
@@ -70,6 +24,8 @@ class Query:
 
     def __init__(self, encoding: Encoding) -> None:
         self._encoding = encoding
+        self._values: Sequence[int] = ()
+        self._moving: set[int] | None = None
         self._numbers: dict[int, int] = {}
         self._included: set[int] = set()
         self._domains: list[Ranges] = []
@@ -77,8 +33,27 @@ class Query:
         self._text: list[str] = []
         self._equalities: dict[tuple[int, int], int] = {}
 
+    @staticmethod
+    def whole(encoding: Encoding) -> Query:
+        """Everything that must hold. A claim joins in once it is mentioned."""
+        query = Query(encoding)
+        query.numbers(encoding.cells)
+        query.include(sorted(encoding.required))
+        return query
+
+    @staticmethod
+    def around(encoding: Encoding, values: Sequence[int], cells: Sequence[int]) -> Query:
+        """Only what `cells` can change. The rest keeps its `values`, those of a solution."""
+        query = Query(encoding)
+        query._values = values
+        query._moving, touched = encoding.downstream(cells)
+        query.numbers(cells)
+        query.include(touched)
+        return query
+
     def copy(self) -> Query:
         other = Query(self._encoding)
+        other._values, other._moving = self._values, self._moving
         other._numbers, other._included = dict(self._numbers), set(self._included)
         other._domains, other._equalities = list(self._domains), dict(self._equalities)
         other._model.copy_from(self.proto())
@@ -105,6 +80,8 @@ class Query:
             if position not in self._included:
                 self._included.add(position)
                 constraint = self._encoding.flat.constraints[position]
+                if self._moving is not None and constraint.kind in ("le", "eq", "ne"):
+                    constraint = _folded(constraint, self._moving, self._values)
                 inputs = [self._number(variable, pending) for variable in constraint.inputs]
                 self._encode(constraint, inputs, self._number(constraint.result, pending))
 
@@ -176,7 +153,11 @@ class Query:
         return self._model
 
     def _number(self, variable: int, pending: list[int]) -> int:
-        if variable not in self._numbers:
+        if variable in self._numbers:
+            return self._numbers[variable]
+        if self._moving is not None and variable not in self._moving:
+            self._numbers[variable] = self.new((self._values[variable],) * 2)
+        else:
             self._numbers[variable] = self.new(self._encoding.domain(variable))
             if variable in self._encoding.definitions:
                 pending.append(self._encoding.definitions[variable])
@@ -240,6 +221,17 @@ class Query:
         self.linear(weights, inputs, complement(ranges), ~result)
         if kind == "eq" and weights == (1,):
             self._equalities.setdefault((inputs[0], bound), result)
+
+
+def _folded(test: Constraint, moving: set[int], values: Sequence[int]) -> Constraint:
+    inputs, weights, bound = [], [], test.bound
+    for weight, variable in zip(test.numbers, test.inputs, strict=True):
+        if variable in moving:
+            inputs.append(variable)
+            weights.append(weight)
+        else:
+            bound -= weight * values[variable]
+    return Constraint(test.kind, tuple(inputs), test.result, tuple(weights), bound)
 
 
 def _terms(field: str, numbers: Sequence[int], sign: int = 1) -> str:

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from arnold_mzn.engines.cpsat import Encoding, Query
+from arnold_mzn.engines.cpsat import Query
+from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flatzinc import flatten_instance
+from arnold_mzn.engines.forward import Forward
+from arnold_mzn.engines.task import Layout
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.problem.source import ModelSource
-from arnold_mzn.problem.tensors import Kind, Tensor
+from arnold_mzn.problem.tensors import Tensor
 
 _REDRAW_EFFORT = 0.1
-_NEAREST_EFFORT = 0.5
-_QUICK = "symmetry_level:0 cp_model_probing_level:0 max_presolve_iterations:1 "
-_QUERIES_KEPT = 4
+_NEAREST_EFFORT = 0.1
+_QUICK = "symmetry_level:0 cp_model_probing_level:0 max_presolve_iterations:1"
+_RANDOM = f"{_QUICK} permute_variable_randomly:true keep_all_feasible_solutions_in_presolve:true"
+_REGION_SIZES = (60, 60, 200, 600)
+"""How many cells each try at a near solution may change."""
 
 
 class Drawer:
@@ -30,9 +36,10 @@ class Drawer:
         preamble: str = "",
     ) -> None:
         self._flat = flatten_instance(source, instance, variables, claims, preamble)
-        self._variables = [tensor for tensor in variables if tensor.name in self._flat.cells]
-        self._premises = Encoding(self._flat).whole()
-        self._queries: dict[tuple[int, ...], Query] = {}
+        self._layout = Layout(instance, variables)
+        self._cells = self._layout.pack(self._flat.cells)
+        self._encoding = Encoding(self._flat)
+        self._forward = Forward(self._flat, self._flat.cells)
         self.exact = not self._flat.left_out
         """False if a builtin had to be left out, so that a draw may break a constraint."""
 
@@ -50,71 +57,92 @@ class Drawer:
         It breaks at least one claim of `breaking`, if any are given, and keeps those of
         `holding`: by default all the others. A variable that `free` omits stays as it is.
         """
-        query = self._query(holding, breaking)
-        numbers: list[int] = []
-        changes: list[int] = []
-        targets: list[int] = []
+        if holding is None:
+            holding = sorted(set(range(len(self._flat.claims))).difference(breaking))
         random = np.random.default_rng(seed)
-        for tensor in self._decisions(example):
-            cells, values = self._flat.cells[tensor.name], np.asarray(example[tensor.name])
-            mask = np.broadcast_to(np.asarray(free.get(tensor.name, False), bool), cells.shape)
-            query.fix(cells[~mask], values[~mask])
-            for number, value in zip(
-                query.numbers(cells[mask]), values[mask].tolist(), strict=True
-            ):
-                numbers.append(number)
-                changes.append(~query.equals(number, int(value)))
-                domain, reach = query.domain(number), max(1000, 2 * abs(value))
-                low, high = max(domain[0], value - reach), min(domain[-1], value + reach)
-                targets.append(int(random.integers(min(low, high), high + 1)))
-        query.clause(changes)
-        order = random.permutation(len(numbers)).tolist()
-        query.hint([numbers[at] for at in order], [targets[at] for at in order])
-        settings = (
-            _QUICK + "permute_variable_randomly:true keep_all_feasible_solutions_in_presolve:true"
-        )
-        outcome = query.solve(effort=_REDRAW_EFFORT, seed=seed, settings=settings)
-        return self._assignment(query, outcome.values)
+        vector = self._layout.pack(example)
+        region = np.intersect1d(np.flatnonzero(self._layout.pack(free)), self._layout.decisions)
+        region = random.permutation(region)
+        query = self._query(vector, region, holding, breaking)
+        numbers, values = query.numbers(self._cells[region]), vector[region]
+        query.clause([~literal for literal in map(query.equals, numbers, values.tolist())])
+        reach = np.maximum(1000, 2 * np.abs(values))
+        lows = np.maximum([query.domain(number)[0] for number in numbers], values - reach)
+        highs = np.minimum([query.domain(number)[-1] for number in numbers], values + reach)
+        query.hint(numbers, random.integers(np.minimum(lows, highs), highs, endpoint=True))
+        found = self._solve(query, vector, region, _REDRAW_EFFORT, _RANDOM, seed)
+        return None if found is None else self._layout.unpack(found)
 
     def nearest(
         self, example: Assignment, *, holding: Sequence[int], breaking: Sequence[int]
     ) -> Assignment | None:
         """A solution with few cells changed that keeps `holding` and breaks one of `breaking`."""
-        query = self._query(holding, breaking)
-        numbers, values = [], []
-        for tensor in self._decisions(example):
-            numbers += query.numbers(self._flat.cells[tensor.name].flat)
-            values += np.ravel(example[tensor.name]).astype(np.int64).tolist()
-        query.minimize({~literal: 1 for literal in map(query.equals, numbers, values)})
-        query.hint(numbers, values)
-        outcome = query.solve(effort=_NEAREST_EFFORT, settings=_QUICK)
-        return self._assignment(query, outcome.values)
+        vector, decisions = self._layout.pack(example), self._layout.decisions
+        best, distance = None, len(vector) + 1
+        for region in self._regions(breaking):
+            if distance <= 1 or (best is not None and len(region) > _REGION_SIZES[0]):
+                break
+            query = self._query(vector, region, holding, breaking)
+            numbers, values = query.numbers(self._cells[region]), vector[region].tolist()
+            query.minimize({~literal: 1 for literal in map(query.equals, numbers, values)})
+            query.hint(numbers, values)
+            found = self._solve(query, vector, region, _NEAREST_EFFORT, _QUICK)
+            if (
+                found is not None
+                and (changed := int((found != vector)[decisions].sum())) < distance
+            ):
+                best, distance = found, changed
+        return None if best is None else self._layout.unpack(best)
 
-    def _decisions(self, example: Assignment) -> Iterable[Tensor]:
-        return (t for t in self._variables if not t.defined and t.name in example)
+    def _regions(self, breaking: Sequence[int]) -> Iterator[Array]:
+        """The cells that one case of a claim reads, then cells in line with them, then others."""
+        decisions, random = self._layout.decisions, np.random.default_rng(0)
+        cases = [
+            case for at in breaking for case in self._encoding.conjuncts(self._flat.claims[at])
+        ]
+        for size in _REGION_SIZES:
+            if size >= len(decisions) or not cases:
+                yield decisions
+                return
+            read = np.isin(self._cells, self._encoding.upstream(random.choice(cases)))
+            closeness = 3.0 * read + random.random(len(read))
+            for name, marks in self._layout.unpack(read).items():
+                lines = sum(marks.any(axis=axis, keepdims=True) for axis in range(marks.ndim))
+                closeness += self._layout.pack({name: np.broadcast_to(lines, marks.shape)})
+            yield np.sort(decisions[np.argsort(-closeness[decisions])[:size]])
 
-    def _query(self, holding: Sequence[int] | None, breaking: Sequence[int]) -> Query:
+    @cached_property
+    def _defined(self) -> Array:
+        return np.setdiff1d(np.arange(self._layout.size), self._layout.decisions)
+
+    @cached_property
+    def _whole(self) -> Query:
+        return Query.whole(self._encoding)
+
+    def _query(
+        self, vector: Array, region: Array, holding: Sequence[int], breaking: Sequence[int]
+    ) -> Query:
+        batch = {name: values[..., None] for name, values in self._layout.unpack(vector).items()}
+        accepted, values = self._forward.run(batch, np.arange(len(self._flat.domains)))
+        if self._forward.exact and accepted[0]:
+            moving = self._cells[np.concatenate([region, self._defined])]
+            query = Query.around(self._encoding, values[:, 0].tolist(), moving.tolist())
+        else:
+            query, still = self._whole.copy(), np.setdiff1d(self._layout.decisions, region)
+            query.fix(self._cells[still], vector[still])
         claims = self._flat.claims
-        if holding is None:
-            holding = sorted(set(range(len(claims))).difference(breaking))
-        key = tuple(holding)
-        if key not in self._queries:
-            if len(self._queries) == _QUERIES_KEPT:
-                del self._queries[next(iter(self._queries))]
-            base = self._queries[key] = self._premises.copy()
-            for literal in base.numbers(claims[position] for position in holding):
-                base.clause([literal])
-        query = self._queries[key].copy()
+        for literal in query.numbers(claims[position] for position in holding):
+            query.clause([literal])
         if len(breaking):
             query.clause([~literal for literal in query.numbers(claims[at] for at in breaking)])
         return query
 
-    def _assignment(self, query: Query, values: Array | None) -> Assignment | None:
+    def _solve(
+        self, query: Query, vector: Array, region: Array, effort: float, how: str, seed: int = 0
+    ) -> Array | None:
+        values = query.solve(effort=effort, seed=seed, settings=how).values
         if values is None:
             return None
-        return {
-            tensor.name: query.read(values, self._flat.cells[tensor.name]).astype(
-                np.int64 if tensor.kind is Kind.INT else bool
-            )
-            for tensor in self._variables
-        }
+        found, moving = vector.copy(), np.concatenate([region, self._defined])
+        found[moving] = query.read(values, self._cells[moving])
+        return found

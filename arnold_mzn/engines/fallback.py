@@ -8,7 +8,8 @@ from contextlib import closing
 import numpy as np
 
 from arnold_mzn.engines import satsolver
-from arnold_mzn.engines.cpsat import Encoding, Query
+from arnold_mzn.engines.cpsat import Query
+from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flat import OPEN
 from arnold_mzn.engines.flatzinc import flatten_instance
 from arnold_mzn.engines.task import End, Found, Task
@@ -36,7 +37,7 @@ class CpSat:
         )
         self.exact = not self._flat.left_out
         """False if the model has something that CP-SAT cannot take."""
-        self._base = Encoding(self._flat).whole()
+        self._base = Query.whole(Encoding(self._flat))
         self._cells = np.array(self._base.numbers(layout.pack(self._flat.cells)), dtype=np.intp)
         self._objective = self._base.numbers(
             self._flat.objective[:1] if self._flat.objective else ()

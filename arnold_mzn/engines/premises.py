@@ -68,9 +68,10 @@ class Premises:
         program = self._program(batch)
         if self._flat is None or program is None or program.exact:
             return verdicts
-        from arnold_mzn.engines.cpsat import Encoding
+        from arnold_mzn.engines.cpsat import Query
+        from arnold_mzn.engines.encoding import Encoding
 
-        whole = Encoding(self._flat).whole()
+        whole = Query.whole(Encoding(self._flat))
         for position in np.flatnonzero(verdicts):
             query = whole.copy()
             for name, cells in self._flat.cells.items():

@@ -80,15 +80,23 @@ class _Prover:
         self._core: list[int] = []
         self._breaks = np.zeros((0, len(flat.claims)), dtype=bool)
         """For each known solution of the model's own constraints, the claims that it breaks."""
-        if self._forward.exact and instance.origins and set(flat.cells) <= set(instance.examples):
+        has_examples = instance.origins and set(flat.cells) <= set(instance.examples)
+        self._example = instance.example(0) if has_examples else None
+        if self._forward.exact and has_examples:
             accepted, breaks = self._evaluate(_mutants(flat, instance))
             self._breaks = breaks[accepted & breaks.any(axis=1)]
 
     @cached_property
     def _premises(self) -> Query:
-        from arnold_mzn.engines.cpsat import Encoding
+        from arnold_mzn.engines.cpsat import Query
+        from arnold_mzn.engines.encoding import Encoding
 
-        return Encoding(self._flat, for_proofs=True).whole()
+        query = Query.whole(Encoding(self._flat, for_proofs=True))
+        if self._example:
+            cells = [cell for cells in self._flat.cells.values() for cell in cells.flat]
+            values = [value for name in self._flat.cells for value in self._example[name].flat]
+            query.hint(query.numbers(cells), values)
+        return query
 
     def has_counter_example(self, position: int, others: Verdicts) -> bool:
         return not (self._breaks[self._breaks[:, position]] & others).any(axis=1).all()

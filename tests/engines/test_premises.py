@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from arnold_mzn.engines.cpsat import Encoding
+from arnold_mzn.engines.cpsat import Query
+from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flatzinc import flatten_instance
 from arnold_mzn.engines.premises import Premises, broken_constraints
 from arnold_mzn.errors import Place
@@ -35,7 +36,7 @@ def test_numpy_and_cp_sat_agree_with_gecode(toy, constraint):
     assert set(itertools.compress(toy.rows, premises.accepts(toy.everything))) == expected
 
     flat = flatten_instance(source, toy.instance(), toy.variables)
-    whole = Encoding(flat).whole()
+    whole = Query.whole(Encoding(flat))
     cells = np.concatenate([cells.ravel() for cells in flat.cells.values()])
     for row in toy.rows[::53] + sorted(expected)[:: len(expected) // 20 + 1]:
         query = whole.copy()
