@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from arnold_mzn.syntax.names import KEYWORDS
-from arnold_mzn.syntax.nodes import PackedArray
-from arnold_mzn.syntax.packing import pack_array
+from arnold_mzn.syntax.nodes import Expression
+from arnold_mzn.syntax.packing import pack_array, pack_set
 from arnold_mzn.syntax.tables import END
 from arnold_mzn.syntax.text import BYTE_ORDER_MARK, readable
 
@@ -23,7 +23,7 @@ class Token(NamedTuple):
     text: str
     start: int
     end: int
-    packed: PackedArray | None = None
+    packed: Expression | None = None
 
 
 class Fault(Exception):
@@ -68,7 +68,7 @@ _UNCLOSED_STRING = 'this string has no closing `"` on its line'
 def tokenize(text: str, *, pack: bool = False, solver_lines: bool = False) -> Iterator[Token]:
     """Every token, then one of kind `END`. Only spaces and comments lie between them.
 
-    With `pack`, a plain array is one token. With `solver_lines`, so are `----------` and
+    With `pack`, a plain array or set is one token. With `solver_lines`, so are `----------` and
     status lines such as `==========`.
     """
     lines = _SOLVER_LINES if solver_lines else ""
@@ -89,8 +89,8 @@ def tokenize(text: str, *, pack: bool = False, solver_lines: bool = False) -> It
                 word = _rest_of_string(text, start)
                 position = start + len(word)
                 kind = "TEXT_MIDDLE" if word.endswith("(") else "TEXT_END"
-            elif pack and word[0] == "[" and previous in ("=", ",", "("):
-                packed = pack_array(text, start)
+            elif pack and word[0] in "[{" and previous in ("=", ",", "(", "["):
+                packed = (pack_set if word == "{" else pack_array)(text, start)
                 if packed:
                     kind, position = "PACKED", packed.end
         elif kind == "NAME" and word in KEYWORDS:

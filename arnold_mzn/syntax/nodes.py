@@ -7,16 +7,39 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar, dataclass_transform
+
+_Class = TypeVar("_Class", bound=type)
 
 
-@dataclass(frozen=True)
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def _frozen(node_class: _Class) -> _Class:
+    """Generating the methods that `Node` shares would double the time to import this module."""
+    node_class.__doc__ = node_class.__doc__ or node_class.__name__
+    dataclass(frozen=True, eq=False, repr=False)(node_class)
+    return node_class
+
+
+@_frozen
 class Node:
     """A node in round brackets is `bracketed`, and its span takes the brackets in."""
 
-    start: int = field(default=0, kw_only=True, compare=False, repr=False)
-    end: int = field(default=0, kw_only=True, compare=False, repr=False)
-    bracketed: bool = field(default=False, kw_only=True, compare=False, repr=False)
+    start: int = field(default=0, kw_only=True)
+    end: int = field(default=0, kw_only=True)
+    bracketed: bool = field(default=False, kw_only=True)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _content(self) == _content(other)
+
+    def __hash__(self) -> int:
+        return hash(_content(self))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, _content(self)))})"
+
+
+def _content(node: object) -> tuple[object, ...]:
+    return tuple(vars(node).values())[3:]  # the fields of `Node` come first
 
 
 class Expression(Node):
@@ -31,14 +54,21 @@ class Item(Node):
     """A part of a file. Its span stops before the semicolon."""
 
 
-@dataclass(frozen=True)
+@_frozen
 class Constant(Expression):
     """A number (`infinity` is the float), a Boolean, a string, or None for `<>`."""
 
     value: bool | int | float | str | None
 
+    def __eq__(self, other: object) -> bool:
+        """Python takes `1`, `1.0` and `true` for equal; MiniZinc does not."""
+        return isinstance(other, Constant) and repr(self.value) == repr(other.value)
 
-@dataclass(frozen=True)
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+
+@_frozen
 class Name(Expression):
     """An identifier, without its quotes."""
 
@@ -49,7 +79,7 @@ class Anonymous(Expression):
     """`_`"""
 
 
-@dataclass(frozen=True)
+@_frozen
 class Interpolation(Expression):
     r"""`"a\(x)b"`. There is one more text than there are values."""
 
@@ -57,7 +87,7 @@ class Interpolation(Expression):
     values: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class Unary(Expression):
     """`-x`, `+x`, `not x`; or `x^-1`, whose operator is "^-1"."""
 
@@ -65,7 +95,7 @@ class Unary(Expression):
     operand: Expression
 
 
-@dataclass(frozen=True)
+@_frozen
 class Chain(Expression):
     """Binary operators of one precedence, applied from the left: `a - b + c`, `x <= y`.
 
@@ -77,7 +107,7 @@ class Chain(Expression):
     operands: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class Range(Expression):
     """`low..high`. The operator may be `<..`, `..<` or `<..<`; an open end is None."""
 
@@ -86,7 +116,7 @@ class Range(Expression):
     operator: str = ".."
 
 
-@dataclass(frozen=True)
+@_frozen
 class Labelled(Expression):
     """`label: value` in an array, a record or a call's arguments."""
 
@@ -94,25 +124,25 @@ class Labelled(Expression):
     value: Expression
 
 
-@dataclass(frozen=True)
+@_frozen
 class SetLiteral(Expression):
     elements: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class ArrayLiteral(Expression):
     """`[a, b]`. The first element, or all of them, may be `Labelled` with an index."""
 
     elements: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class Row(Node):
     label: Expression | None
     cells: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class Table(Expression):
     """`[| a, b | c, d |]`. All rows are equally long."""
 
@@ -120,14 +150,14 @@ class Table(Expression):
     column_labels: tuple[Expression, ...] = ()
 
 
-@dataclass(frozen=True)
+@_frozen
 class Cube(Expression):
     """`[| | a, b | c, d |, | e, f | g, h | |]`"""
 
     layers: tuple[Table, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class PackedArray(Expression):
     """A non-empty `ArrayLiteral` or `Table` of one kind of plain cell, from `parse_data` only.
 
@@ -141,17 +171,17 @@ class PackedArray(Expression):
     labels: tuple[tuple[int | str, ...], ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class TupleLiteral(Expression):
     elements: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class RecordLiteral(Expression):
     fields: tuple[Labelled, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class Generator(Node):
     """`i, j in source where c`, or `j = source`. The name of `_` is "_"."""
 
@@ -161,7 +191,7 @@ class Generator(Node):
     is_assignment: bool = False
 
 
-@dataclass(frozen=True)
+@_frozen
 class Comprehension(Expression):
     """`[body | generators]` or `{body | generators}`. An array's body may be `Labelled`."""
 
@@ -170,7 +200,7 @@ class Comprehension(Expression):
     is_set: bool = False
 
 
-@dataclass(frozen=True)
+@_frozen
 class Call(Expression):
     """`name(arguments)`. `_(1..n)` has the name "_", and `F^-1(x)` the name "F^-1"."""
 
@@ -178,7 +208,7 @@ class Call(Expression):
     arguments: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class GeneratorCall(Expression):
     """`name(generators)(body)`"""
 
@@ -187,7 +217,7 @@ class GeneratorCall(Expression):
     body: Expression
 
 
-@dataclass(frozen=True)
+@_frozen
 class Access(Expression):
     """`array[indices]`. An index that is a set or a `Range` makes a slice."""
 
@@ -195,7 +225,7 @@ class Access(Expression):
     indices: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class FieldAccess(Expression):
     """`record.name` or `tuple.1`"""
 
@@ -203,7 +233,7 @@ class FieldAccess(Expression):
     field: str | int
 
 
-@dataclass(frozen=True)
+@_frozen
 class IfThenElse(Expression):
     """One condition and one result for the `if` and for each `elseif`."""
 
@@ -212,13 +242,13 @@ class IfThenElse(Expression):
     otherwise: Expression | None
 
 
-@dataclass(frozen=True)
+@_frozen
 class Let(Expression):
     items: tuple[Declaration | Constraint, ...]
     body: Expression
 
 
-@dataclass(frozen=True)
+@_frozen
 class Annotated(Expression):
     """`value :: annotation :: annotation`"""
 
@@ -226,7 +256,7 @@ class Annotated(Expression):
     annotations: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class BasicType(Type):
     """`var opt set of base`.
 
@@ -241,7 +271,7 @@ class BasicType(Type):
     cardinality: Expression | None = None
 
 
-@dataclass(frozen=True)
+@_frozen
 class ArrayType(Type):
     """`array[indices] of element`; `list of` has one index, "int".
 
@@ -252,29 +282,29 @@ class ArrayType(Type):
     element: Type
 
 
-@dataclass(frozen=True)
+@_frozen
 class TupleType(Type):
     fields: tuple[Type, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class RecordType(Type):
     fields: tuple[Declaration, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class JoinedType(Type):
     """`record(...) ++ other`"""
 
     parts: tuple[Type, ...]
 
 
-@dataclass(frozen=True)
+@_frozen
 class Include(Item):
     path: str
 
 
-@dataclass(frozen=True)
+@_frozen
 class Declaration(Item):
     """`type: name = value`. Also a function's parameter, where the name may be ""."""
 
@@ -284,27 +314,27 @@ class Declaration(Item):
     value: Expression | None = None
 
 
-@dataclass(frozen=True)
+@_frozen
 class Enum(Item):
     name: str
     annotations: tuple[Expression, ...] = ()
     value: Expression | None = None
 
 
-@dataclass(frozen=True)
+@_frozen
 class TypeAlias(Item):
     name: str
     annotations: tuple[Expression, ...]
     type: Type
 
 
-@dataclass(frozen=True)
+@_frozen
 class Assignment(Item):
     name: str
     value: Expression
 
 
-@dataclass(frozen=True)
+@_frozen
 class Constraint(Item):
     """`constraint :: label value`"""
 
@@ -312,7 +342,7 @@ class Constraint(Item):
     label: Expression | None = None
 
 
-@dataclass(frozen=True)
+@_frozen
 class Solve(Item):
     """`goal` is "satisfy", "minimize" or "maximize"."""
 
@@ -321,13 +351,13 @@ class Solve(Item):
     annotations: tuple[Expression, ...] = ()
 
 
-@dataclass(frozen=True)
+@_frozen
 class Output(Item):
     value: Expression
     section: Expression | None = None
 
 
-@dataclass(frozen=True)
+@_frozen
 class Function(Item):
     """`kind` is "function", "predicate", "test" or "annotation"; only a function has a result.
 

@@ -9,9 +9,11 @@ from typing import Any, Literal
 
 from arnold_mzn.syntax import limits
 from arnold_mzn.syntax.names import KEYWORDS, PLAIN_NAME
-from arnold_mzn.syntax.nodes import PackedArray
+from arnold_mzn.syntax.nodes import Constant, PackedArray, SetLiteral
 
 _PLAIN_ARRAY = re.compile(r"\[((?:[A-Za-z0-9_,.+\-|: \t\r\n]++|%[^\n]*+)*+)\]")
+_PLAIN_SET = re.compile(r"\{(?:[ \t\r\n]*+[0-9]{1,18}+[ \t\r\n]*+(?:,|(?=\})))++\}")
+_DIGITS = re.compile("[0-9]+")
 _INTEGERS = re.compile(r"[0-9,\- \t\r\n]*+")
 _NUMBERS = re.compile(r"[0-9,\-+.eE \t\r\n]*+")
 _INTEGER_LABEL = re.compile(r"-?[0-9]{1,18}")
@@ -35,6 +37,18 @@ def pack_array(text: str, start: int) -> PackedArray | None:
     if len(values) != math.prod(shape):
         return None
     return PackedArray(kind, shape, tuple(values), labels, start=start, end=match.end())
+
+
+def pack_set(text: str, start: int) -> SetLiteral | None:
+    """The set of plain integers whose `{` is at `start`: the parser's own nodes, made faster."""
+    match = _PLAIN_SET.match(text, start)
+    if not match:
+        return None
+    elements = [
+        Constant(int(number[0]), start=number.start(), end=number.end())
+        for number in _DIGITS.finditer(text, start, match.end())
+    ]
+    return SetLiteral(tuple(elements), start=start, end=match.end())
 
 
 def _list(body: str) -> tuple[str, tuple[int, ...], tuple[_Labels, ...]]:

@@ -45,6 +45,9 @@ class _Layout:
         if _is_table(node):
             lay_out_table(self.page, marks)
             return
+        if isinstance(node, nodes.Cube):
+            self._list(first, last, marks, fill=False)
+            return
         if isinstance(parent, nodes.Call) and _is_grid(parent, node):
             commas = [mark for mark in marks if self.page.kinds[mark] != ":"]
             lay_out_grid(self.page, commas, _length(parent.arguments[-2]))
@@ -122,8 +125,8 @@ class _Layout:
                 self._list(self._find(marks, "(")[0], last, marks, fill=False)
             case nodes.Access():
                 self._list(marks[0], last, marks, fill=False)
-            case nodes.ArrayLiteral() | nodes.SetLiteral() | nodes.PackedArray() | nodes.Cube():
-                self._list(first, last, marks, fill=not isinstance(node, nodes.Cube))
+            case nodes.ArrayLiteral() | nodes.SetLiteral() | nodes.PackedArray():
+                self._list(first, last, marks, fill=True)
             case nodes.TupleLiteral() | nodes.RecordLiteral():
                 self._list(first, last, marks, fill=False)
             case nodes.GeneratorCall():
