@@ -9,7 +9,7 @@ PYTEST_FLAGS ?=
 
 demo: $(VENV)/.product minizinc
 	@mkdir -p build
-	$(BIN)/arnold-mzn learn models/ward/partial.mzn models/ward/past -o build/ward.mzn
+	$(BIN)/arnold-mzn learn models/ward/model.mzn models/ward/past -o build/ward.mzn
 	@sed -n '/^% BEGIN learned/,/^% END learned/p' build/ward.mzn
 	$(BIN)/arnold-mzn solve build/ward.mzn models/ward/next.dzn -n 2 --diverse
 
