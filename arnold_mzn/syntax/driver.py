@@ -12,6 +12,8 @@ from arnold_mzn.syntax.lexer import Fault, Token
 from arnold_mzn.syntax.nodes import Node
 from arnold_mzn.syntax.tables import END, Tables, load_tables
 
+_LONGEST_RULE = 8
+_TOO_DEEP = f"nested deeper than the limit of {limits.MAX_NESTING}"
 _tables = cache(load_tables)
 
 
@@ -44,13 +46,15 @@ def run(goal: str, tokens: Iterable[Token]) -> Any:
                 object.__setattr__(value, "end", end)
                 depth += 1
                 if depth > limits.MAX_NESTING:
-                    raise Fault(f"nested deeper than the limit of {limits.MAX_NESTING}", start)
+                    raise Fault(_TOO_DEEP, start)
             values[base:], starts[base:], depths[base:] = (value,), (start,), (depth,)
             states[base + 1 :] = (actions[states[base]][symbol],)
         if action is None:
             if kind == END and states[-1] == last_state:
                 return values[0]
             raise explain(token, previous, _acceptable(tables, states, last_state), values)
+        if len(states) > _LONGEST_RULE * limits.MAX_NESTING:
+            raise Fault(_TOO_DEEP, token.start)  # without waiting for the brackets to close
         states.append(action)
         values.append(token)
         starts.append(token.start)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from arnold_mzn.syntax.lexer import SEPARATOR, Fault, Token
+from arnold_mzn.syntax.lexer import Fault, Token
 from arnold_mzn.syntax.names import KEYWORDS
 from arnold_mzn.syntax.tables import END
 from arnold_mzn.syntax.text import readable
@@ -15,6 +15,7 @@ _WORTH_SAYING = (
     *("endif", "satisfy", "minimize", "maximize"),
 )
 _WORTH_SAYING_ALONE = ("NAME", "TEXT", "in", "=", "(", "[", "{", END)
+_ITEM_WORDS = {"constraint", "enum", "function", "include", "output", "predicate", "solve", "var"}
 _WORDS = {"NAME": "a name", "TEXT": "a string", "TEXT_END": "`)`", END: "nothing more"}
 
 
@@ -28,13 +29,36 @@ def explain(
         if opener:
             return Fault(f"this `{_short(opener)}` is never closed: {message}", opener.start)
         return Fault(message, previous.end if previous else token.start)
-    if token.kind in KEYWORDS and "NAME" in acceptable and "INTEGER" not in acceptable:
-        message += f", which is a keyword; as a name it needs quotes: '{token.kind}'"
-    elif token.kind in _COMPARISONS and previous and previous.kind == "=":
-        message += "; the comparisons are `<=` and `>=`"
-    elif token.kind in _COMPARISONS and "/\\" in acceptable:
-        message += "; comparisons do not chain, so write `a < b /\\ b < c`"
-    return Fault(message, token.start)
+    hint = _hint(token, previous or token, acceptable) or _misspelling(token, previous, acceptable)
+    return Fault(f"{message}; {hint}" if hint else message, token.start)
+
+
+def _hint(token: Token, previous: Token, acceptable: set[str]) -> str:
+    if token.kind in KEYWORDS and "NAME" in acceptable and previous.kind in (":", "{", ",", "enum"):
+        return f"that is a keyword, so as a name it needs quotes: '{token.kind}'"
+    if (previous.kind, token.kind) == ("/", "/"):
+        return "a comment begins with `%`"
+    if previous.kind == "=" and token.kind in ("<", ">"):
+        return "the comparisons are `<=` and `>=`"
+    if token.kind in _COMPARISONS and "=" not in acceptable and "NAME" not in acceptable:
+        if ":" in acceptable and acceptable.isdisjoint((",", ";")):
+            return "a constraint begins with `constraint`"
+        return "comparisons do not chain, so write `a < b /\\ b < c`"
+    return ""
+
+
+def _misspelling(token: Token, previous: Token | None, acceptable: set[str]) -> str:
+    """A misspelt keyword is a name: out of place itself, or taken for the start of a type."""
+    from difflib import get_close_matches
+
+    suspects = [(token, acceptable & KEYWORDS)]
+    if previous and ":" in acceptable:
+        suspects.append((previous, _ITEM_WORDS))
+    for suspect, keywords in suspects:
+        if suspect.kind == "NAME":
+            for near in get_close_matches(suspect.text[:30].lower(), sorted(keywords), 1, 0.75):
+                return f"is `{_short(suspect)}` meant to be `{near}`?"
+    return ""
 
 
 def _wanted(acceptable: set[str]) -> str:
@@ -47,6 +71,8 @@ def _wanted(acceptable: set[str]) -> str:
     kinds = [kind for kind in _WORTH_SAYING if kind in acceptable]
     if "+" not in acceptable and "/\\" not in acceptable and "NAME" in acceptable:
         kinds.insert(0, "NAME")
+    if "+" not in acceptable and "in" in acceptable and "/\\" not in acceptable:
+        kinds.append("in")
     if not kinds and END in acceptable:
         kinds = [END]
     kinds = kinds or [kind for kind in _WORTH_SAYING_ALONE if kind in acceptable]
@@ -57,8 +83,6 @@ def _wanted(acceptable: set[str]) -> str:
 def _found(token: Token) -> str:
     if token.kind == END and not token.text:
         return "the end of the text"
-    if token.kind == SEPARATOR:
-        return "a line between solutions"
     return f"`{_short(token)}`"
 
 

@@ -20,21 +20,31 @@ KEYWORDS = frozenset(
 PLAIN_NAME = re.compile(r"_?[A-Za-z][A-Za-z0-9_]*")
 # MiniZinc 2.6 gives these names to the arguments of the function that prints an enum.
 _NOT_FOR_ENUMS = ("b", "json", "x")
+# In quotes these name the operators themselves.
+_OPERATORS = frozenset(
+    re.findall(
+        r"\S+",
+        """diff div in intersect mod not subset superset symdiff union xor <-> -> <- < > <= >= = ==
+        != .. <.. ..< <..< + - * / ^ ++""",
+    )
+)
 _UNQUOTABLE = re.compile(r"['\\\n\r\0]")
 _ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t"}
 
 
 def is_reserved(name: str, *, for_enum: bool = False) -> bool:
-    """Is this a keyword, or a name that MiniZinc takes? Quotes do not free the latter.
+    """Is this a keyword, an operator, or a name that MiniZinc's library takes?
 
     A few more are taken when the name is `for_enum`: that of the type, not of a member.
     """
-    return name in KEYWORDS or name in _library_names() or (for_enum and name in _NOT_FOR_ENUMS)
+    if for_enum and name in _NOT_FOR_ENUMS:
+        return True
+    return name in KEYWORDS or name in _OPERATORS or name in _library_names()
 
 
 def can_be_name(text: str) -> bool:
-    """No name is empty or holds an apostrophe, a backslash or a line break."""
-    return bool(text) and not _UNQUOTABLE.search(text)
+    """No name is empty, is an operator, or holds an apostrophe, a backslash or a line break."""
+    return bool(text) and text not in _OPERATORS and not _UNQUOTABLE.search(text)
 
 
 def quote_name(text: str) -> str:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 from arnold_mzn.syntax import nodes
-from arnold_mzn.syntax.names import quote_name, quote_string
+from arnold_mzn.syntax.names import can_be_name, quote_name, quote_string
 from arnold_mzn.syntax.nodes import Expression, Item, Node, Type
 from arnold_mzn.syntax.operators import precedence
 
@@ -49,8 +49,9 @@ def _commas(parts: Iterable[Node]) -> str:
 
 
 def _name(name: str) -> str:
-    # A backslash, as in '/\', is one that the parser has met in a name.
-    return "_" if name == "_" else f"'{name}'" if "\\" in name else quote_name(name)
+    if not can_be_name(name):
+        return f"'{name}'"  # an operator, such as '+'
+    return "_" if name == "_" else quote_name(name)
 
 
 def _annotations(annotations: Iterable[Expression]) -> str:

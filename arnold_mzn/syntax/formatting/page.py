@@ -104,16 +104,16 @@ class Page:
     def _take_comments(self, gap: str, is_last: bool) -> tuple[str, str]:
         """The space that is left before the token, and the comments that share its line."""
         pieces = _COMMENTS.split(gap)
-        inline = ""
+        inline = []
         while len(pieces) > 1 and not is_last and "\n" not in pieces[-2] + pieces[-1]:
-            inline = f"{pieces[-2]} {inline}"
+            inline.append(pieces[-2] + " ")
             del pieces[-2:]
         if len(pieces) > 1:
             self.comments[len(self.kinds)] = [
                 Comment(_tidy(comment), space.count("\n"))
                 for space, comment in zip(pieces[::2], pieces[1::2], strict=False)
             ]
-        return pieces[-1], inline
+        return pieces[-1], "".join(reversed(inline))
 
     def _wants_space(self, token: int) -> bool:
         if not self._looks_best_tight(token) or self.words[token].startswith("/*"):
