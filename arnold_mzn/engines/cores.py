@@ -23,17 +23,19 @@ class Conflicts:
         self.is_minimal = True
         """False once a step has run out of time, so that a claim may be there needlessly."""
 
+    def exists(self, groups: Sequence[Sequence[int]]) -> bool:
+        return self._clash([claim for group in groups for claim in group], _FIRST_EFFORT)
+
     def find(self, groups: Sequence[Sequence[int]]) -> list[int] | None:
         """None if no conflict can be shown. Where there is a choice, earlier claims are named."""
         claims = [claim for group in groups for claim in group]
         suspects = self._core(claims)
         if suspects is None:
-            if not self._clash(claims, _FIRST_EFFORT):
+            if not self.exists(groups):
                 return None
             suspects = claims
         if self._clash([]):
             return []
-        self.is_minimal = True
         chosen = set(suspects)
         rules = [[claim for claim in group if claim in chosen] for group in groups]
         needed = self._shrink([], [rule for rule in rules if rule], False)

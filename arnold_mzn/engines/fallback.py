@@ -76,9 +76,8 @@ class CpSat:
         query = self._avoiding(avoid, 1)
         seed = self._seed + len(avoid)
         numbers = self._cells[self._task.layout.decisions].tolist()
-        domains = np.array([(query.domain(n)[0], query.domain(n)[-1]) for n in numbers])
-        if numbers:
-            query.hint(numbers, np.random.default_rng(seed).integers(*domains.T, endpoint=True))
+        lows, highs = ([query.domain(number)[end] for number in numbers] for end in (0, -1))
+        query.hint(numbers, np.random.default_rng(seed).integers(lows, highs, endpoint=True))
         settings = f"{self._settings} permute_variable_randomly:true"
         first = query.solve(deadline=deadline, seed=seed, settings=settings)
         if first.values is None or not avoid:

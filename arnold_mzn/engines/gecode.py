@@ -171,7 +171,7 @@ def _configured(minizinc: Any, name: str) -> Any:
 
 
 def _avoiding(task: Task, avoid: Sequence[Array], gap: int) -> str:
-    lists = [task.layout.differences(task.layout.decisions, vector) for vector in avoid]
+    lists = [task.layout.compared("!=", vector) for vector in avoid]
     form = "constraint exists({});" if gap == 1 else f"constraint count({{}}, true) >= {gap};"
     return "\n".join(map(form.format, lists))
 

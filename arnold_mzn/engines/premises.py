@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from arnold_mzn.engines.flatzinc import flatten_instance
 from arnold_mzn.engines.forward import Batch, Forward, Verdicts, batch_size
+from arnold_mzn.engines.task import Layout, Task
 from arnold_mzn.problem.instances import Array, Instance
 from arnold_mzn.problem.source import ConstraintItem, ModelSource
 from arnold_mzn.problem.tensors import Tensor
@@ -29,6 +31,7 @@ class Premises:
         without: Collection[ConstraintItem] = (),
     ) -> None:
         self._variables = variables
+        self._task = Task(source, Layout(instance, variables), without=tuple(without))
         self._programs: dict[frozenset[str], Forward] = {}
         self._flat = None
         if len(source.constraints) > len(without) or any(tensor.defined for tensor in variables):
@@ -68,16 +71,24 @@ class Premises:
         program = self._program(batch)
         if self._flat is None or program is None or program.exact:
             return verdicts
-        from arnold_mzn.engines.cpsat import Query
-        from arnold_mzn.engines.encoding import Encoding
+        from arnold_mzn.engines.gecode import Gecode
 
-        whole = Query.whole(Encoding(self._flat))
+        whole, layout = None, self._task.layout
+        if not self._flat.left_out:
+            from arnold_mzn.engines.cpsat import Query
+            from arnold_mzn.engines.encoding import Encoding
+
+            whole = Query.whole(Encoding(self._flat))
+        given = np.flatnonzero(layout.pack(dict.fromkeys(batch, np.array(True))))
         for position in np.flatnonzero(verdicts):
-            query = whole.copy()
-            for name, cells in self._flat.cells.items():
-                if name in batch:
-                    query.fix(cells, batch[name][..., position])
-            verdicts[position] = not query.solve(effort=10).is_infeasible
+            vector = layout.pack({name: values[..., position] for name, values in batch.items()})
+            if whole:
+                query = whole.copy()
+                query.fix(layout.pack(self._flat.cells)[given], vector[given])
+                verdicts[position] = not query.solve().is_infeasible
+            else:
+                same = f"constraint forall({layout.compared('=', vector, given)});"
+                verdicts[position] = len(list(Gecode().run(replace(self._task, extra=same)))) > 1
         return verdicts
 
     def _program(self, names: Collection[str]) -> Forward | None:
@@ -93,10 +104,15 @@ def batch_of(instance: Instance) -> dict[str, Array]:
 
 
 def broken_constraints(
-    source: ModelSource, instance: Instance, variables: Sequence[Tensor]
+    source: ModelSource,
+    instance: Instance,
+    variables: Sequence[Tensor],
+    *,
+    among: Sequence[ConstraintItem] | None = None,
 ) -> list[tuple[int, ConstraintItem]]:
     """Each example, by position, with each constraint item that it breaks."""
-    if not source.constraints or not instance.origins:
+    among = source.constraints if among is None else among
+    if not among or not instance.origins:
         return []
 
     def refused(items: Sequence[ConstraintItem], positions: list[int]) -> list[int]:
@@ -114,8 +130,8 @@ def broken_constraints(
             for half in (items[: len(items) // 2], items[len(items) // 2 :]):
                 yield from halve(half, refused(half, positions))
 
-    suspects = refused(source.constraints, list(range(len(instance.origins))))
+    suspects = refused(among, list(range(len(instance.origins))))
     # An example that contradicts the declarations would seem to break every constraint.
     hopeless = refused((), suspects) if suspects else []
     suspects = [position for position in suspects if position not in hopeless]
-    return sorted(halve(source.constraints, suspects), key=lambda pair: pair[0])
+    return sorted(halve(among, suspects), key=lambda pair: pair[0])

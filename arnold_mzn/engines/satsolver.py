@@ -60,7 +60,8 @@ class _Reporter(helper.SolutionCallback):
         self._outcomes = outcomes
 
     def OnSolutionCallback(self) -> None:
-        self._outcomes.put(Outcome(np.array(list(self.Response().solution), dtype=np.int64)))
+        found = self.Response().solution  # type: ignore[no-untyped-call]
+        self._outcomes.put(Outcome(np.array(list(found), dtype=np.int64)))
 
 
 def _outcomes(model: Any, chosen: Any, *, every_solution: bool) -> Generator[Outcome, None, None]:

@@ -147,7 +147,7 @@ class Search:
         task, layout = self.task, self.task.layout
         if found.shown or found.output is not None or not (task.shown or task.shows_output):
             return found
-        same = f"constraint not exists({layout.differences(layout.decisions, found.vector)});"
+        same = f"constraint forall({layout.compared('=', found.vector)});"
         events = list(Gecode().run(replace(task, extra=f"{task.extra}\n{same}")))
         return next((event for event in reversed(events) if isinstance(event, Found)), found)
 

@@ -73,15 +73,14 @@ class Layout:
             f"array[int] of var int: {CELLS} :: add_to_output = {' ++ '.join(lists) or '[]'};"
         )
 
-    def differences(self, positions: Array, vector: Array) -> str:
-        """A MiniZinc list that says of each of those cells whether it differs from `vector`."""
+    def compared(self, test: str, vector: Array, positions: Array | None = None) -> str:
+        """A MiniZinc list that compares each of those cells, or each decision, with `vector`."""
+        positions = self.decisions if positions is None else positions
         places, values = (positions + 1).tolist(), vector[positions].tolist()
-        if not places:
-            return "[false]"
         return (
-            f"let {{ array[int] of int: arnold_p = {places}; "
-            f"array[int] of int: arnold_v = {values} }} in "
-            f"[{CELLS}[arnold_p[arnold_k]] != arnold_v[arnold_k] | arnold_k in 1..{len(places)}]"
+            f"(let {{ array[int] of int: arnold_p = {places}; "
+            f"array[int] of int: arnold_v = {values} }} in [{CELLS}[arnold_p[arnold_k]] "
+            f"{test} arnold_v[arnold_k] | arnold_k in 1..{len(places)}])"
         )
 
 

@@ -1,1 +1,1 @@
-"""Using a model: new and repaired solutions, checks and conflicts."""
+"""Using a model: new, varied and repaired solutions, checks, and conflicts."""

@@ -1,0 +1,136 @@
+"""Reading what `solve` works from: the data, and the files of --fix and --near."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.files.assemble import assemble, given_values
+from arnold_mzn.files.cases import Case, find_cases
+from arnold_mzn.files.folders import Finder
+from arnold_mzn.files.from_sheets import known_of, with_sheets
+from arnold_mzn.files.given import Assignments
+from arnold_mzn.files.load import defined_by, read_cases, scope_of
+from arnold_mzn.files.model import Model
+from arnold_mzn.files.outline import bare, members_of
+from arnold_mzn.files.reading import Reader
+from arnold_mzn.files.sheets import is_sheet
+from arnold_mzn.files.tensor_values import to_array
+from arnold_mzn.files.values import ArrayValue, Blank, IntSet
+from arnold_mzn.plans.partial import Partial
+from arnold_mzn.problem.instances import Problem
+from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.syntax.parser import parse_data
+
+if TYPE_CHECKING:
+    from arnold_mzn.files.sheets.draft import Draft
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    problem: Problem
+    """Its `files` include those of `fix` and `near`."""
+    fix: Partial | None = None
+    near: Partial | None = None
+    draft: Draft | None = None
+    """The spreadsheet to fill in."""
+
+
+def load_inputs(
+    model: Model,
+    paths: Sequence[Path],
+    *,
+    fix: Path | None = None,
+    near: Path | None = None,
+    defines: Iterable[str] = (),
+    instance_by: str | None = None,
+) -> Inputs:
+    """`fix`, and then `near`, supply whatever data the other files do not."""
+    reader = Reader(model)
+    common = defined_by(reader, defines)
+    starts = {role: path for role, path in (("fix", fix), ("near", near)) if path}
+    if not starts:
+        cases, files = read_cases(reader, paths, common, instance_by)
+        return Inputs(_problem(reader, cases, files))
+    finder = Finder(reader)
+    case = _only(find_cases(finder.find(paths), common))
+    written = {role: _read(reader, path) for role, path in starts.items() if not is_sheet(path)}
+    for data, _ in written.values():
+        case = replace(case, data={**data, **case.data})
+    if instance_by or len(written) == len(starts):
+        case = _only(with_sheets(case, reader, instance_by))
+    drafts = {}
+    for role, path in starts.items():
+        if role not in written:
+            drafts[role], case = _with_draft(reader, case, path, blank_is_open=role == "fix")
+    case = replace(case, name=case.name or next(iter(starts.values())).stem)
+    problem = _problem(reader, [case], [*finder.files, *starts.values()])
+    partials = {role: Partial(d.values, d.filled, d.labels, d.place) for role, d in drafts.items()}
+    partials |= {role: _partial(model, problem, cells) for role, (_, cells) in written.items()}
+    draft = next(iter(drafts.values()), None)
+    return Inputs(problem, partials.get("fix"), partials.get("near"), draft)
+
+
+def _problem(reader: Reader, cases: Sequence[Case], files: Sequence[Path]) -> Problem:
+    problem = assemble(reader.model, cases, need_examples=False)
+    return replace(problem, notices=tuple(dict.fromkeys(reader.notices)), files=tuple(files))
+
+
+def _only(cases: Sequence[Case]) -> Case:
+    leaves = [case for case in cases if not case.is_parent]
+    if len(leaves) != 1:
+        names = ", ".join(case.name for case in leaves)
+        raise ArnoldError(f"--fix and --near are for one instance, but the data holds: {names}")
+    return leaves[0]
+
+
+def _with_draft(
+    reader: Reader, case: Case, path: Path, *, blank_is_open: bool
+) -> tuple[Draft, Case]:
+    from arnold_mzn.files.sheets.draft import read_draft
+
+    sheets = [s for s in (*case.shared_sheets, *case.sheets) if s.resolve() != path.resolve()]
+    known = known_of(reader, case.data)
+    draft = read_draft(known, path, blank_is_open=blank_is_open, data_sheets=sheets)
+    reader.notices += draft.notices
+    data = reader.assignments(parse_data(draft.data, f"{path} (as data)"))
+    return draft, Case(case.name, {**data, **case.data}, case.solutions)
+
+
+def _read(reader: Reader, path: Path) -> tuple[Assignments, Assignments]:
+    """The parameters and the variables that a file assigns."""
+    batches = reader.read_file(path)
+    solutions = [solution for batch in batches for solution in batch.solutions]
+    if len(solutions) > 1:
+        raise ArnoldError(f"this file holds {len(solutions)} plans; keep one", Place(str(path)))
+    given = {**batches[0].data, **(solutions[0].values if solutions else {})}
+    declarations = reader.model.declarations
+    cells = {n: v for n, v in given.items() if n in declarations and declarations[n].is_variable}
+    if not cells:
+        raise ArnoldError("this file gives no variable a value", Place(str(path)))
+    return {name: value for name, value in given.items() if name not in cells}, cells
+
+
+def _partial(model: Model, problem: Problem, given: Assignments) -> Partial:
+    scope = scope_of(model, problem.instances[0])
+    tensors = {bare(tensor.name): tensor for tensor in problem.variables}
+    members = members_of(scope, list(problem.instances[0].extents))
+    values, filled = {}, {}
+    for name, value in given_values(scope, given).items():
+        if name not in tensors:
+            raise given[name].error(f"`{name}` is not of a type that --fix and --near can take")
+        tensor = tensors[name]
+        cells = value.cells if isinstance(value, ArrayValue) else [value]
+        filler = IntSet() if tensor.kind is Kind.SET else 0
+        closed = ArrayValue.listing([filler if cell is Blank.OPEN else cell for cell in cells])
+        values[tensor.name] = array = to_array(closed, tensor, members)
+        is_filled = np.array([cell is not Blank.OPEN for cell in cells], dtype=bool)
+        filled[tensor.name] = is_filled.repeat(array.size // max(len(cells), 1)).reshape(
+            array.shape
+        )
+    return Partial(values, filled, place=lambda name, _: given[bare(name)].place)

@@ -1,0 +1,60 @@
+"""A partly decided plan, as --fix and --near give it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from arnold_mzn.engines.task import Layout
+from arnold_mzn.errors import Place
+from arnold_mzn.plans.cases import Labels, Namer
+from arnold_mzn.problem.instances import Array, Assignment
+from arnold_mzn.problem.tensors import Kind, Tensor
+
+
+@dataclass(frozen=True, eq=False)
+class Partial:
+    values: Assignment
+    filled: Mapping[str, Array] = field(default_factory=dict)
+    """Which of the values count. A variable that has no entry here counts whole."""
+    labels: Labels = field(default_factory=dict)
+    place: Callable[[str, tuple[int, ...]], Place | None] = lambda name, position: None
+    """Where a variable's value at a position was read."""
+
+    def positions(self, layout: Layout) -> Array:
+        masks = {name: self.filled.get(name, np.array(True)) for name in self.values}
+        return np.flatnonzero(layout.pack(masks))
+
+    def compared(self, test: str, layout: Layout) -> str:
+        """A MiniZinc list that compares each cell that counts with its value here."""
+        return layout.compared(test, layout.pack(self.values), self.positions(layout))
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One place of a layout."""
+
+    tensor: Tensor
+    position: tuple[int, ...]
+
+    @staticmethod
+    def at(layout: Layout, offset: int) -> Cell:
+        tensor, cells = next(pair for pair in layout.slices.items() if offset < pair[1].stop)
+        position = np.unravel_index(offset - cells.start, layout.instance.shape(tensor))
+        return Cell(tensor, tuple(map(int, position)))
+
+    def name(self, namer: Namer) -> str:
+        members = ", ".join(map(namer.member, self.tensor.axes, self.position))
+        return f"{self.tensor.name}[{members}]" if members else self.tensor.name
+
+    def value(self, namer: Namer, assignment: Assignment) -> str:
+        """For a set, whether it has this member: `with person 3`."""
+        tensor, value = self.tensor, int(np.asarray(assignment[self.tensor.name])[self.position])
+        if tensor.kind is Kind.SET and tensor.values:
+            member = namer.member(tensor.values, self.position[-1])
+            return f"{'with' if value else 'without'} {member}"
+        if tensor.is_enum and tensor.values:
+            return namer.instance.extents[tensor.values].label(value).strip("'")
+        return str(bool(value)).lower() if tensor.kind is Kind.BOOL else str(value)

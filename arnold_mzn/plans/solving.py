@@ -1,0 +1,248 @@
+"""New solutions of a model: any, all, the best, varied ones, repairs, or the least bad."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+
+from arnold_mzn.engines.search import Search, Settings
+from arnold_mzn.engines.task import Found, Layout, Task
+from arnold_mzn.errors import ArnoldError
+from arnold_mzn.files.load import scope_of
+from arnold_mzn.files.model import Model
+from arnold_mzn.plans.cases import Namer, rules_of
+from arnold_mzn.plans.checking import Breach, Checker
+from arnold_mzn.plans.conflicts import Conflict, find_conflict
+from arnold_mzn.plans.partial import Cell, Partial
+from arnold_mzn.problem.instances import Array, Assignment, Instance, Origin, Problem
+from arnold_mzn.problem.source import SolveItem
+from arnold_mzn.syntax.names import quote_name
+
+_REPAIR_EFFORT = 8.0
+"""Deterministic seconds to improve a repair or a relaxed plan, if there is no time limit."""
+_EXPLAINING_SECONDS = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    count: int | None = 1
+    """None asks for all solutions."""
+    exclude: Sequence[Assignment] = ()
+    diverse: bool = False
+    fix: Partial | None = None
+    near: Partial | None = None
+    relax: bool = False
+    solver: str | None = None
+    seed: int = 0
+    threads: int | None = None
+    time_limit: float | None = None
+    """In seconds."""
+    explain: bool = True
+    """Whether to look for a conflict when there is no solution."""
+    output_item: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    values: Assignment
+    objective: int | float | None = None
+    others: Mapping[str, str] = field(default_factory=dict)
+    """The MiniZinc text of each variable that is no tensor, such as a float."""
+    output: str | None = None
+    """What the model's output item prints, if that was asked for and it has one."""
+    changes: tuple[str, ...] = ()
+    """How it differs from the plan that it was to be near."""
+    breaches: tuple[Breach, ...] = ()
+    """The cases of learned rules that a relaxed plan breaks."""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    status: Literal["complete", "satisfied", "unsatisfiable", "exhausted", "unknown"]
+    """`complete`: these are all solutions, or the best. `exhausted`: all are excluded."""
+    plans: tuple[Plan, ...]
+    solver: str
+    conflict: Conflict | None = None
+
+
+def solve(
+    model: Model,
+    problem: Problem,
+    instance: Instance,
+    request: Request | None = None,
+    *,
+    tell: Callable[[str], None] = lambda notice: None,
+    on_plan: Callable[[Plan], None] = lambda plan: None,
+) -> Result:
+    """Solve one instance. `tell` hears notices, and `on_plan` each plan once it is final."""
+    request = request or Request()
+    if request.diverse and request.count is None:
+        raise ArnoldError("diverse solutions need a count: use -n, not -a")
+    return _Solving(model, problem, instance, request, tell).run(on_plan)
+
+
+class _Solving:
+    def __init__(
+        self,
+        model: Model,
+        problem: Problem,
+        instance: Instance,
+        request: Request,
+        tell: Callable[[str], None],
+    ) -> None:
+        self._model, self._request = model, request
+        self._layout = layout = Layout(instance, problem.variables)
+        start = request.fix or request.near
+        self._namer = Namer(problem, instance, start.labels if start else {})
+        deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
+        self._settings = Settings(request.solver, request.seed, request.threads, deadline, tell)
+        self._effort = _REPAIR_EFFORT if deadline is None else None
+        names = {tensor.name for tensor in layout.slices if not tensor.defined}
+        self._avoid = [layout.pack(one) for one in request.exclude if names <= one.keys()]
+        self._avoid_parts = [Partial(one) for one in request.exclude if not names <= one.keys()]
+        self._is_proved = False
+
+    def run(self, on_plan: Callable[[Plan], None]) -> Result:
+        task, request = self._task(), self._request
+        search = Search(task, self._settings, self._avoid, prefers_cp_sat=bool(request.near))
+        plans = []
+        for found in self._find(search):
+            plans.append(self._plan(search, found))
+            on_plan(plans[-1])
+        if plans or not self._is_proved:
+            return self._result(plans, search)
+        if request.exclude and self._has_solution(self._task(excluding=False)):
+            return Result("exhausted", (), search.solver)
+        learned = [item for item in task.source.constraints if item.learned and request.relax]
+        if learned:
+            search, plans = self._relaxed(replace(task, without=learned))
+            for plan in plans:
+                on_plan(plan)
+            if plans or not self._is_proved:
+                return self._result(plans, search)
+        conflict = None
+        if request.explain:
+            deadline = self._settings.deadline or time.monotonic() + _EXPLAINING_SECONDS
+            conflict = find_conflict(
+                self._model, self._namer, request.fix, without=learned, deadline=deadline
+            )
+        return Result("unsatisfiable", (), search.solver, conflict)
+
+    def _result(self, plans: Sequence[Plan], search: Search) -> Result:
+        if not plans:
+            return Result("unknown", (), search.solver)
+        return Result("complete" if self._is_proved else "satisfied", tuple(plans), search.solver)
+
+    def _task(self, *, excluding: bool = True) -> Task:
+        model, layout, request = self._model, self._layout, self._request
+        parts = self._avoid_parts if excluding else []
+        items = [f"constraint exists({part.compared('!=', layout)});" for part in parts]
+        if request.fix:
+            items.append(f"constraint forall({request.fix.compared('=', layout)});")
+        tensors = {tensor.name for tensor in layout.slices}
+        others = [
+            quote_name(name)
+            for name, one in model.declarations.items()
+            if one.is_variable and not one.definition and quote_name(name) not in tensors
+        ]
+        item = model.source.solve or SolveItem("satisfy", "", "", None)
+        task = Task(model.source, layout, "\n".join(items), (), item.goal, item.objective)
+        task = replace(task, shown=others, shows_output=request.output_item)
+        if request.near is None:
+            return replace(task, annotations=item.annotations)
+        changes = f"count({request.near.compared('!=', layout)}, true)"
+        hint = layout.pack(request.near.values)
+        return replace(task, goal="minimize", objective=changes, hint=hint)
+
+    def _has_solution(self, task: Task) -> bool:
+        search = Search(replace(task, goal="satisfy", objective=""), self._settings)
+        return bool(list(search.some(1)))
+
+    def _find(self, search: Search) -> Iterator[Found]:
+        count = self._request.count
+        if search.task.objective:
+            yield from sorted(self._best(search), key=search.task.cost)
+            return
+        yield from search.varied(count) if self._request.diverse and count else search.some(count)
+        self._is_proved = search.is_complete
+
+    def _best(self, search: Search) -> list[Found]:
+        """Each is the best of those that differ from the ones before."""
+        count, request = self._request.count, self._request
+        gap = self._wide_gap(search.task) if request.diverse else 1
+        effort = self._effort if request.near or search.task.without else None
+        found: list[Found] = []
+        self._is_proved = True
+        while count is None or len(found) < count:
+            best = search.best(gap, 1 / (count - len(found)) if count else 1, effort)
+            if best is None and gap > 1 and search.is_complete:
+                gap //= 2
+                continue
+            self._is_proved &= search.is_complete
+            if best is None:
+                break
+            found.append(best)
+        if found and not self._is_proved:
+            self._settings.tell("The search ended early; a longer --time-limit may do better.")
+        return found
+
+    def _wide_gap(self, task: Task) -> int:
+        """Half the number of cells in which two solutions commonly differ."""
+        free = replace(task, goal="satisfy", objective="", hint=None)
+        draws = [one.vector for one in Search(free, self._settings).varied(3)]
+        decisions = self._layout.decisions
+        gaps = [int((a != b)[decisions].sum()) for a, b in combinations(draws, 2)]
+        return max(1, min(gaps, default=0) // 2)
+
+    def _relaxed(self, task: Task) -> tuple[Search, list[Plan]]:
+        """First the fewest cases to break, then what was asked for, within that number."""
+        rules = rules_of(self._model, scope_of(self._model, self._layout.instance))
+        lists = " ++ ".join(rule.as_list() for rule, _ in rules if rule.item.learned)
+        broken = f"sum(arnold_case in {lists})(not arnold_case)"
+        fewest = replace(task, goal="minimize", objective=broken, annotations="")
+        search = Search(fewest, self._settings, self._avoid, prefers_cp_sat=True)
+        is_enough = self._request.count == 1 and not task.objective
+        first = search.best(share=1 if is_enough else 0.5, effort=self._effort)
+        self._is_proved = first is None and search.is_complete
+        if first is None:
+            return search, []
+        if not search.is_complete:
+            self._settings.tell("A plan that breaks less may exist; try a longer --time-limit.")
+        found: list[Found] = []
+        if not is_enough:
+            limit = f"{task.extra}\nconstraint {broken} <= {first.objective};"
+            task = replace(task, extra=limit, hint=first.vector)
+            within = Search(task, self._settings, self._avoid, prefers_cp_sat=True)
+            found = [within.with_text(one) for one in self._find(within)]
+        found = found or [replace(search.with_text(first), objective=None)]
+        plans = [self._plan(search, one) for one in found]
+        return search, self._with_breaches(plans)
+
+    def _with_breaches(self, plans: Sequence[Plan]) -> list[Plan]:
+        namer, place = self._namer, self._model.source.constraints[0].place
+        examples = {name: np.stack([p.values[name] for p in plans]) for name in plans[0].values}
+        origins = tuple(Origin(place, number + 1) for number in range(len(plans)))
+        instance = replace(namer.instance, examples=examples, origins=origins)
+        checker = Checker(self._model, namer.problem, instance, labels=namer.labels)
+        found = checker.breaches(range(len(plans)))
+        return [replace(plan, breaches=tuple(found[at])) for at, plan in enumerate(plans)]
+
+    def _plan(self, search: Search, found: Found) -> Plan:
+        found = search.with_text(found)
+        plan = Plan(self._layout.unpack(found.vector), found.objective, found.shown, found.output)
+        if self._request.near is None:
+            return plan
+        changes = self._changes(self._request.near, found.vector, plan.values)
+        return replace(plan, objective=None, changes=tuple(changes))
+
+    def _changes(self, near: Partial, vector: Array, values: Assignment) -> Iterator[str]:
+        positions, namer = near.positions(self._layout), self._namer
+        for offset in positions[(vector != self._layout.pack(near.values))[positions]]:
+            cell = Cell.at(self._layout, int(offset))
+            old, new = cell.value(namer, near.values), cell.value(namer, values)
+            yield f"{cell.name(namer)}: {old} -> {new}"

@@ -1,0 +1,61 @@
+"""Compare `check` with the labels that MiniZinc gave the test solutions of benchmark cases.
+
+    python benchmarks/check_agreement.py CASES_FOLDER [PREFIX...]
+
+A case has partial.mzn, rules.mzn, and test/INSTANCE/ folders with data.dzn, solutions.dzn and
+nonsolutions.dzn. In the last, `% breaks rule N` counts the constraints of rules.mzn from 1.
+"""
+
+import re
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+from arnold_mzn.files.model import model_from_text
+from arnold_mzn.plans.checking import check_files
+
+COLUMNS = ("solutions", "accepted", "non-solutions", "refused", "rule named")
+
+
+def compare(case: Path) -> Counter[str]:
+    partial = (case / "partial.mzn").read_text()
+    model = model_from_text(f"{partial}\n{(case / 'rules.mzn').read_text()}", case / "full.mzn")
+    rules = [item.place for item in model.source.constraints if item.span[0] > len(partial)]
+    counts: Counter[str] = Counter()
+    for folder in sorted((case / "test").iterdir()):
+        bad = folder / "nonsolutions.dzn"
+        pieces = bad.read_text().split("----------") if bad.exists() else []
+        for verdict in check_files(model, [folder])[0]:
+            if Path(verdict.origin.place.file) != bad:
+                counts.update({"solutions": 1, "accepted": not verdict.breaches})
+                continue
+            label = re.search(r"% breaks rule (\d+)", pieces[verdict.origin.number - 1])
+            is_named = rules[int(label[1]) - 1] in {breach.place for breach in verdict.breaches}
+            counts.update(
+                {"non-solutions": 1, "refused": bool(verdict.breaches), "rule named": is_named}
+            )
+    return counts
+
+
+def row(name: str, cells: list[object]) -> str:
+    return f"{name:28}" + "".join(f"{cell:>15}" for cell in cells)
+
+
+def main(folder: str, *prefixes: str) -> int:
+    print(row("case", [*COLUMNS, "seconds"]))
+    total: Counter[str] = Counter()
+    for case in sorted(Path(folder).iterdir()):
+        if (case / "rules.mzn").exists() and case.name.startswith(prefixes or ""):
+            started = time.monotonic()
+            counts = compare(case)
+            total.update(counts)
+            seconds = f"{time.monotonic() - started:.1f}"
+            print(row(case.name, [*(int(counts[name]) for name in COLUMNS), seconds]), flush=True)
+    print(row("all", [int(total[name]) for name in COLUMNS]))
+    agrees = total["solutions"] == total["accepted"] > 0
+    return 0 if agrees and total["non-solutions"] == total["rule named"] else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]) if len(sys.argv) > 1 else __doc__)
