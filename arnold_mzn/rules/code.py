@@ -9,7 +9,6 @@ from enum import IntEnum
 from string import ascii_lowercase
 from typing import NamedTuple
 
-from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.node import Index, Node
 
 _NAME = re.compile(r"\w+|'[^']*'")
@@ -67,9 +66,9 @@ class Printer:
     def renaming(self, names: Mapping[Index, Code]) -> Printer:
         return replace(self, names={**self.names, **names})
 
-    def fresh(self, index: Index, initial: str = "") -> tuple[str, Printer]:
+    def fresh(self, index: Index) -> tuple[str, Printer]:
         """A name for a new generator, and the printer for its body."""
-        name = next(n for n in _spellings(initial or _initial(index.set)) if n not in self.taken)
+        name = next(n for n in _spellings(_initial(index)) if n not in self.taken)
         names = {**self.names, index: Code(name)}
         return name, replace(self, taken=self.taken | {name}, names=names)
 
@@ -128,12 +127,12 @@ def _waits(index: Index, conditions: Sequence[Node]) -> bool:
     )
 
 
-def is_named(index_set: IndexSet) -> bool:
-    return bool(_NAME.fullmatch(index_set.name))
+def is_named(index: Index) -> bool:
+    return index.count is not None or bool(_NAME.fullmatch(index.set.name))
 
 
-def _initial(index_set: IndexSet) -> str:
-    letter = re.search("[a-z]", index_set.name.lower()) if is_named(index_set) else None
+def _initial(index: Index) -> str:
+    letter = re.search("[a-z]", index.set.name.lower()) if is_named(index) else None
     return letter[0] if letter else "i"
 
 

@@ -97,6 +97,11 @@ class Node:
         inherited = unique(c for child in self.children for c in child.conditions)
         return tuple(c for c in inherited if not any(i in self.bound_indices for i in c.indices))
 
+    @property
+    def footprint(self) -> tuple[Index, ...]:
+        """The indices of the largest array that it makes itself."""
+        return self.indices
+
     @cached
     def is_variable(self) -> bool:
         return any(child.is_variable for child in self.children)

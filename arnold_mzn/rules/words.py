@@ -42,7 +42,7 @@ class Speaker:
 
 
 def noun(index: Index) -> str:
-    return index.set.name if is_named(index.set) else f"position in {index.set.name}"
+    return index.set.name if is_named(index) else f"position in {index.set.name}"
 
 
 def each(indices: Sequence[Index]) -> str:
@@ -57,8 +57,8 @@ def each(indices: Sequence[Index]) -> str:
 
 
 def plural(name: str) -> str:
-    if name.startswith("position in "):
-        return name.replace("position", "positions", 1)
+    if " " in name:
+        return name.replace(" ", "s ", 1)
     return name if name[-1] in "sS" else f"{name}s"
 
 

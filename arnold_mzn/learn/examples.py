@@ -1,0 +1,81 @@
+"""The examples of a problem as scopes, and facts read off them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from arnold_mzn.problem.instances import Array, Instance, Problem
+from arnold_mzn.rules.node import Index, Node
+from arnold_mzn.rules.scope import Scope
+
+_CELLS_PER_SCOPE = 2**19
+_LEAST_WORK_LIMIT = 30_000
+_WORK_PER_CELL = 24
+_MOST_WORK = 2**24
+
+
+class Examples:
+    """Small instances come first, since most candidates fail on the first scope."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.count = problem.example_count
+        used = (instance for instance in problem.instances if instance.origins)
+        self.instances = sorted(used, key=variable_cells)
+        self.scopes = [scope for instance in self.instances for scope in _in_chunks(instance)]
+        self._one_each = list({id(scope.instance.extents): scope for scope in self.scopes}.values())
+        cells = variable_cells(self.instances[-1])
+        self.work_limit = min(max(_LEAST_WORK_LIMIT, _WORK_PER_CELL * cells), _MOST_WORK)
+        self._spans: dict[Node, tuple[float, float]] = {}
+        self._sizes: dict[Index, list[int]] = {}
+
+    def values(self, node: Node) -> Iterator[Array]:
+        for scope in self.scopes if node.is_variable else self._one_each:
+            yield scope.value(node).values
+
+    def span(self, node: Node) -> tuple[float, float]:
+        """The least and greatest value that the node takes."""
+        if node not in self._spans:
+            ends = [(v.min(), v.max()) for v in self.values(node) if v.size] or [(0, 0)]
+            self._spans[node] = float(min(e[0] for e in ends)), float(max(e[1] for e in ends))
+        return self._spans[node]
+
+    def members(self, index: Index) -> list[Sequence[int]]:
+        return [scope.members(index) for scope in self._one_each]
+
+    def sizes(self, index: Index) -> list[int]:
+        if index not in self._sizes:
+            self._sizes[index] = [len(members) for members in self.members(index)]
+        return self._sizes[index]
+
+    def cells(self, indices: Sequence[Index]) -> int:
+        """At most so many, in any instance."""
+        cells = 1
+        for index in indices:
+            cells *= max(self.sizes(index))
+        return cells
+
+    def affords(self, node: Node) -> bool:
+        """Whether every array on the way to the node's value stays within the work limit."""
+        return all(self.cells(part.footprint) <= self.work_limit for part in node.parts)
+
+    def labels(self, index: Index) -> tuple[str, ...]:
+        """How MiniZinc spells the members of a set that is the same in every instance."""
+        extents = [instance.extents.get(index.set) for instance in self.instances]
+        first = extents[0]
+        if first is None or len(first) > 64 or any(extent != first for extent in extents):
+            return ()
+        return tuple(first.label(member) for member in first.members)
+
+
+def variable_cells(instance: Instance) -> int:
+    return sum(int(np.prod(values.shape[1:])) for values in instance.examples.values())
+
+
+def _in_chunks(instance: Instance) -> Iterator[Scope]:
+    count = len(instance.origins)
+    step = max(1, _CELLS_PER_SCOPE // max(variable_cells(instance), 2**10))
+    for start in range(0, count, step):
+        yield Scope.of_examples(instance.only(range(start, min(start + step, count))))

@@ -1,0 +1,1 @@
+"""Near misses: assignments a few moves from the examples, which tell rules apart."""

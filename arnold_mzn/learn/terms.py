@@ -1,0 +1,137 @@
+"""Terms: sums, over some indices, of products of views and parameters."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+
+from arnold_mzn.learn.parameters import placed
+from arnold_mzn.learn.proposals import Depth
+from arnold_mzn.learn.vocabulary import Vocabulary, canonical, subsets, variables_of
+from arnold_mzn.rules.arithmetic import factors_of, product
+from arnold_mzn.rules.leaves import Read
+from arnold_mzn.rules.logic import Compare, negate, truth
+from arnold_mzn.rules.node import Index, Node, unique
+from arnold_mzn.rules.views.fold import total
+from arnold_mzn.rules.views.lookup import at
+from arnold_mzn.rules.views.offset import shifted
+from arnold_mzn.rules.views.slice import diagonal
+
+_MOST_DEEP_TERMS = 300
+
+
+class Terms:
+    """The terms of a problem, short ones first. Every family starts from this."""
+
+    def __init__(self, vocabulary: Vocabulary, depth: Depth, tolerant: bool = False) -> None:
+        self.vocabulary = vocabulary
+        self.examples = vocabulary.examples
+        self.parameters = vocabulary.parameters
+        self.depth = depth
+        self.tolerant = tolerant
+        """Whether some examples may break a true rule."""
+        self.skipped: list[str] = []
+        v = vocabulary
+        amounts = [*v.switches, *v.quantities]
+        self._weights = [*self.parameters.weights, *self.parameters.memberships()]
+        self._weights += [negate(truth(mask)) for mask in self.parameters.masks if mask.indices]
+        bases: list[Node] = [*amounts, *v.labels]
+        extras = [f for f in (*v.flags, *v.lookups) if f not in bases and not self._is_mirror(f)]
+        self.plain = self._sums([*bases, *extras, *self._diagonals(amounts), *self._tours()])
+        """Of one factor."""
+        self.plain += [read for read in v.integers if read not in self.plain]
+        self.weighted: list[Node] = []
+        """Of one view and one parameter."""
+        self.deep: list[Node] = []
+        """Of several views, or several parameters."""
+        if (depth.factors or 2) >= 2:
+            self.weighted = self._sums(self._weigh(bases))
+            self.deep = self._sums(self._joint(bases))
+            self.deep += self._sums(self._weigh(unique(extras), self.parameters.weights))
+            self.deep += self._sums(self._weigh(extras, self.parameters.kinds()))
+        products = [*self._weigh(bases), *self._joint(bases)]
+        for factors in range(3, (depth.factors or 3) + 1):
+            products = list(unique(self._weigh(products, self.parameters.weights)))
+            longer = sorted(self._sums(products), key=lambda term: term.bits)
+            if depth.factors is None and len(longer) > _MOST_DEEP_TERMS:
+                self.skipped.append(f"the longer terms of {factors} factors")
+                longer = longer[:_MOST_DEEP_TERMS]
+            self.deep += longer
+
+    def _is_mirror(self, flag: Node) -> bool:
+        """The negation of a switch: its sums say what the switch's own do."""
+        return any(flag == negate(truth(read)) for read in self.vocabulary.switches)
+
+    def _diagonals(self, reads: list[Read]) -> Iterator[Node]:
+        for read in reads:
+            for row, column in itertools.combinations(read.indices, 2):
+                if row.set == column.set:
+                    yield diagonal(read, row, column)
+                    yield diagonal(read, row, column, anti=True)
+
+    def _tours(self) -> Iterator[Node]:
+        """A table over pairs of values, read at two cells of a variable: distances, set-ups."""
+        for read in self.vocabulary.ordinals:
+            if len(read.indices) != 1 or read.tensor.values is None:
+                continue
+            (index,) = read.indices
+            other = index.beside([index])
+            for table in self.parameters.weights:
+                if [i.set for i in table.indices] == [read.tensor.values] * 2:
+                    here, there = table.indices
+                    yield at(table, (here, read), (there, shifted(read, index)))
+                    between = at(table, (here, read), (there, at(read, (index, other))))
+                    for flow in self.parameters.weights:
+                        if flow != table and flow.indices == (index, other):
+                            yield product(flow, between)
+
+    def _weigh(self, bases: Sequence[Node], weights: Sequence[Node] | None = None) -> Iterator[Node]:
+        weights = self._weights if weights is None else weights
+        for base in bases:
+            used = {part.tensor for part in base.parts if isinstance(part, Read)}
+            fresh = [w for w in weights if not any(isinstance(p, Read) and p.tensor in used for p in w.parts)]
+            wider = placed([w for w in fresh if len(w.indices) > 1], base.indices, new=1)
+            for weight in (*placed(fresh, base.indices), *wider):
+                yield product(*sorted((weight, *factors_of(base)), key=_tensor_names))
+
+    def _joint(self, bases: list[Node]) -> Iterator[Node]:
+        """Products of two variables that share their indices, values aside."""
+        for first, second in itertools.combinations(bases, 2):
+            own, other = (set(self.vocabulary.axes(base, least=1)) for base in (first, second))
+            if (own <= other or other <= own) and variables_of(first) != variables_of(second):
+                if own and other:
+                    yield product(first, second)
+
+    def _sums(self, bodies: Iterable[Node]) -> list[Node]:
+        found = []
+        for body in bodies:
+            if not self.examples.affords(body):
+                self.skipped.append("sums and products over the largest tables")
+                continue
+            found += [canonical(total(body, over)) for over in self._ways_to_sum(body)]
+        return list(unique(found))
+
+    def _ways_to_sum(self, body: Node) -> Iterator[tuple[Index, ...]]:
+        factors = factors_of(body)
+        views = [factor for factor in factors if factor.is_variable]
+        own = unique(index for view in views for index in view.indices)
+        labels = [v for v in views if v in self.vocabulary.labels and isinstance(v, Compare)]
+        values = [label.right for label in labels]
+        # Summed over all its values, a label is a lookup, which is a view of its own.
+        partial = [
+            label.right
+            for label in labels
+            if isinstance(label.left, Read) and label.left.tensor.values != label.right.indices[0].set
+            if any(label.right in f.indices for f in factors if not f.is_variable)
+        ]
+        summable = [index for index in own if index not in values or index in partial]
+        for over in subsets(summable):
+            if labels and not any(index not in values for index in over):
+                continue
+            wide = [f for f in factors if not set(f.indices) <= set(own)]
+            if all(set(factor.indices) & set(over) for factor in wide):
+                yield over
+
+
+def _tensor_names(node: Node) -> list[str]:
+    return [part.tensor.name for part in node.parts if isinstance(part, Read)]

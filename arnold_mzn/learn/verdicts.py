@@ -1,0 +1,109 @@
+"""Which candidate refuses which near miss, and what that says for each of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.misses.walk import FAR, NEAR, Pool
+from arnold_mzn.problem.instances import Array
+
+
+@dataclass(frozen=True)
+class Worth:
+    """For each of some candidates, beside a set of rules that are taken as given."""
+
+    evidence: Array
+    """How many bits less of a coincidence it makes the examples."""
+    gain: Array
+    """Minus log2 of the share of near misses that it lets through."""
+    witnesses: Array
+    """How many it refuses."""
+
+
+class Verdicts:
+    def __init__(
+        self,
+        pools: Sequence[Pool],
+        candidates: Sequence[Candidate],
+        drawn_with: Sequence[Candidate],
+        example_count: int,
+        clock: Clock,
+    ) -> None:
+        self.pools = pools
+        self.candidates = candidates
+        self.row = {candidate: row for row, candidate in enumerate(candidates)}
+        self._drawn_with = list(drawn_with)
+        self._strata = np.concatenate([pool.strata for pool in pools])
+        self.weights = np.concatenate([pool.weights for pool in pools])
+        ends = np.cumsum([pool.scope.size for pool in pools])
+        self._spans = [slice(end - p.scope.size, end) for p, end in zip(pools, ends, strict=True)]
+        counts = np.array([pool.walker.examples.size for pool in pools])
+        self._examples = counts * example_count / counts.sum()
+        self.refused = np.zeros((len(candidates), ends[-1]), dtype=np.bool_)
+        for pool, span in zip(pools, self._spans, strict=True):
+            for candidate in (*drawn_with, *candidates):
+                if candidate in drawn_with or not clock.is_up():
+                    refusals = pool.refusals(candidate.rule, candidate.broken_cells > 0)
+                    self.refused[self.row[candidate], span] = refusals
+            pool.scope.forget()
+        self.bits = np.array([candidate.bits for candidate in candidates])
+        self._most = np.array([candidate.most_evidence for candidate in candidates])
+
+    def allowed_by(self, given: Sequence[Candidate], without: Candidate | None = None) -> tuple[Array, Array]:
+        """The near and the far misses that are a fair sample of what `given` allows."""
+        allowed = ~self.refused[[self.row[c] for c in given if c is not without]].any(axis=0)
+        allowed &= self.weights > 0
+        stratum = self._drawn_with.index(without) if without in self._drawn_with else FAR
+        return allowed & (self._strata == NEAR), allowed & (self._strata == stratum)
+
+    def worth(self, rows: Array, given: Sequence[Candidate], without: Candidate | None = None) -> Worth:
+        gain, witnesses = np.zeros(len(rows)), np.zeros(len(rows))
+        evidence = np.zeros(len(rows))
+        for members in self.allowed_by(given, without):
+            bits, count = np.zeros(len(rows)), np.zeros(len(rows))
+            for pool, span, examples in zip(self.pools, self._spans, self._examples, strict=True):
+                columns = np.flatnonzero(members[span])
+                if not len(columns):
+                    continue
+                weights = pool.weights[columns]
+                refused = self.refused[:, span][np.ix_(rows, columns)]
+                share = tally(refused, weights) / (weights.sum() + weights.min())
+                surprise = -np.log2(1 - share)
+                active = np.flatnonzero(share)
+                touched = self._touched(pool, rows[active], pool.changes[:, columns] @ weights / weights.sum())
+                bits[active] += examples * surprise[active] / np.maximum(touched, share[active])
+                gain += surprise * examples / self._examples.sum()
+                count += refused.sum(axis=1)
+            # A few witnesses may be luck: take their number one standard error lower.
+            evidence = np.maximum(evidence, bits * (1 - 1 / np.sqrt(np.maximum(count, 1))))
+            witnesses += count
+        return Worth(np.minimum(evidence, self._most[rows]), gain, witnesses)
+
+    def moved(self, candidate: Candidate, members: Array) -> int:
+        """In how many of those assignments the rule's two sides are not as in the example."""
+        count = 0
+        for pool, span in zip(self.pools, self._spans, strict=True):
+            columns = np.flatnonzero(members[span])
+            before = candidate.rule.difference(pool.walker.examples)[:, pool.origins[columns]]
+            after = candidate.rule.difference(pool.scope)[:, columns]
+            count += int((before != after).any(axis=0).sum())
+        return count
+
+    def _touched(self, pool: Pool, rows: Array, changes: Array) -> Array:
+        """The chance that one cell of each rule was put to the test by a near miss. A rule on few
+        cells is tested many times by each example, and a near miss redoes few of those tests."""
+        reach = np.array([pool.walker.reach(self.candidates[row].rule) for row in rows])
+        untouched = np.log1p(-np.minimum(changes, 0.999))
+        return np.asarray(-np.expm1(reach.reshape(len(rows), len(changes)) @ untouched))
+
+
+def tally(refused: Array, weights: Array) -> Array:
+    """For each row, the weight of its refusals. Without BLAS, whose rounding varies by machine."""
+    values, groups = np.unique(weights, return_inverse=True)
+    counts = [refused[:, groups == k].sum(axis=1) * value for k, value in enumerate(values)]
+    return np.asarray(sum(counts, np.zeros(len(refused))))

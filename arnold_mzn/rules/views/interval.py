@@ -1,0 +1,90 @@
+"""Tasks that take time: how much of a resource they use at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arnold_mzn.rules.arithmetic import plus, product
+from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.grid import Grid, as_type
+from arnold_mzn.rules.leaves import ONE, Read
+from arnold_mzn.rules.logic import Compare
+from arnold_mzn.rules.node import Index, Node, cached
+from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.views.fold import Sum
+from arnold_mzn.rules.views.lookup import at
+from arnold_mzn.rules.words import Speaker, all_of
+
+
+@dataclass(frozen=True, eq=False)
+class PeakUse(Node):
+    """The most that the tasks need at any one time. Durations and needs are not negative."""
+
+    start: Node
+    duration: Node
+    need: Node
+    tasks: tuple[Index, ...]
+
+    @property
+    def bound_indices(self) -> tuple[Index, ...]:
+        return self.tasks
+
+    @property
+    def own_bits(self) -> float:
+        return 2.0
+
+    @property
+    def footprint(self) -> tuple[Index, ...]:
+        return (*self.indices, *self.tasks, *self._moments)
+
+    @cached
+    def _moments(self) -> tuple[Index, ...]:
+        taken = [*self.tasks, *self.indices]
+        for task in self.tasks:
+            taken.append(task.beside(taken))
+        return tuple(taken[-len(self.tasks) :])
+
+    @cached
+    def _use(self) -> Node:
+        """The use as each task starts, which is when it can peak."""
+        now = at(self.start, *zip(self.tasks, self._moments, strict=True))
+        running = Compare(self.start, "<=", now), Compare(now, "<", plus(self.start, self.duration))
+        return Sum(product(self.need, *running), self.tasks)
+
+    def compute(self, scope: Scope) -> Grid:
+        use = scope.value(self._use)
+        axes = tuple(use.indices.index(moment) for moment in self._moments)
+        kept = tuple(index for index in use.indices if index not in self._moments)
+        return Grid(kept, np.max(as_type(use.values, use.magnitude), axes, initial=0), use.magnitude)
+
+    def bounded(self, op: str, bound: Code, printer: Printer) -> Code | None:
+        if op != "<=":
+            return None
+        if bound.text == "1" and (self.need == ONE or self.need.limits == (0, 1)):
+            # A task that needs nothing lasts no time. A `where` could empty the list: an error.
+            function, columns, more = "disjunctive", [self.start, product(self.duration, self.need)], ""
+        else:
+            function, columns, more = "cumulative", [self.start, self.duration, self.need], f", {bound.text}"
+        printer.includes.add(f"{function}.mzn")
+        generators, inner = printer.generators(self.tasks)
+        arrays = [f"[{column.code(inner).text} | {generators}]" for column in columns]
+        # The arrays must share an index set, and a comprehension counts from 1.
+        if len(self.tasks) == 1 and self.tasks[0].set.low == "1":
+            for position, column in enumerate(columns):
+                if isinstance(column, Read) and column.subscripts == self.tasks:
+                    arrays[position] = column.tensor.name
+        return Code(f"{function}({', '.join(arrays)}{more})")
+
+    def code(self, printer: Printer) -> Code:
+        generators, inner = printer.generators(self._moments)
+        return Code(f"max({generators})({self._use.code(inner).text})")
+
+    def words(self, speaker: Speaker) -> str:
+        speaker = speaker.binding(self.tasks)
+        tasks = f"{all_of(self.tasks)} that run at once"
+        timing = f"(from {self.start.words(speaker)}, for {self.duration.words(speaker)})"
+        if self.need == ONE or self.need.is_boolean:
+            return f"the number of {tasks} {timing}{speaker.where([self.need] * self.need.is_boolean)}"
+        return f"the total of {self.need.words(speaker)} over {tasks} {timing}"

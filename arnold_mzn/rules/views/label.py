@@ -1,0 +1,52 @@
+"""Whether a variable takes a value, or one of several: `roster[n, d] = s`, `!= Off`, `in WORK`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.grid import Grid
+from arnold_mzn.rules.leaves import Label
+from arnold_mzn.rules.logic import Compare
+from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.words import Speaker, listed
+
+
+def labelled(body: Node, label: Node) -> Node:
+    """With an index as the label, this adds an axis over the values."""
+    return Compare(body, "=", label)
+
+
+@dataclass(frozen=True, eq=False)
+class Among(Node):
+    body: Node
+    labels: tuple[Label, ...]
+    inside: bool = True
+
+    @property
+    def is_boolean(self) -> bool:
+        return True
+
+    @property
+    def own_bits(self) -> float:
+        return 2.0
+
+    def negated(self) -> Node | None:
+        return Among(self.body, self.labels, not self.inside)
+
+    def compute(self, scope: Scope) -> Grid:
+        body = scope.value(self.body)
+        found = np.logical_or.reduce([body.values == label.value for label in self.labels])
+        return Grid(body.indices, found if self.inside else ~found, 1)
+
+    def code(self, printer: Printer) -> Code:
+        members = ", ".join(label.spelling for label in self.labels)
+        text = f"{self.body.code(printer).within(Binding.SUM)} in {{{members}}}"
+        return Code(text if self.inside else f"not ({text})", Binding.COMPARE)
+
+    def words(self, speaker: Speaker) -> str:
+        members = listed([label.spelling for label in self.labels], "or" if self.inside else "nor")
+        return f"{self.body.words(speaker)} is {'' if self.inside else 'neither '}{members}"

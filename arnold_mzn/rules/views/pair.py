@@ -1,0 +1,100 @@
+"""Statements about every pair of positions at once: all different, or all equal."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.grid import Grid
+from arnold_mzn.rules.leaves import Label
+from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.views.fold import Fold
+from arnold_mzn.rules.words import Speaker, each
+
+_SHORT_LIST = 24  # up to here, comparing shifted copies beats sorting
+
+
+@dataclass(frozen=True, eq=False)
+class Pairwise(Fold):
+    @property
+    def is_boolean(self) -> bool:
+        return True
+
+    def lists(self, scope: Scope) -> tuple[Grid, Array | None]:
+        """The body with one first axis for all of `over`, and likewise where it applies."""
+        grid, axes = self.masked(scope)
+        mask = scope.mask(self.where)
+
+        def flatten(values: Array) -> Array:
+            moved = np.moveaxis(values, axes, range(len(axes)))
+            return moved.reshape(math.prod(moved.shape[: len(axes)]), *moved.shape[len(axes) :])
+
+        applies = None if mask is None else flatten(scope.spread(mask, grid.indices))
+        return Grid(self.kept(grid), flatten(grid.values), grid.magnitude), applies
+
+
+@dataclass(frozen=True, eq=False)
+class Distinct(Pairwise):
+    exempt: Label | None = None
+    """The value for "none", which may recur."""
+
+    @property
+    def own_bits(self) -> float:
+        return 1.0
+
+    def compute(self, scope: Scope) -> Grid:
+        grid, counted = self.lists(scope)
+        values = grid.values
+        if self.exempt is not None:
+            used = values != self.exempt.value
+            counted = used if counted is None else used & counted
+        if counted is not None:
+            spare = int(grid.magnitude) + 1 + np.arange(len(values))
+            values = np.where(counted, values, spare.reshape(-1, *[1] * (values.ndim - 1)))
+        if len(values) > _SHORT_LIST:
+            values = np.sort(values, axis=0)
+        clash = np.zeros(values.shape[1:], dtype=np.bool_)
+        for step in range(1, 2 if len(values) > _SHORT_LIST else len(values)):
+            clash |= (values[step:] == values[:-step]).any(axis=0)
+        return Grid(grid.indices, ~clash, 1)
+
+    def code(self, printer: Printer) -> Code:
+        if self.exempt is None:
+            function, more = "all_different", ""
+        elif self.exempt.spelling == "0":
+            function, more = "alldifferent_except_0", ""
+        else:
+            function, more = "alldifferent_except", f", {{{self.exempt.spelling}}}"
+        printer.includes.add(f"{function}.mzn")
+        return Code(f"{function}({self.array(printer)}{more})")
+
+    def words(self, speaker: Speaker) -> str:
+        speaker = speaker.binding(self.over)
+        apart = f", apart from {self.exempt.spelling}" if self.exempt else ""
+        every = each(self.over) + speaker.where(self.where)
+        return f"{self.body.words(speaker)} is different for every {every}{apart}"
+
+
+@dataclass(frozen=True, eq=False)
+class Uniform(Pairwise):
+    """For a body without conditions on the indices in `over`."""
+
+    @property
+    def own_bits(self) -> float:
+        return 7.0
+
+    def compute(self, scope: Scope) -> Grid:
+        grid, _ = self.lists(scope)
+        return Grid(grid.indices, (grid.values[1:] == grid.values[:-1]).all(axis=0), 1)
+
+    def code(self, printer: Printer) -> Code:
+        printer.includes.add("all_equal.mzn")
+        return Code(f"all_equal({self.array(printer)})")
+
+    def words(self, speaker: Speaker) -> str:
+        speaker = speaker.binding(self.over)
+        return f"{self.body.words(speaker)} is the same for every {each(self.over)}"

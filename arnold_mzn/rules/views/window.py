@@ -1,0 +1,142 @@
+"""Stretches of an axis: sums over a sliding window, and runs that must go on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.arithmetic import minus, plus
+from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.grid import Grid, Spot, as_type, dtype_for, joint_indices
+from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read
+from arnold_mzn.rules.logic import negate
+from arnold_mzn.rules.node import Index, Node, cached, unique
+from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.views.lookup import at
+from arnold_mzn.rules.views.offset import Room
+from arnold_mzn.rules.words import Speaker, noun, plural
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch(Node):
+    """A node about the body at `index` and the `steps` positions after it."""
+
+    body: Node
+    index: Index
+    steps: Node
+
+    def lengths(self, scope: Scope) -> tuple[tuple[Index, ...], Array, Array]:
+        """The indices of the result, the body along them with `index` first, and the steps."""
+        body, steps = scope.value(self.body), scope.value(self.steps)
+        indices = joint_indices((body, steps))
+        axis = indices.index(self.index)
+        values = scope.spread(body, indices)
+        return indices, np.moveaxis(values, axis, 0), np.moveaxis(steps.over(indices), axis, 0)
+
+    def longest(self, scope: Scope) -> int:
+        steps = int(scope.value(self.steps).values.max(initial=0))
+        return min(steps, len(scope.members(self.index)) - 1)
+
+    def reach(self, scope: Scope) -> dict[str, float]:
+        width = self.longest(scope) + 1
+        return {name: count * width for name, count in self.body.reach(scope).items()}
+
+    def reads(
+        self, scope: Scope, spot: Spot, columns: Array, rng: np.random.Generator
+    ) -> Iterator[tuple[str, Array]]:
+        position = spot[self.index] + rng.integers(self.longest(scope) + 1, size=len(columns))
+        position = np.minimum(position, len(scope.members(self.index)) - 1)
+        yield from self.body.reads(scope, {**spot, self.index: position}, columns, rng)
+
+    def ranging(self, first: Node, last: Code, printer: Printer) -> tuple[str, str]:
+        """A generator from `first` to `last`, and the body at it."""
+        name, inner = printer.fresh(self.index)
+        if self.index.set.enum:
+            inner = inner.renaming({self.index: Code(f"to_enum({self.index.set.enum}, {name})")})
+        span = f"{first.code(printer).within(Binding.SUM)}..{last.within(Binding.SUM)}"
+        return f"{name} in {span}", self.body.code(inner).text
+
+
+@dataclass(frozen=True, eq=False)
+class Window(Stretch):
+    """The sum over a stretch, wherever all of it lies inside the set."""
+
+    @cached
+    def conditions(self) -> tuple[Node, ...]:
+        return unique((*self.body.conditions, Room(self.index, self.steps)))
+
+    @property
+    def own_bits(self) -> float:
+        return 3.0
+
+    @property
+    def limits(self) -> tuple[int, int] | None:
+        if self.body.limits == (0, 1) and isinstance(self.steps, Number):
+            return 0, self.steps.value + 1
+        return None
+
+    def compute(self, scope: Scope) -> Grid:
+        indices, values, steps = self.lengths(scope)
+        each = scope.value(self.body).magnitude
+        magnitude = each * (self.longest(scope) + 1)
+        values = as_type(values, each)
+        total = values.astype(dtype_for(magnitude))
+        for step in range(1, self.longest(scope) + 1):
+            total[:-step] += values[step:] if steps.size == 1 else values[step:] * (steps >= step)
+        return Grid(indices, np.moveaxis(total, 0, indices.index(self.index)), magnitude)
+
+    def code(self, printer: Printer) -> Code:
+        last = plus(self.index, self.steps).code(printer)
+        generator, body = self.ranging(self.index, last, printer)
+        function = "count" if self.body.is_boolean and not isinstance(self.body, Read) else "sum"
+        return Code(f"{function}({generator})({body})")
+
+    def words(self, speaker: Speaker) -> str:
+        steps = self.steps
+        width = Number(steps.value + 1) if isinstance(steps, Number) else plus(steps, ONE)
+        stretch = f"{width.words(speaker)} {plural(noun(self.index))} in a row from there"
+        if self.body.is_boolean:
+            return f"the number of the {stretch} where {self.body.words(speaker)}"
+        return f"the total of {self.body.words(speaker)} over the {stretch}"
+
+
+@dataclass(frozen=True, eq=False)
+class Lasts(Stretch):
+    """Whether a run of a Boolean body that begins here goes on for `steps` more positions, or
+    to the end. A run at the first position may have begun earlier, so it is free."""
+
+    @cached
+    def conditions(self) -> tuple[Node, ...]:
+        return unique((*self.body.conditions, Room(self.index, ONE, forward=False)))
+
+    @property
+    def is_boolean(self) -> bool:
+        return True
+
+    @property
+    def own_bits(self) -> float:
+        return 3.0
+
+    def compute(self, scope: Scope) -> Grid:
+        indices, values, steps = self.lengths(scope)
+        stops = np.zeros(values.shape, dtype=np.bool_)
+        for step in range(1, self.longest(scope) + 1):
+            stops[:-step] |= ~values[step:] & (steps >= step)
+        stops[1:] &= values[1:] & ~values[:-1]
+        return Grid(indices, np.moveaxis(~stops, 0, indices.index(self.index)), 1)
+
+    def code(self, printer: Printer) -> Code:
+        before = at(negate(self.body), (self.index, minus(self.index, ONE)))
+        begins = " /\\ ".join(n.code(printer).within(Binding.AND) for n in (before, self.body))
+        ends = (plus(self.index, self.steps), Extreme(self.index, "high"))
+        last = Code(f"min({', '.join(end.code(printer).text for end in ends)})")
+        generator, body = self.ranging(plus(self.index, ONE), last, printer)
+        return Code(f"{begins} -> forall({generator})({body})", Binding.IMPLIES)
+
+    def words(self, speaker: Speaker) -> str:
+        length = plus(self.steps, ONE).words(speaker)
+        body = self.body.words(speaker)
+        return f"once {body}, that lasts at least {length} {plural(noun(self.index))}"
