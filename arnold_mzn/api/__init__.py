@@ -1,0 +1,1 @@
+"""The library: the same jobs as the commands, from files or from arrays."""

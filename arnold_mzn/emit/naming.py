@@ -1,0 +1,106 @@
+"""Names for learned constraints and for the numbers in them, made of the model's own names."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from arnold_mzn.rules.arithmetic import terms_of
+from arnold_mzn.rules.idioms import Implies, statement
+from arnold_mzn.rules.leaves import Label, Read
+from arnold_mzn.rules.logic import Compare, negate, unguarded
+from arnold_mzn.rules.node import Node, unique
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.views.fold import Sum
+from arnold_mzn.rules.views.interval import PeakUse
+from arnold_mzn.rules.views.label import Among
+from arnold_mzn.rules.views.lookup import At
+from arnold_mzn.rules.views.offset import Room
+from arnold_mzn.rules.views.pair import Distinct, Uniform
+from arnold_mzn.rules.views.window import Lasts, Window
+from arnold_mzn.rules.words import noun
+
+_LIMITS = {"<=": "max", ">=": "min", "=": "fixed", "!=": "banned"}
+_RELATIONS = {"<=": "order", ">=": "order", "=": "same", "!=": "different"}
+
+
+def rule_name(rule: Rule) -> str:
+    left = unguarded(rule.left)
+    variables = _tensors(rule, variable=True)
+    bounds = _tensors(rule.right, variable=False)
+    guards = [name for c in rule.conditions for name in _tensors(c, variable=False)]
+    if isinstance(left, Distinct | Uniform):
+        kind = "distinct" if isinstance(left, Distinct) else "equal"
+        return _identifier(kind, subject(left), *_per(rule))
+    if isinstance(left, PeakUse) and not bounds:
+        return "no_overlap" if rule.right.limits == (1, 1) else "resource_limit"
+    if rule.op == "=" and isinstance(left, Read) and variables[1:]:
+        return _identifier("define", left.tensor.name)
+    if guards or (bounds and not rule.right.is_variable):
+        return _identifier((bounds if not rule.right.is_variable and bounds else guards)[0])
+    if isinstance(left, Lasts) and (lengths := _tensors(left.steps, variable=False)):
+        return _identifier(lengths[0])
+    said = statement(rule.left, rule.op, rule.right)
+    if isinstance(said, Implies) and any(isinstance(c, Room) for c in rule.conditions):
+        return _identifier("no", subject(negate(said.conclusion)), "after", subject(said.premise))
+    if len(variables) > 1:
+        return _identifier(variables[0], "vs", variables[1])
+    if rule.right.is_variable or sum(term.is_variable for _, term in terms_of(left)) > 1:
+        return _identifier(_RELATIONS[rule.op], subject(rule), *_per(rule))
+    return number_name(rule)
+
+
+def number_name(rule: Rule) -> str:
+    left = unguarded(rule.left)
+    if isinstance(left, Lasts):
+        return _identifier("min_run", subject(left))
+    if isinstance(left, Window):
+        kind = "run" if left.steps == rule.right else "window"
+        return _identifier(_LIMITS[rule.op], kind, subject(left))
+    weights = _tensors(left.body, variable=False)[:1] if isinstance(left, Sum) else []
+    per = _per(rule) if isinstance(left, Sum) else []
+    return _identifier(_LIMITS[rule.op], *(weights or [subject(left)]), *per)
+
+
+def subject(node: Node) -> str:
+    """The value that a node is about, or else its first variable."""
+    name = "".join(_tensors(node, variable=True)[:1])
+    for part in node.parts:
+        if isinstance(part, Among):
+            labels = "_or_".join(label.spelling for label in part.labels)
+            return labels if part.inside else f"not_{labels}"
+        if isinstance(part, Compare) and isinstance(part.right, Label) and part.is_variable:
+            label = _named(part.right, name)
+            return label if part.op == "=" else f"not_{label}"
+        if isinstance(part, At) and isinstance(place := part.places[0][1], Label):
+            return _named(place, noun(part.places[0][0]))
+    return name
+
+
+def _named(label: Label, owner: str) -> str:
+    return f"{owner}_{label.spelling}" if label.spelling.lstrip("-").isdigit() else label.spelling
+
+
+def _per(rule: Rule) -> list[str]:
+    sets = unique(noun(index).split(" of ")[0] for index in rule.indices)
+    return ["per", sets[0].lower()] if len(sets) == 1 and " " not in sets[0] else []
+
+
+def _tensors(node: Node, *, variable: bool) -> list[str]:
+    reads = (part for part in node.parts if isinstance(part, Read))
+    return list(unique(read.tensor.name for read in reads if read.is_variable == variable))
+
+
+def _identifier(*words: str) -> str:
+    plain = unicodedata.normalize("NFKD", "_".join(words)).encode("ascii", "ignore").decode()
+    return "_".join(re.findall(r"[A-Za-z0-9]+", plain)) or "rule"
+
+
+def numbered(name: str, is_taken: Callable[[str], bool]) -> str:
+    """The name, or the first of `name_2`, `name_3` and so on that is free."""
+    candidate, number = name, 1
+    while is_taken(candidate):
+        number += 1
+        candidate = f"{name}_{number}"
+    return candidate
