@@ -100,6 +100,7 @@ def tokenize(text: str, *, pack: bool = False, solver_lines: bool = False) -> It
         elif kind == "other":
             if word:
                 raise Fault(_complaint(word), start)
+            _refuse_runaway_comment(text, match.start())
             break
         if kind in ("TEXT_START", "TEXT_MIDDLE"):
             in_string.append(True)
@@ -112,6 +113,16 @@ def _rest_of_string(text: str, bracket: int) -> str:
     if not match:
         raise Fault(_UNCLOSED_STRING, bracket)
     return text[bracket : match.end()]
+
+
+def _refuse_runaway_comment(text: str, last_gap: int) -> None:
+    """Where lines end with CR alone, MiniZinc takes all after the first `%` for a comment."""
+    if "\n" in text:
+        return
+    for comment in re.compile(COMMENT).finditer(text, last_gap):
+        if comment[0].startswith("%") and "\r" in comment[0].rstrip():
+            message = "lines end with CR alone, so this comment never ends; save with LF or CRLF"
+            raise Fault(message, comment.start())
 
 
 def _complaint(letter: str) -> str:

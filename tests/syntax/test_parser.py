@@ -161,6 +161,7 @@ def test_utf_16_is_read(tmp_path):
         ("int: café;", "1.9", "single quotes"),
         ('x = "abc;', "1.5", "no closing"),
         ('x = "C:\\data";', "1.8", "no such escape"),
+        ("a = 1; % one\rb = 2;\r", "1.8", "CR alone"),
         ("/**/ x = 1;", "1.1", "no closing `*/`"),
         ("x = 9223372036854775808;", "1.5", "over MiniZinc's limit"),
         pytest.param("x = " + "9" * 5000, "1.5", "over MiniZinc's limit", id="digits"),
