@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
@@ -12,10 +13,21 @@ from arnold_mzn.engines.cpsat import Query
 from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flat import OPEN
 from arnold_mzn.engines.flatzinc import flatten_instance
+from arnold_mzn.engines.satsolver import Outcome
 from arnold_mzn.engines.task import End, Found, Task
 from arnold_mzn.problem.instances import Array
 
-_SPREADING_EFFORT = 0.5
+_LIGHT = (
+    "linearization_level:0 symmetry_level:0 cp_model_probing_level:0 max_presolve_iterations:1 "
+    "permute_variable_randomly:true"
+)
+# These take turns, so that the answer does not depend on the number of threads.
+_PORTFOLIO = (
+    "interleave_search:true interleave_batch_size:4 "
+    'subsolvers:["default_lp","quick_restart_no_lp","max_lp","core"]'
+)
+_OPENING_EFFORT = 0.5
+_SPREADING_EFFORT = 0.2
 _MOST_TO_SPREAD_FROM = 40
 
 
@@ -26,7 +38,7 @@ class CpSat:
         layout = task.layout
         self._task = task
         self._seed = seed
-        self._settings = portfolio(threads)
+        self._threads = threads or 1
         self._flat = flatten_instance(
             task.source,
             layout.instance,
@@ -63,12 +75,7 @@ class CpSat:
             query.hint(self._cells[decisions].tolist(), hint[decisions])
         sign = -1 if self._task.goal == "maximize" else 1
         query.minimize(dict.fromkeys(self._objective, sign))
-        outcome = query.solve(
-            effort=effort, deadline=deadline, seed=self._seed, settings=self._settings
-        )
-        if effort is not None and outcome.values is None and not outcome.is_proved:
-            settings = f"{self._settings} stop_after_first_solution:true"
-            outcome = query.solve(deadline=deadline, seed=self._seed, settings=settings)
+        outcome = self._solve(query, self._seed, deadline, effort)
         return self._found(outcome.values), End.COMPLETE if outcome.is_proved else End.STOPPED
 
     def far_from(self, avoid: Sequence[Array], deadline: float | None) -> tuple[Found | None, End]:
@@ -78,8 +85,7 @@ class CpSat:
         numbers = self._cells[self._task.layout.decisions].tolist()
         lows, highs = ([query.domain(number)[end] for number in numbers] for end in (0, -1))
         query.hint(numbers, np.random.default_rng(seed).integers(lows, highs, endpoint=True))
-        settings = f"{self._settings} permute_variable_randomly:true"
-        first = query.solve(deadline=deadline, seed=seed, settings=settings)
+        first = self._solve(query, seed, deadline)
         if first.values is None or not avoid:
             return self._found(first.values), End.COMPLETE if first.is_infeasible else End.STOPPED
         distance = query.new((1, len(numbers)))
@@ -88,7 +94,7 @@ class CpSat:
         query.minimize({distance: -1})
         query.hint(range(len(first.values)), first.values)
         better = query.solve(
-            effort=_SPREADING_EFFORT, deadline=deadline, seed=seed, settings=self._settings
+            effort=_SPREADING_EFFORT, deadline=deadline, seed=seed, settings=_LIGHT
         )
         return self._found(first.values if better.values is None else better.values), End.STOPPED
 
@@ -104,6 +110,33 @@ class CpSat:
                 yield self._found(outcome.values) or (
                     End.COMPLETE if outcome.is_proved else End.STOPPED
                 )
+
+    def _solve(
+        self, query: Query, seed: int, deadline: float | None, effort: float | None = None
+    ) -> Outcome:
+        """Two short tries, which settle most questions, and then many strategies."""
+        portfolio = f"{_PORTFOLIO} num_workers:{self._threads}"
+        attempts: list[tuple[str, float | None]] = [
+            (_LIGHT, _OPENING_EFFORT),
+            ("optimize_with_core:true linearization_level:2", 2 * _OPENING_EFFORT),
+            (portfolio, effort),
+        ]
+        best = Outcome()
+        for settings, limit in attempts:
+            outcome = query.solve(effort=limit, deadline=deadline, seed=seed, settings=settings)
+            if outcome.is_proved:
+                return outcome
+            if outcome.values is not None and self._cost(outcome) < self._cost(best):
+                best = outcome
+                query.hint(range(len(outcome.values)), outcome.values)
+        if best.values is None and effort is not None:
+            settings = f"{portfolio} stop_after_first_solution:true"
+            return query.solve(deadline=deadline, seed=seed, settings=settings)
+        return best
+
+    def _cost(self, outcome: Outcome) -> float:
+        found = self._found(outcome.values)
+        return self._task.cost(found) if found else math.inf
 
     def _avoiding(self, avoid: Sequence[Array], gap: int) -> Query:
         query = self._base.copy()
@@ -123,14 +156,6 @@ class CpSat:
             return Found(values[self._cells])
         value, scale = int(values[self._objective[0]]), self._flat.objective[1]
         return Found(values[self._cells], value if scale == 1 else value / scale)
-
-
-def portfolio(threads: int | None) -> str:
-    """Several strategies take turns, so that the answer does not depend on the threads."""
-    return (
-        f"num_workers:{threads or 1} interleave_search:true interleave_batch_size:4 "
-        'subsolvers:["default_lp","quick_restart_no_lp","max_lp","core"]'
-    )
 
 
 def _at_least(query: Query, literals: list[int], least: int, more: int | None = None) -> None:

@@ -10,7 +10,7 @@ import threading
 import time
 import warnings
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,6 +28,8 @@ from arnold_mzn.problem.tensors import Kind, Tensor
 
 _GRACE = 2.0
 """Seconds that a solver gets to stop by itself."""
+_NODES_TIMES_CELLS = 10_000_000
+"""A node costs about as much as the model is large."""
 _WIDEST_TO_DRAW_FROM = 1000
 
 
@@ -41,7 +43,8 @@ class Gecode:
     seed: int = 0
     threads: int | None = None
     patience: float | None = None
-    """Seconds to wait for each new solution."""
+    """Seconds to wait for each new solution. With it, a search by restarts also gets only so many
+    nodes, which usually ends it sooner, and at the same point on every machine."""
 
     def run(
         self,
@@ -63,23 +66,27 @@ class Gecode:
         warnings.filterwarnings("ignore", category=minizinc.error.MiniZincWarning)
         solver = _configured(minizinc, self.solver)
         items = "\n".join([task.layout.declaration(), task.extra, _avoiding(task, avoid, gap)])
+        items += _ending(task, restarts and "restart" in solver.tags)
         variant = Variant(task.source, items, task.without, task.shows_output)
-        ending = _ending(task, restarts and "restart" in solver.tags)
+        ration = _ration(solver, task, count) if restarts and self.patience is not None else {}
+        options = self._options(task, solver.stdFlags, count, deadline) | ration
         with TemporaryDirectory(prefix="arnold-") as folder:
             stage = Stage(Path(folder), task.source, task.without, drops_solve=True)
             model = minizinc.Model()
-            model.add_file(stage.model(variant.text() + ending))
+            model.add_file(stage.model(variant.text()))
             model.add_file(stage.data(task.layout.instance.data), parse_data=False)
-            options = self._options(task, solver.stdFlags, count, deadline)
             try:
                 instance = minizinc.Instance(solver, model)
                 instance.output_type = dict
-                yield from self._watch(task, _Run(instance, options), deadline)
+                end, found = yield from self._watch(task, _Run(instance, options), deadline)
             except (minizinc.MiniZincError, NotImplementedError) as error:
                 # If the model is at fault, this raises an error that has its place.
-                flatten(replace(variant, extra=items + ending), task.layout.instance.data)
+                flatten(variant, task.layout.instance.data)
                 detail = " ".join(str(getattr(error, "message", error)).split())
                 raise SolverError(f"{solver.name} cannot solve this model: {detail}") from None
+        is_unfinished = end is End.STOPPED and (task.objective or found < (count or 1))
+        has_time = deadline is None or time.monotonic() < deadline
+        yield End.STALLED if ration and is_unfinished and has_time else end
 
     def _options(
         self, task: Task, flags: Sequence[str], count: int | None, deadline: float | None
@@ -101,8 +108,8 @@ class Gecode:
 
     def _watch(
         self, task: Task, run: _Run, deadline: float | None
-    ) -> Generator[Found | End, None, None]:
-        end = End.STOPPED
+    ) -> Generator[Found, None, tuple[End, int]]:
+        end, found = End.STOPPED, 0
         with run:
             while True:
                 left = None if deadline is None else max(deadline + _GRACE - time.monotonic(), 0)
@@ -119,8 +126,9 @@ class Gecode:
                 if result.status.name in ("UNSATISFIABLE", "ALL_SOLUTIONS", "OPTIMAL_SOLUTION"):
                     end = End.COMPLETE
                 if result.solution is not None:
+                    found += 1
                     yield _found(task, result.solution)
-        yield end
+        return end, found
 
 
 class _Run:
@@ -170,6 +178,12 @@ def _configured(minizinc: Any, name: str) -> Any:
     return solver
 
 
+def _ration(solver: Any, task: Task, count: int | None) -> dict[str, str]:
+    size = task.layout.size + 50
+    nodes = _NODES_TIMES_CELLS // size + 2 * size * (count or 1)
+    return {flag: str(nodes) for flag, *_ in solver.extraFlags if flag.lstrip("-") == "node"}
+
+
 def _avoiding(task: Task, avoid: Sequence[Array], gap: int) -> str:
     lists = [task.layout.compared("!=", vector) for vector in avoid]
     form = "constraint exists({});" if gap == 1 else f"constraint count({{}}, true) >= {gap};"
@@ -180,7 +194,7 @@ def _ending(task: Task, restarts: bool) -> str:
     shown = "".join(f"showDzn({name}), " for name in task.shown)
     annotations = task.annotations or _search(task.layout, restarts, bool(task.objective))
     return (
-        f'array[int] of string: arnold_shown :: output_only :: add_to_output = [{shown}""];\n'
+        f'\narray[int] of string: arnold_shown :: output_only :: add_to_output = [{shown}""];\n'
         f"solve {annotations}\n{task.goal} {task.objective}\n;\n"
     )
 
@@ -209,7 +223,7 @@ def _search(layout: Layout, restarts: bool, optimises: bool) -> str:
             phases.append(f"int_search({' ++ '.join(lists)}, dom_w_deg, {choice})")
     if not phases:
         return ""
-    restart = ":: restart_geometric(1.2, 100)" if optimises else ":: restart_luby(100)"
+    restart = ":: restart_geometric(1.2, 100)" if optimises else ":: restart_luby(20)"
     return f":: seq_search([{', '.join(phases)}]) {restart if restarts else ''}"
 
 

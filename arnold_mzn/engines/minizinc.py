@@ -69,12 +69,12 @@ def _compile(
     source: ModelSource,
     data: str,
     flags: Sequence[str],
-    without: Collection[ConstraintItem] = (),
+    without: Collection[ConstraintItem] | None = None,
 ) -> tuple[str, str]:
-    """The FlatZinc, and what the model traced."""
+    """The FlatZinc, and what the model traced. `without` is None for a model that is whole."""
     with TemporaryDirectory(prefix="arnold-") as name:
         folder = Path(name)
-        stage = Stage(folder, source, without)
+        stage = Stage(folder, source, without or (), drops_solve=without is not None)
         target, flat = folder / "target.msc", folder / "flat.fzn"
         library = str(process.LIBRARIES / "flat")
         settings = {"id": "arnold.flat", "name": "flat", "version": "1", "mznlib": library}

@@ -9,6 +9,7 @@ import numpy as np
 
 from arnold_mzn.engines.flatzinc import flatten_instance
 from arnold_mzn.engines.forward import Batch, Forward, Verdicts, batch_size
+from arnold_mzn.engines.process import MiniZincError
 from arnold_mzn.engines.task import Layout, Task
 from arnold_mzn.problem.instances import Array, Instance
 from arnold_mzn.problem.source import ConstraintItem, ModelSource
@@ -101,6 +102,26 @@ class Premises:
 def batch_of(instance: Instance) -> dict[str, Array]:
     """The examples of an instance, as a batch."""
     return {name: np.moveaxis(values, 0, -1) for name, values in instance.examples.items()}
+
+
+def may_be_false(
+    source: ModelSource, instance: Instance, variables: Sequence[Tensor], lists: Sequence[str]
+) -> list[Verdicts] | None:
+    """For each MiniZinc list of claims, a table by claim and example: False where it surely holds.
+
+    None if MiniZinc can impose some claim but not test it.
+    """
+    try:
+        flat = flatten_instance(
+            source, instance, variables, lists=lists, without=source.constraints
+        )
+    except MiniZincError:
+        return None
+    forward, claims = Forward(flat, instance.examples), [c for one in flat.lists for c in one]
+    accepted, holds = forward.run(batch_of(instance), claims)
+    is_known = np.array([claim in forward.known for claim in claims], dtype=bool)
+    sure = (holds == 1) & is_known[:, None] & accepted
+    return np.split(~sure, np.cumsum([len(one) for one in flat.lists])[:-1])
 
 
 def broken_constraints(

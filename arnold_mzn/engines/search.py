@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from arnold_mzn.engines.fallback import CpSat
 
 CP_SAT = "cp-sat"
-PATIENCE = 4.0
-"""Seconds that Gecode gets for each new solution, or a third of a shorter time limit."""
+PATIENCE = 10.0
+"""The most seconds that Gecode gets for each new solution, or a third of a shorter time limit."""
 _MOST_BY_RESTARTS = 200
 
 
@@ -118,16 +118,12 @@ class Search:
         pool: dict[bytes, Found] = {}
         end = End.STALLED
         if self.solver != CP_SAT:
-            enough = time.monotonic() + PATIENCE
-            task = replace(self.task, annotations="")
-            with closing(self._by_gecode(task, count=count + min(4 * count + 10, 100))) as stream:
-                for event in stream:
-                    if isinstance(event, End):
-                        end = event
-                    else:
-                        pool.setdefault(self._key(event.vector), event)
-                    if len(pool) >= count and time.monotonic() > enough:
-                        break
+            task, size = replace(self.task, annotations=""), count + min(2 * count + 5, 100)
+            for event in self._by_gecode(task, count=size, needed=count):
+                if isinstance(event, End):
+                    end = event
+                else:
+                    pool.setdefault(self._key(event.vector), event)
         chosen = self._scattered(list(pool.values()), given, count)
         self.avoid += [found.vector for found in chosen]
         self.is_complete = end is End.COMPLETE and len(chosen) < count
@@ -173,10 +169,14 @@ class Search:
         *,
         gap: int = 1,
         count: int | None = 1,
+        needed: float = np.inf,
         restarts: bool = True,
         deadline: float | None = None,
     ) -> Generator[Found | End, None, None]:
-        """After a run that ends STALLED, CP-SAT takes over, or Gecode gets all the time left."""
+        """After a run that ends STALLED, CP-SAT takes over, or Gecode gets all the time left.
+
+        That is, unless it has found as many as are `needed`.
+        """
         deadline = deadline or self._settings.deadline
         run = self._gecode.run(
             task or self.task,
@@ -188,9 +188,9 @@ class Search:
         )
         try:
             with closing(run):
-                for event in run:
-                    if event is End.STALLED:
-                        self._give_way(f"Gecode found nothing new in {self._gecode.patience:.2g} s")
+                for found, event in enumerate(run):
+                    if event is End.STALLED and found < needed:
+                        self._give_way("Gecode did not finish in its share of the search")
                     yield event
         except SolverError as error:
             if self._settings.solver or not self._cp_sat.exact:

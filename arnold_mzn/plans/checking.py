@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from arnold_mzn.engines.forward import Verdicts
-from arnold_mzn.engines.premises import Premises, batch_of, broken_constraints
+from arnold_mzn.engines.premises import Premises, batch_of, broken_constraints, may_be_false
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.files.assemble import assemble, evaluated, given_values
 from arnold_mzn.files.cases import Case
@@ -27,6 +28,8 @@ from arnold_mzn.plans.cases import Binding, Labels, Namer, Rule, rules_of
 from arnold_mzn.plans.reasons import reason
 from arnold_mzn.problem.instances import Assignment, Instance, Origin, Problem
 from arnold_mzn.syntax.names import quote_name
+
+_MOST_TO_EVALUATE = 2000
 
 
 @dataclass(frozen=True)
@@ -173,10 +176,13 @@ class Checker:
         """What the examples at those positions break."""
         found: dict[int, list[Breach]] = {}
         undecided: dict[int, list[Rule]] = {}
-        for position in positions:
+        suspects = self._suspects(positions)
+        for column, position in enumerate(positions):
             scope = self._scope(position)
             found[position] = list(self._definitions(scope))
-            for rule, bindings in self._rules:
+            for number, (rule, bindings) in enumerate(self._rules):
+                if suspects:
+                    bindings = list(compress(bindings, suspects[number][:, column]))
                 try:
                     broken = [b for b in bindings if not scope.holds(rule.body, b)]
                     found[position] += [self._breach(scope, rule, binding) for binding in broken]
@@ -185,6 +191,15 @@ class Checker:
         for position, rule in self._broken_by_solver(undecided):
             found[position].append(Breach(rule.name, rule.item.place, rule.item.learned))
         return found
+
+    def _suspects(self, positions: Sequence[int]) -> list[Verdicts] | None:
+        """Which cases of each rule may be broken, where there are too many to evaluate each."""
+        sizes = [len(cases) for _, cases in self._rules] if positions else []
+        if sum(sizes) * len(positions) <= _MOST_TO_EVALUATE:
+            return None
+        instance, lists = self._with_others.only(positions), [r.as_list() for r, _ in self._rules]
+        found = may_be_false(self._model.source, instance, self._problem.variables, lists)
+        return found if found and [len(table) for table in found] == sizes else None
 
     @cached_property
     def _rules(self) -> list[tuple[Rule, list[Binding]]]:
