@@ -223,7 +223,8 @@ class Axes:
             positions = [order.find(text) or 0 for text in texts]
         if axis.size is not None:
             first, last = (texts[positions.index(at)] for at in (0, max(positions)))
-            message = f"took the labels from `{first}` to `{last}` as {axis.name}, in that order"
+            span = "the dates" if dates.is_date(first) else f"`{first}` to `{last}`"
+            message = f"took {span} as {axis.name}, in order"
             self.notices.append(grid.notice(message, spot))
         return positions
 

@@ -14,7 +14,7 @@ from arnold_mzn.files.sheets.words import fold, listing, unquote
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.syntax.limits import MAX_INTEGER
 
-_LIST_SEPARATORS = (r"[;\n]", r"[;\n,]", r"[;\n,/|+&]", r"[;\n,/|+& ]")
+_LIST_SEPARATORS = (r"; ", r"[;\n]", r"[;\n,]", r"[;\n,/|+&]", r"[;\n,/|+& ]")
 
 
 class Cells:
@@ -140,10 +140,10 @@ def split_list(text: str, axis: Axis) -> list[str]:
         [part.strip() for part in re.split(pattern, text) if part.strip()]
         for pattern in _LIST_SEPARATORS
     ]
-    for parts in splits:
+    for parts in splits if axis.extent else ():
         if all(position_in(axis, part) is not None for part in parts):
             return parts
-    return splits[0] if len(splits[0]) > 1 else splits[1]
+    return splits[1] if len(splits[1]) > 1 else splits[2]
 
 
 def position_in(axis: Axis, text: str) -> int | None:

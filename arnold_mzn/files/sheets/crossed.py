@@ -11,7 +11,7 @@ from arnold_mzn.files.sheets.grid import Grid
 from arnold_mzn.files.sheets.labels import Label, Pick, Style
 from arnold_mzn.files.sheets.strays import Line
 from arnold_mzn.files.sheets.tables import Extra, MisfitError, Table, Wanted
-from arnold_mzn.files.sheets.words import fold, is_name_heading, is_number, listing
+from arnold_mzn.files.sheets.words import fold, is_name_heading, listing
 
 _ROWS_ABOVE_HEADER = 60
 
@@ -268,8 +268,10 @@ def read_bare(grid: Grid, wanted: Wanted) -> list[Table]:
         shapes = f"{sizes[0]} by {sizes[1]} values, not {len(body)} by {len(columns)}"
         message = f"with no labels, expected {shapes}"
         raise MisfitError(grid.error(message), 1.5)
-    counted = len(head) > 2 and all(map(is_number, head)) and labels.counts_up(head[1:])
-    if not exact and counted and labels.counts_up(texts[len(head) :: len(head)]):
+    edges = (head[1:], texts[len(head) :: len(head)])
+    if not exact and all(
+        edge[1:] and edge[0] in ("0", "1") and labels.counts_up(edge) for edge in edges
+    ):
         raise MisfitError(grid.error("the first row and column look like labels"), -1)
     side = [Label(str(n), (row, columns[0])) for n, row in enumerate(body, 1)]
     top = [Label(grid.rows[rows[0]][column], (rows[0], column)) for column in columns]

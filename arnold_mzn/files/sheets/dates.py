@@ -39,7 +39,7 @@ _YEARS = [
     januari februari maart april mei juni juli augustus september oktober november december
     janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro
     jan feb mrz apr maj jun jul aug sep okt nov des
-    jan feb mrt apr mei jun jul aug sep okt nov dec""".splitlines()  # noqa: E501
+    jan feb mrt apr mei jun jul aug sep okt nov dec""".splitlines()
 ]
 _FILLERS = frozenset({"st", "nd", "rd", "th", "er", "de", "of", "feira", "年"})
 _MIDNIGHT = re.compile(r"[T ]\s*(0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)\s*(Z|[-+]\d\d:?\d\d)?$")

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Literal
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.files.sheets.grid import Grid, check_size, tidy
@@ -65,7 +66,14 @@ def read_fields(path: Path) -> tuple[list[list[str]], Dialect]:
 def format_fields(rows: Iterable[Sequence[str]], dialect: Dialect) -> bytes:
     stream = io.StringIO()
     stream.write(dialect.preamble)
-    csv.writer(stream, delimiter=dialect.separator, lineterminator=dialect.line_end).writerows(rows)
+    for row in rows:
+        # Unquoted, a lone `a; b` would read as two fields.
+        quoting: Literal[0, 1] = (
+            csv.QUOTE_ALL if len(row) == 1 and "; " in row[0] else csv.QUOTE_MINIMAL
+        )
+        csv.writer(
+            stream, delimiter=dialect.separator, lineterminator=dialect.line_end, quoting=quoting
+        ).writerow(row)
     try:
         return stream.getvalue().encode(dialect.encoding)
     except UnicodeEncodeError:

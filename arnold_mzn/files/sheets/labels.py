@@ -68,7 +68,7 @@ def pick_numbers(line: Mapping[int, str]) -> Pick:
     if 2 * len(texts) < len(line) - 2:
         return Pick(Style.NUMBERS, {}, 0)
     if is_run(sorted(set(numbers))) or is_month_wrap(numbers):
-        return Pick(Style.NUMBERS, texts, 3)
+        return Pick(Style.NUMBERS, texts, 3 if len(set(numbers)) > 1 else 1)
     worded = not all(map(is_number, texts.values()))
     return Pick(Style.NUMBERS, texts, 1.2 if worded or numbers == sorted(numbers) else 0.4)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, permutations
@@ -9,9 +10,16 @@ from itertools import islice, permutations
 from arnold_mzn.files.sheets import labels
 from arnold_mzn.files.sheets.axes import Axis
 from arnold_mzn.files.sheets.grid import Grid, Spot
-from arnold_mzn.files.sheets.labels import Label, Style
+from arnold_mzn.files.sheets.labels import Label
 from arnold_mzn.files.sheets.tables import MisfitError, Table, Wanted
-from arnold_mzn.files.sheets.words import DASHES, fold, is_total, listing
+from arnold_mzn.files.sheets.words import (
+    DASHES,
+    fold,
+    is_name_heading,
+    is_number,
+    is_total,
+    listing,
+)
 
 HEADED_FIT = 15
 _ROWS_ABOVE_HEADER = 30
@@ -48,8 +56,28 @@ class _Reader:
         tables = [self._table(group, keys, value) for group in groups if group]
         if not tables:
             raise MisfitError(self.grid.error("the table has no rows"))
+        if not self._is_believable(tables[0], keys):
+            raise MisfitError(self.grid.error("this is neither a grid nor one row per cell"), 0.5)
         tables[0].notices += notices + self._remarks(keys, value)
         return tables
+
+    def _is_believable(self, table: Table, keys: Sequence[int]) -> bool:
+        """Any three columns of a grid read as a long table with most of its rows missing."""
+        counts = [len(labels) for labels in table.labels]
+        headed = (
+            self._names_axis(axis, c) for axis, c in zip(self.wanted.axes, keys, strict=False)
+        )
+        if self.named is not None or len(table.cells) == math.prod(counts) or all(headed):
+            return True
+        like_values = any(
+            all(is_number(label.text) and self.wanted.is_value(label.text) for label in side)
+            for side in table.labels
+        )
+        return len(table.cells) > max(counts) and not like_values
+
+    def _names_axis(self, axis: Axis, column: int) -> bool:
+        heading = self.head[column]
+        return self.has_header and labels.number_in(heading) is None and axis.is_headed(heading)
 
     def _spot(self, row: int, column: int) -> Spot:
         return (column, row) if self.sideways else (row, column)
@@ -62,6 +90,8 @@ class _Reader:
             named = any(fold(text) == fold(self.wanted.name) for text in self.rows[row])
             if count >= usual - 1 and named and (count > 1 or not self.rows[row][0] or usual == 1):
                 return row
+            if count >= usual > 2:
+                break
         return next(row for row, count in zip(top, counts, strict=True) if count >= usual)
 
     def _is_record(self, row: Sequence[str], last: Sequence[Sequence[str]]) -> bool:
@@ -83,8 +113,9 @@ class _Reader:
         pick = axis.pick(dict(enumerate(texts)))
         if 2 * len(pick.texts) < len(texts) or not texts:
             return 0
-        headed = self.has_header and axis.is_headed(self.head[column])
-        return pick.weight + HEADED_FIT * headed + (len(pick.texts) == axis.size)
+        headed = self._names_axis(axis, column)
+        has_names = axis.is_enum and is_name_heading(self.head[column])
+        return pick.weight + HEADED_FIT * headed + has_names + (len(pick.texts) == axis.size)
 
     def _value_fit(self, column: int, texts: Sequence[str]) -> float:
         if column == self.named:
@@ -125,13 +156,14 @@ class _Reader:
             message = (
                 f"columns {names} could each hold `{self.wanted.name}`; head one with its name"
             )
-            raise MisfitError(self.grid.error(message), min(self.fit, 2))
+            raise MisfitError(self.grid.error(message), min(self.fit, 1.4))
         return keys, value
 
     def _is_grid_header(self) -> bool:
         line = {column: text for column, text in enumerate(self.head) if text}
         picks = [axis.pick(line) for axis in self.wanted.axes]
-        strong = any(len(pick.texts) > 2 and pick.style is not Style.TEXT for pick in picks)
+        least = 2 if len(self.wanted.axes) > 1 else 3
+        strong = any(len(pick.texts) >= least and pick.weight >= 2 for pick in picks)
         return self.has_header and strong
 
     def _key(self, row: int, columns: Sequence[int]) -> tuple[str, ...]:

@@ -50,7 +50,13 @@ def _by_owner(reader: Reader, parts: Sequence[Part]) -> Iterator[tuple[str, _Dat
         if (other := seen.setdefault((part.owner, tensor.name), part)) is not part:
             raise part.grid.error(f"`{tensor.name}` is also in {other.grid.place()}; keep one")
     counts = Counter(tensor.name for _, tensor in data)
-    owners = list(dict.fromkeys(part.owner for part, tensor in data if counts[tensor.name] > 1))
+    in_file = Counter((part.stem, tensor.name) for part, tensor in data)
+    rivals = (
+        part.owner if in_file[part.stem, tensor.name] > 1 else part.stem
+        for part, tensor in data
+        if counts[tensor.name] > 1
+    )
+    owners = list(dict.fromkeys(rivals))
 
     def owner_of(part: Part) -> str | None:
         name = f"{part.owner} "

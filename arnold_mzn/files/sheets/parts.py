@@ -44,8 +44,10 @@ class Part:
     """Whether that name is the whole name, so that the part can hold nothing else."""
     headed: tuple[Tensor, ...]
     """The tensors that its headings name."""
+    stem: str
+    """What the name of its file says besides: `jan` for jan_demand.csv."""
     owner: str
-    """What the names of its file and sheet say besides: `jan` for jan_demand.csv."""
+    """With what its sheet's name says besides: `ward 2` for `leave 2` in ward.xlsx."""
     tag: tuple[str, ...]
     """Parts with the same tag hold variables of the same solution."""
 
@@ -124,7 +126,7 @@ class Catalogue:
         headed = tuple(dict.fromkeys(tensor for tensor in found if tensor))
         folder = str(grid.path.parent)
         owner = " ".join(filter(None, (stem, title, section)))
-        return Part(grid, named, is_certain, headed, owner, (folder, stem, title, section))
+        return Part(grid, named, is_certain, headed, stem, owner, (folder, stem, title, section))
 
 
 def split_by(grid: Grid, heading: str) -> dict[str, Grid] | None:

@@ -21,7 +21,7 @@ from arnold_mzn.files.sheets.weekdays import weekdays_of
 from arnold_mzn.files.sheets.words import listing, unquote
 from arnold_mzn.problem.tensors import Tensor
 
-_PLAIN_FIT = 3.5
+_PLAIN_FIT = 2.9
 """Labels that fit this well are no accident, so a fault in their table is an error."""
 
 
@@ -57,12 +57,14 @@ class Reader:
             if len(tensor.axes) < 2:
                 continue
             try:
-                table = self._find(part, tensor, self.new_axes())[0].table
+                reading = self._find(part, tensor, self.new_axes())[0]
             except MisfitError as failure:
                 if failure.progress >= _PLAIN_FIT:
                     return True
             else:
-                if table.fit >= _PLAIN_FIT and not table.unlabelled:
+                table = reading.table
+                is_wide = min(map(len, table.labels), default=0) > 1 and not table.unlabelled
+                if table.fit >= _PLAIN_FIT and is_wide and reading.share > 0.5:
                     return True
         return False
 
@@ -139,8 +141,9 @@ class Reader:
 
     def _is_plausible(self, reading: Reading, axes: Axes, candidates: int) -> bool:
         table = reading.table
-        if reading.share < 0.5 and (table.fit < _PLAIN_FIT or candidates > 1):
-            return False
+        if reading.share < 0.5:  # decoding will name the first cell at fault, if this is the table
+            is_other_sheet = table.grid.title and not reading.share
+            return table.fit >= _PLAIN_FIT and candidates == 1 and not is_other_sheet
         if not table.grid.title or table.fit >= _PLAIN_FIT:
             return True
         sizes = [axes[index_set].size for index_set in reading.table_axes]

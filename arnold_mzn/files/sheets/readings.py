@@ -11,9 +11,11 @@ from arnold_mzn.files.sheets.axes import Axes, Axis
 from arnold_mzn.files.sheets.cells import Cells, position_in, split_list
 from arnold_mzn.files.sheets.crossed import read_bare, read_crossed
 from arnold_mzn.files.sheets.grid import FORMULA, Grid
+from arnold_mzn.files.sheets.labels import cycles
 from arnold_mzn.files.sheets.listed import read_listed, read_scalar
 from arnold_mzn.files.sheets.tables import MisfitError, Table, Wanted
-from arnold_mzn.files.sheets.words import is_number, unquote
+from arnold_mzn.files.sheets.words import DASHES, is_number, unquote
+from arnold_mzn.files.sheets.written import read_as_written
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 
 
@@ -26,7 +28,7 @@ class Reading:
     in_cells: int | None = None
     """Which of `all_axes` the cells list members of, if they do not hold the values."""
     share: float = 1
-    """The share of the filled cells that can be read."""
+    """The share of its labels and filled cells that can be read."""
 
     @property
     def all_axes(self) -> tuple[IndexSet, ...]:
@@ -53,20 +55,24 @@ def find_readings(
     """Every value of the tensor in the sheet, by the layout that fits best."""
     found: list[tuple[float, list[Reading]]] = []
     failures: list[MisfitError] = []
-    for in_cells, wanted in _wanted(cells, axes, is_declared):
+    options = list(_wanted(cells, axes, is_declared))
+    in_cells, wanted = options[cells.tensor.kind is Kind.SET]
+    if written := read_as_written(grid, wanted):
+        return [Reading(cells.tensor, written, in_cells, _share_of_values(written, wanted))]
+    for in_cells, wanted in options:
         try:
             tables = find_tables(grid, wanted)
         except MisfitError as failure:
-            failure.progress -= in_cells is not None
+            failure.progress *= 1 if in_cells is None else 0.4
             failures.append(failure)
             continue
-        share = _share_of_values(tables[0], wanted)
+        share = _share_of_values(tables[0], wanted) * _share_of_members(tables[0], wanted)
         score = (tables[0].fit - (in_cells is not None) + 2) * (share + 0.1)
         found.append((score, [Reading(cells.tensor, table, in_cells, share) for table in tables]))
         if share == 1 and in_cells is None and not tables[0].by_presence:
             break
     worst = max(failures, key=lambda failure: failure.progress, default=None)
-    best = max(found, key=lambda option: option[0], default=None)
+    best = max(found, key=lambda option: (option[1][0].share == 1, option[0]), default=None)
     if worst and (best is None or best[0] < worst.progress):
         raise worst
     return best[1] if best else []
@@ -95,8 +101,19 @@ def _lists_members(axis: Axis, cells: Cells, text: str) -> bool:
 
 
 def _share_of_values(table: Table, wanted: Wanted) -> float:
-    texts = [text for spot in table.cells.values() if (text := table.grid.text(spot))]
+    cells = map(table.grid.text, table.cells.values())
+    texts = [text for text in cells if text and text not in DASHES]
     return sum(map(wanted.is_value, texts)) / len(texts) if texts and not table.by_presence else 1
+
+
+def _share_of_members(table: Table, wanted: Wanted) -> float:
+    """Among the labels of enums that are matched by name; less if a grid has the wrong size."""
+    share = 1.0
+    for axis, labels in zip(wanted.axes, table.labels, strict=True):
+        members = sum(axis.find(label.text) is not None for label in labels)
+        share *= members / len(labels) if axis.is_enum and members else 1
+        share *= 1 if table.is_sparse or axis.size in (None, len(labels)) else 0.9
+    return share
 
 
 def find_tables(grid: Grid, wanted: Wanted) -> list[Table]:
@@ -137,17 +154,12 @@ def _score(table: Table, wanted: Wanted) -> float:
     pairs = zip(wanted.axes, table.labels, strict=True)
     sizes = [len(labels) == axis.size for axis, labels in pairs if axis.size is not None]
     score = table.fit + 0.5 * sum(sizes) - 0.5 * sizes.count(False)
-    room = 1
+    if len(table.labels) == 1 and len(table.cells) == 1 and sizes != [True]:
+        score = min(score, 0.5)  # more likely a list that runs the other way
     for labels in table.labels:
-        room *= len(labels)
-    if (
-        table.is_sparse
-        and len(table.labels) > 1
-        and len(table.cells) <= max(map(len, table.labels))
-    ):
-        score -= 0 if table.fit > 15 or room == len(table.cells) else 6  # no label comes twice
-    if len(table.labels) == 1 and len(table.cells) == 1 and not all(sizes or [False]):
-        score -= 1
+        texts = [label.text for label in labels]
+        if 1.5 * len(set(texts)) < len(texts) and not cycles(texts) and not table.unlabelled:
+            score *= 0.3  # more likely one row per cell
     return score * (0.5 + 0.5 * _share_of_values(table, wanted))
 
 

@@ -12,7 +12,7 @@ from arnold_mzn.files.sheets import labels
 from arnold_mzn.files.sheets.grid import FORMULA, Grid
 from arnold_mzn.files.sheets.labels import Label, Pick, Style
 from arnold_mzn.files.sheets.tables import Wanted
-from arnold_mzn.files.sheets.words import DASHES, is_note_heading, is_number, is_total
+from arnold_mzn.files.sheets.words import DASHES, fold, is_note_heading, is_number, is_total
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,8 @@ class Line:
 def is_summary(line: Line, others: Sequence[Line], wanted: Wanted) -> bool:
     """Is the line about the grid rather than part of it?"""
     heading, filled = line.label.text, line.filled
-    if is_total(heading) or is_note_heading(heading) or wanted.is_declared(heading):
+    is_other_tensor = wanted.is_declared(heading) and fold(heading) != fold(wanted.name)
+    if is_total(heading) or is_note_heading(heading) or is_other_tensor:
         return True
     if not filled:
         return False

@@ -44,7 +44,8 @@ def format_sheets(
         return _workbook(tables)
     rows: Rows = []
     for name, ending, table in tables:
-        rows += [[], [name + ending], *table] if len(tables) > 1 or len(tensors) > 1 else table
+        is_alone = len(tables) == len(tensors) == 1 and tensors[0].axes
+        rows += table if is_alone else [[], [name + ending], *table]
     texts = [[guard(str(content)) for content in row] for row in rows]
     dialect = Dialect("\t" if suffix.lower() == ".tsv" else ",")
     return format_fields(texts[1:] if texts and not texts[0] else texts, dialect)
@@ -100,7 +101,7 @@ def _workbook(tables: Sequence[tuple[str, str, Rows]]) -> bytes:
         if len(rows) >= _MOST_ROWS or len(rows[0]) > _MOST_COLUMNS:
             raise ArnoldError(f"`{name}` is too large for a sheet of a workbook; write CSV")
         sheet = book.create_sheet(workbooks.new_title(name, ending, book.sheetnames))
-        title: Rows = [] if sheet.title == name + ending else [[name + ending]]
+        title: Rows = [] if sheet.title == name + ending and rows[0][1:] else [[name + ending]]
         for row, contents in enumerate(title + rows, 1):
             for column, content in enumerate(contents, 1):
                 exact = isinstance(content, str) or float(f"{content:.15g}") == content
