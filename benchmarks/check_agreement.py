@@ -3,7 +3,8 @@
     python benchmarks/check_agreement.py CASES_FOLDER [PREFIX...]
 
 A case has partial.mzn, rules.mzn, and test/INSTANCE/ folders with data.dzn, solutions.dzn and
-nonsolutions.dzn. In the last, `% breaks rule N` counts the constraints of rules.mzn from 1.
+nonsolutions.dzn. In the last, `% breaks rule A+B` names constraints of rules.mzn, by their number
+from 1 or by a `% name:` comment above them.
 """
 
 import re
@@ -15,13 +16,16 @@ from pathlib import Path
 from arnold_mzn.files.model import model_from_text
 from arnold_mzn.plans.checking import check_files
 
-COLUMNS = ("solutions", "accepted", "non-solutions", "refused", "labelled", "rule named")
+COLUMNS = ("solutions", "accepted", "non-solutions", "refused", "rule named")
 
 
 def compare(case: Path) -> Counter[str]:
     partial = (case / "partial.mzn").read_text()
-    model = model_from_text(f"{partial}\n{(case / 'rules.mzn').read_text()}", case / "full.mzn")
-    rules = [item.place for item in model.source.constraints if item.span[0] > len(partial)]
+    hidden = (case / "rules.mzn").read_text()
+    model = model_from_text(f"{partial}\n{hidden}", case / "full.mzn")
+    added = [item.place for item in model.source.constraints if item.span[0] > len(partial)]
+    names = re.findall(r"^% (\w+):", hidden, re.MULTILINE) or map(str, range(1, len(added) + 1))
+    rules = dict(zip(names, added, strict=True))
     counts: Counter[str] = Counter()
     for folder in sorted((case / "test").iterdir()):
         bad = folder / "nonsolutions.dzn"
@@ -30,11 +34,10 @@ def compare(case: Path) -> Counter[str]:
             if Path(verdict.origin.place.file) != bad:
                 counts.update({"solutions": 1, "accepted": not verdict.breaches})
                 continue
-            label = re.search(r"% breaks rule (\d+)", pieces[verdict.origin.number - 1])
-            counts.update({"non-solutions": 1, "refused": bool(verdict.breaches)})
-            if label:
-                places = {breach.place for breach in verdict.breaches}
-                counts.update({"labelled": 1, "rule named": rules[int(label[1]) - 1] in places})
+            label = re.search(r"% breaks rule (\S+)", pieces[verdict.origin.number - 1])[1]
+            places = {breach.place for breach in verdict.breaches}
+            is_named = {rules[name] for name in label.split("+")} <= places
+            counts.update({"non-solutions": 1, "refused": bool(places), "rule named": is_named})
     return counts
 
 
@@ -53,8 +56,8 @@ def main(folder: str, *prefixes: str) -> int:
             seconds = f"{time.monotonic() - started:.1f}"
             print(row(case.name, [*(int(counts[name]) for name in COLUMNS), seconds]), flush=True)
     print(row("all", [int(total[name]) for name in COLUMNS]))
-    pairs = zip(COLUMNS[::2], COLUMNS[1::2], strict=True)
-    return 0 if total["solutions"] and all(total[a] == total[b] for a, b in pairs) else 1
+    agrees = total["solutions"] == total["accepted"] > 0
+    return 0 if agrees and total["non-solutions"] == total["rule named"] else 1
 
 
 if __name__ == "__main__":

@@ -91,7 +91,7 @@ class Gecode:
     def _options(
         self, task: Task, flags: Sequence[str], count: int | None, deadline: float | None
     ) -> dict[str, Any]:
-        options: dict[str, Any] = {"intermediate_solutions": False}
+        options: dict[str, Any] = {"intermediate_solutions": False, "--non-unique": True}
         if task.objective:
             options["intermediate_solutions"] = "-a" in flags or "-i" in flags
         elif count is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -100,7 +101,7 @@ def _check_case(model: Model, case: Case) -> list[Verdict]:
     values: dict[Origin, dict[str, Value]] = {}
     for solution in case.solutions:
         try:
-            values[solution.origin] = given_values(scope, solution.values)
+            values[solution.origin] = _values(scope, solution)
         except ArnoldError as error:
             if "outside its domain" not in error.message:
                 raise
@@ -111,6 +112,17 @@ def _check_case(model: Model, case: Case) -> list[Verdict]:
         for verdict in _check_values(model, problem, values):
             verdicts[verdict.origin] = verdict
     return [verdicts[solution.origin] for solution in case.solutions]
+
+
+def _values(scope: Scope, solution: Solution) -> dict[str, Value]:
+    """Raises if a variable, given or defined, does not fit its declaration."""
+    values = given_values(scope, solution.values)
+    bound = scope.with_variables(values)
+    for name, declaration in scope.model.declarations.items():
+        if declaration.is_variable and declaration.definition:
+            with suppress(Stop):
+                bound.value(name)
+    return values
 
 
 def _by_variables(solutions: Sequence[Solution]) -> Iterable[list[Solution]]:
@@ -222,14 +234,7 @@ class Checker:
                 continue
             try:
                 right = scope.evaluate(declaration.definition.expression)
-                domain = scope.type_of(name).domain
-                outside = [
-                    c for c in _cells(right) if isinstance(c, int) and domain and c not in domain
-                ]
-                if outside and domain:
-                    fault = f"`{name}` comes to {brief(outside[0])}, outside {brief(domain)}"
-                    yield Breach("domain", declaration.place, values=fault)
-                elif _cells(given := scope.value(name)) != _cells(right):
+                if _cells(given := scope.value(name)) != _cells(right):
                     fault = f"`{name}` is given as {brief(given)}, but comes to {brief(right)}"
                     yield Breach("definition", declaration.place, values=fault)
             except Stop:

@@ -1,0 +1,126 @@
+import itertools
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from arnold_mzn.engines import gecode
+
+PAIR = "array[0..1] of var 1..3: x; constraint x[0] < x[1];\n"
+BAG = """array[1..4] of var bool: take;
+constraint sum(i in 1..4)([2, 3, 4, 5][i] * take[i]) <= 7;
+solve maximize sum(i in 1..4)([3, 4, 5, 8][i] * take[i]);
+output ["taken: \\(take)"];
+"""
+SOLVERS = pytest.mark.parametrize("solver", ["gecode", "cp-sat"])
+
+
+def solutions(result):
+    return result.stdout.split("----------\n")[:-1]
+
+
+@SOLVERS
+def test_all_solutions_but_the_excluded(run, write, solver):
+    write(pair_mzn=PAIR, seen_dzn="x = array1d(0..1, [1, 2]);")
+    result = run("solve", "pair.mzn", "-a", "--exclude", "seen.dzn", "--solver", solver)
+    assert sorted(solutions(result)) == [f"x = array1d(0..1, [{a}, 3]);\n" for a in (1, 2)]
+    assert result.stdout.endswith("==========\n")
+
+
+@pytest.mark.parametrize("flags", [[], ["--diverse"]])
+def test_asking_for_more_than_there_are(run, write, flags):
+    write(pair_mzn=PAIR)
+    result = run("solve", "pair.mzn", "-n", 5, *flags)
+    assert len(set(solutions(result))) == len(solutions(result)) == 3
+    assert result.stderr == "Only 3 solutions: there are no more.\n"
+
+
+def test_everything_excluded(run, write):
+    write(one_mzn="var 1..1: k;", seen_dzn="k = 1;")
+    result = run("solve", "one.mzn", "--exclude", "seen.dzn")
+    assert result.exit_code == 1
+    assert "every one of them is excluded" in result.stderr
+
+
+@SOLVERS
+def test_the_best_come_in_order(run, write, solver):
+    write(bag_mzn=BAG)
+    result = run("solve", "bag.mzn", "-n", 3, "--solver", solver, "--output-mode", "json")
+    assert [json.loads(text)["_objective"] for text in solutions(result)] == [11, 9, 8]
+
+
+@SOLVERS
+def test_the_output_item(run, write, solver):
+    write(bag_mzn=BAG)
+    result = run("solve", "bag.mzn", "--output-mode", "item", "--solver", solver)
+    assert solutions(result) == ["taken: [true, false, false, true]\n"]
+
+
+def test_cp_sat_takes_over_and_says_so(run, write, monkeypatch):
+    monkeypatch.setattr(gecode, "_ration", lambda *_: {"-node": "1"})
+    result = run("solve", "ward.mzn", "days.dzn", "-n", 2, "-o", "out.dzn")
+    assert "going on with CP-SAT" in result.stderr
+    assert "accepts 2 of 2" in run("check", "ward.mzn", "days.dzn", "out.dzn").stdout
+
+
+def test_numbers_too_large_for_gecode(run, write):
+    write(big_mzn="var 0..9000000000: k; constraint k mod 7 = 3; solve maximize k;")
+    assert "k = 8999999998;" in run("solve", "big.mzn").stdout
+
+
+@SOLVERS
+def test_diverse_solutions_differ_widely(run, write, solver):
+    write(free_mzn="array[1..30] of var 1..4: x;")
+    result = run("solve", "free.mzn", "-n", 3, "--diverse", "--solver", solver)
+    rows = [re.findall(r"\d", text) for text in solutions(result)]
+    distances = [sum(map(str.__ne__, *pair)) for pair in itertools.combinations(rows, 2)]
+    assert len(distances) == 3
+    assert min(distances) >= 20
+
+
+@pytest.mark.parametrize("name", ["out.json", "out.csv", "out.xlsx"])
+def test_output_files_read_back(run, write, name):
+    assert run("solve", "ward.mzn", "days.dzn", "-n", 2, "-o", name).stdout == ""
+    assert "accepts 2 of 2" in run("check", "ward.mzn", "days.dzn", name).stdout
+
+
+def test_every_type_of_variable_reads_back(run, write):
+    write(
+        rules_mzn="solve :: int_search([k], input_order, indomain_max) satisfy;",
+        mix_mzn="""include "rules.mzn"; enum A = {P, Q}; enum B = {R, S}; var 2..4: k;
+        var A: a; var B: 'my b'; var set of B: s; var 0.5..0.5: f; var opt 1..2: o;
+        constraint card(s) = 1 /\\ absent(o) /\\ a = Q /\\ 'my b' in s /\\ R in s""",
+    )
+    result = run("solve", "mix.mzn")
+    assert solutions(result) == ["k = 4;\na = Q;\n'my b' = R;\ns = {R};\nf = 0.5;\no = <>;\n"]
+
+
+def test_each_instance_is_solved(run, write):
+    write(short_dzn="n_days = 2;")
+    run("solve", "ward.mzn", "days.dzn", "short.dzn", "-o", "out.dzn")
+    assert "accepts 2 of 2" in run("check", "ward.mzn", "out.dzn").stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["-o", "days.dzn"], "one of the input files"),
+        (["-o", "ward.mzn"], "one of the input files"),
+        (["-o", "nowhere/out.dzn"], "a folder that exists"),
+        (["--solver", "nonesuch"], "no solver `nonesuch`"),
+        (["-a", "--diverse"], "need a count"),
+        (["--fix", "days.dzn"], "gives no variable a value"),
+    ],
+)
+def test_bad_requests(run, write, flags, message):
+    result = run("solve", "ward.mzn", "days.dzn", *flags)
+    assert (result.exit_code, Path("days.dzn").read_text()) == (2, "n_days = 3;")
+    assert message in result.stderr
+
+
+def test_a_type_error_has_its_place(run, write):
+    write(bad_mzn='var 1..3: k;\nconstraint k > "two";')
+    result = run("solve", "bad.mzn")
+    assert result.exit_code == 2
+    assert result.stderr.startswith("bad.mzn:2.20: MiniZinc: type error")
