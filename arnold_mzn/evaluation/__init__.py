@@ -1,0 +1,1 @@
+"""Scoring the learner on a complete model, by the paper's protocol."""
