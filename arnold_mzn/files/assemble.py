@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,7 +45,7 @@ def evaluated(model: Model, case: Case, *, is_one_of_many: bool = False) -> Eval
         if not declaration.is_enum and (declaration.is_variable or declaration.indices):
             scope.type_of(name)  # refuses an array that is over the limit
     _refuse_cut_solutions(case.solutions)
-    return Evaluated(case, scope, [_variables(scope, one) for one in case.solutions])
+    return Evaluated(case, scope, _variables(scope, case.solutions))
 
 
 def check_data(scope: Scope) -> None:
@@ -54,7 +55,8 @@ def check_data(scope: Scope) -> None:
         if given is None or declaration.element.base == "ann":
             continue
         if declaration.is_variable:
-            given_values(scope, {name: given})
+            with suppress(Unsupported):  # it may be given in terms of other variables
+                scope.read(name, given)
             continue
         value = scope.value(name)
         if declaration.definition and spell(given_values(scope, {name: given})[name]) != spell(
@@ -76,16 +78,16 @@ def given_values(scope: Scope, assignments: Assignments) -> dict[str, Value]:
     return values
 
 
-def _variables(scope: Scope, solution: Solution) -> dict[str, Value]:
-    values = given_values(scope, solution.values)
-    bound = scope.with_variables(values)
+def _variables(scope: Scope, solutions: Sequence[Solution]) -> list[dict[str, Value]]:
+    """Those that each solution gives, and the defined ones that can be computed in all."""
+    found = [given_values(scope, solution.values) for solution in solutions]
+    scopes = [scope.with_variables(values) for values in found]
     for name, declaration in scope.model.declarations.items():
-        if declaration.is_variable and declaration.definition and name not in values:
-            try:
-                values[name] = bound.value(name)
-            except Unsupported:
-                continue
-    return values
+        if declaration.is_variable and declaration.definition:
+            with suppress(Unsupported):
+                for values, bound in zip(found, scopes, strict=True):
+                    values[name] = bound.value(name)
+    return found
 
 
 def _refuse_cut_solutions(solutions: Sequence[Solution]) -> None:
@@ -109,7 +111,7 @@ def assemble(model: Model, cases: Sequence[Case], *, need_examples: bool) -> Pro
     outline, members = fitted(outline_of(model, omitted), [one.scope for one in done])
     notices = [
         *carried_notice(outline),
-        *_notice("Left out, as some solutions do not give them", map(quote_name, omitted)),
+        *_notice("Left out, as not every solution gives their value", map(quote_name, omitted)),
     ]
     if need_examples and not any(tensor.is_variable for tensor in outline.tensors):
         reason = "there is no integer, Boolean, enum or set variable that every solution gives"

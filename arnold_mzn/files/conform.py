@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from arnold_mzn.files.spelling import brief
 from arnold_mzn.files.stops import Mismatch
@@ -155,7 +158,10 @@ def _all_fit(cells: Sequence[Any], declared: ValueType) -> bool:
     """The quick answer for a large array of plain cells. False only means: look at each."""
     if declared.is_set:
         return False
-    kinds, domain = set(map(type, cells)), declared.domain
+    if isinstance(cells, array) and cells and declared.base == "int" and not declared.enum:
+        numbers = np.asarray(cells)
+        return _spans(declared, int(numbers.min()), int(numbers.max()))
+    kinds = set(map(type, cells))
     if declared.base == "bool":
         return kinds == {bool}
     if declared.enum:
@@ -163,8 +169,11 @@ def _all_fit(cells: Sequence[Any], declared: ValueType) -> bool:
             return False
     elif (declared.base, kinds) not in (("int", {int}), ("float", {float})):
         return False
-    low, high = min(cells), max(cells)
-    runs = domain.runs if domain else ((-MAX_INTEGER, MAX_INTEGER),)
+    return _spans(declared, min(cells), max(cells))
+
+
+def _spans(declared: ValueType, low: float, high: float) -> bool:
+    runs = declared.domain.runs if declared.domain else ((-MAX_INTEGER, MAX_INTEGER),)
     return any(first <= low and high <= last for first, last in runs)
 
 

@@ -3,11 +3,18 @@
 from __future__ import annotations
 
 import json
+from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
-from arnold_mzn.files.given import Given, Written
+from arnold_mzn.files.conform import ValueType
+from arnold_mzn.files.declarations import Declaration
+from arnold_mzn.files.given import Given, Plain, Written
+from arnold_mzn.files.index_sets import SetNames
+from arnold_mzn.files.plain import PlainReader
 from arnold_mzn.files.spelling import spell, spell_enum
+from arnold_mzn.files.stops import Mismatch
 from arnold_mzn.files.values import ArrayValue, IntSet
+from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import quote_name
 
 if TYPE_CHECKING:
@@ -28,8 +35,11 @@ def _text(scope: Scope, name: str, given: Given, early: bool) -> str:
     declaration = scope.model.declarations.get(name)
     if declaration is None or declaration.is_variable or declaration.element.base == "ann":
         return given.text if isinstance(given, Written) else json.dumps(given.value, default=str)
-    if early and isinstance(given, Written) and not scope.is_known(name):
-        return given.text
+    if early and not scope.is_known(name):
+        if isinstance(given, Written):
+            return given.text
+        if not declaration.is_enum:
+            return _unchecked(scope, declaration, given)
     value = scope.value(name)
     if declaration.is_enum and isinstance(value, IntSet) and value.enum:
         return spell_enum(value.enum)
@@ -38,3 +48,30 @@ def _text(scope: Scope, name: str, given: Given, early: bool) -> str:
         fits = (not axis.enum and (given.has_indices or axis.low == 1) for axis in value.axes)
         return given.text if all(fits) else spell(value)
     return spell(value)
+
+
+def _unchecked(scope: Scope, declaration: Declaration, given: Plain) -> str:
+    """The text of a JSON value whose index sets or domain may be what MiniZinc is asked for."""
+    domain = SetNames(scope.model).domain(declaration)
+    members = scope.value(domain.enum.strip("'")) if domain and domain.enum else None
+    element = declaration.element
+    declared = ValueType(
+        element.base if isinstance(element.base, str) else "int" if domain else "float",
+        axes=(None,) * len(declaration.indices),
+        domain=members if isinstance(members, IntSet) else None,
+        is_set=element.is_set,
+    )
+    try:
+        value = PlainReader(given.numbered).read(given.value, declared, declaration.name)
+    except Mismatch as error:
+        raise given.error(error.message) from None
+    if not isinstance(value, ArrayValue):
+        return spell(value)
+    axes = (
+        declaration.document.source(index.base)
+        if isinstance(index, nodes.BasicType) and isinstance(index.base, nodes.Expression)
+        else f"1..{length}"
+        for index, length in zip(declaration.indices, chain(value.shape, repeat(0)), strict=False)
+    )
+    cells = spell(ArrayValue.listing(value.cells))
+    return f"array{len(declaration.indices)}d({', '.join(axes)}, {cells})"

@@ -106,3 +106,10 @@ def names_defined_by(definition: nodes.Expression) -> Iterator[str]:
                 yield term.name
         else:
             yield from listed_names(term) or ()
+
+
+def axis_texts(array: str, rank: int) -> list[str]:
+    """How MiniZinc names the index sets of an array."""
+    if rank == 1:
+        return [f"index_set({array})"]
+    return [f"index_set_{position + 1}of{rank}({array})" for position in range(rank)]

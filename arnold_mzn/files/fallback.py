@@ -3,46 +3,59 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from arnold_mzn.engines.minizinc import values_of
-from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.files.data_text import data_text
-from arnold_mzn.files.declarations import Declaration
-from arnold_mzn.files.stops import Stop
-from arnold_mzn.files.values import ArrayValue, IntSet, Value
+from arnold_mzn.files.declarations import Declaration, axis_texts
+from arnold_mzn.files.enums import member_expression
+from arnold_mzn.files.evaluate.arrays import reshape
+from arnold_mzn.files.plain import PlainReader
+from arnold_mzn.files.values import ArrayValue, FloatSet, IntSet, Value
 from arnold_mzn.syntax.names import quote_name
-from arnold_mzn.syntax.parser import parse_expression
 
 if TYPE_CHECKING:
     from arnold_mzn.files.scope import Scope
 
 
 def ask(scope: Scope, texts: Sequence[str]) -> list[Value]:
-    """The values of expressions over parameters. An array loses its index sets."""
-    if not texts:
-        return []
-    scope.require_data()
-    source = scope.model.source
-    shown = values_of(source, data_text(scope, early=True), [f"show({text}\n)" for text in texts])
-    try:
-        return [scope.evaluate(parse_expression(text, "MiniZinc's answer")) for text in shown]
-    except Stop as stop:
-        message = f"cannot read MiniZinc's value of `{texts[0]}`: {stop.message}"
-        raise ArnoldError(message, Place(str(source.path))) from None
+    """The values of expressions over parameters. An array becomes a plain list."""
+    return [_value(answer, scope) for answer in _answers(scope, texts)]
 
 
 def ask_for(scope: Scope, declaration: Declaration) -> Value:
+    """The value of a parameter, not yet held to its declaration."""
     name, rank = quote_name(declaration.name), len(declaration.indices)
-    if not rank:
-        return ask(scope, [name])[0]
-    cells, *axes = ask(scope, [f"array1d({name})", *axis_texts(name, rank)])
-    assert isinstance(cells, ArrayValue)
-    return ArrayValue(tuple(axis for axis in axes if isinstance(axis, IntSet)), cells.cells)
+    texts = [f"array1d({name})", *axis_texts(name, rank)] if rank else [f"[{name}]"]
+    answer, *axes = _answers(scope, texts)
+    element = scope.type_of(declaration.name).element
+    read = PlainReader(numbered=True).read
+    cells = [_value(c, scope) if element.base == "any" else read(c, element, name) for c in answer]
+    return (
+        reshape([_value(a, scope) for a in axes], ArrayValue.listing(cells)) if rank else cells[0]
+    )
 
 
-def axis_texts(array: str, rank: int) -> list[str]:
-    """How MiniZinc names the index sets of an array."""
-    if rank == 1:
-        return [f"index_set({array})"]
-    return [f"index_set_{position + 1}of{rank}({array})" for position in range(rank)]
+def _answers(scope: Scope, texts: Sequence[str]) -> list[Any]:
+    if not texts:
+        return []
+    from arnold_mzn.engines.minizinc import values_of
+
+    scope.require_data()
+    return values_of(scope.model.source, data_text(scope, early=True), texts)
+
+
+def _value(answer: Any, scope: Scope) -> Any:
+    """From MiniZinc's JSON, with no type to go by."""
+    if isinstance(answer, list):
+        return ArrayValue.listing([_value(cell, scope) for cell in answer])
+    if not isinstance(answer, dict):
+        return answer
+    if "set" in answer:
+        entries = [_value(e, scope) for e in answer["set"] if not isinstance(e, list)]
+        runs = [(e[0], e[1]) for e in answer["set"] if isinstance(e, list)]
+        if any(isinstance(end, float) for run in runs for end in run):
+            return FloatSet(tuple(sorted(runs + [(entry, entry) for entry in entries])))
+        return IntSet.joining(runs) | IntSet.of(entries)
+    if "e" in answer:
+        return scope.evaluate(member_expression(answer))
+    return {name: _value(part, scope) for name, part in answer.items()}

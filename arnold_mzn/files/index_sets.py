@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TypeVar
 
-from arnold_mzn.files.declarations import Declaration, names_defined_by, names_in
-from arnold_mzn.files.fallback import axis_texts
+from arnold_mzn.files.declarations import Declaration, axis_texts, names_defined_by, names_in
 from arnold_mzn.files.given import Written
 from arnold_mzn.files.model import Model
 from arnold_mzn.problem.tensors import IndexSet

@@ -8,6 +8,8 @@ from functools import lru_cache
 from itertools import count, groupby
 from pathlib import Path
 
+import numpy as np
+
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.files.assemble import assemble, carried_notice, evaluated, instance_of
 from arnold_mzn.files.cases import Case, find_cases, owner_of
@@ -111,18 +113,22 @@ def load_like(model: Model, problem: Problem, paths: Iterable[Path]) -> tuple[In
         for matched in _matched(found, model, problem)
         for case in with_sheets(matched, reader, None)
     ]
-    names = {instance.data: instance.name for instance in reversed(problem.instances)}
-    own = {(instance.name, instance.data) for instance in problem.instances}
     instances = []
     for case in _with_solutions(cases, paths, reader) if paths else ():
         done = evaluated(model, case)
         members = members_of(done.scope, list(problem.instances[0].extents))
         instance = instance_of(done, problem.tensors, members)
-        if (instance.name, instance.data) not in own:
-            [apart] = _named_apart([case], "other", (name for name, _ in own))
-            instance = replace(instance, name=names.get(instance.data, apart.name))
+        twins = [one.name for one in problem.instances if _same_data(one, instance)]
+        if case.name not in twins:
+            [apart] = _named_apart([case], "other", (one.name for one in problem.instances))
+            instance = replace(instance, name=twins[0] if twins else apart.name)
         instances.append(instance)
     return tuple(instances)
+
+
+def _same_data(first: Instance, second: Instance) -> bool:
+    pairs = ((values, second.parameters[name]) for name, values in first.parameters.items())
+    return first.extents == second.extents and all(np.array_equal(*pair) for pair in pairs)
 
 
 def _matched(case: Case, model: Model, problem: Problem) -> Iterator[Case]:

@@ -143,10 +143,11 @@ class _Assembler:
                     message = f"`{item.name}` is already declared, at {found[item.name].place}"
                     raise document.error(message, item.start)
                 found[item.name] = self._declaration(item, document)
+        annotations = {item.name for item, _ in self._items(nodes.Function) if not item.parameters}
         for assignment, document in self._items(nodes.Assignment):
             name = assignment.name
             if name not in found:
-                if is_reserved(name):
+                if is_reserved(name) or name in annotations:
                     continue
                 message = f"`{name}` is not declared{suggestion(name, found)}"
                 raise document.error(message, assignment.start)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import json
 import math
+from array import array
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from arnold_mzn.files.conform import ValueType, cell_name, wrong_kind
-from arnold_mzn.files.stops import Invalid, Mismatch, suggestion
+from arnold_mzn.files.stops import Mismatch, suggestion
 from arnold_mzn.files.values import (
     ArrayValue,
     Blank,
@@ -21,7 +24,8 @@ from arnold_mzn.files.values import (
     Member,
     Value,
 )
-from arnold_mzn.syntax.names import can_be_name
+
+_ROW = (list, tuple, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class PlainReader:
         if data is None or isinstance(data, Member | IntSet | FloatSet | ArrayValue | Blank):
             return data
         if declared.axes:
-            raise Mismatch(f"`{name}` is declared as an array, but is given {_shown(data)}")
+            raise Mismatch(f"`{name}` is declared as an array, but is given {shown(data)}")
         if declared.is_set:
             return self._set(data, declared, name)
         if declared.fields:
@@ -50,26 +54,26 @@ class PlainReader:
             return int(data)
         if isinstance(data, int | str) or (isinstance(data, float) and not math.isnan(data)):
             return data
-        raise wrong_kind(_shown(data), declared, name)
+        raise wrong_kind(shown(data), declared, name)
 
     def _array(self, data: Any, declared: ValueType, name: str) -> ArrayValue:
         cells: list[Any] = [data]
         shape: list[int] = []
         is_leaf_a_list = declared.is_set or declared.base == "tuple"
         while cells and not (is_leaf_a_list and len(shape) == len(declared.axes)):
-            lists = [isinstance(cell, list | tuple | np.ndarray) for cell in cells[:1]]
-            if not all(lists):
+            if not isinstance(cells[0], _ROW):
                 break
-            lengths = [len(c) if isinstance(c, list | tuple | np.ndarray) else -1 for c in cells]
+            lengths = [len(cell) if isinstance(cell, _ROW) else -1 for cell in cells]
             if len(set(lengths)) > 1:
                 raise Mismatch(f"the rows of `{name}` are not all equally long")
             shape.append(lengths[0])
-            cells = [cell for row in cells for cell in row]
+            cells = list(chain.from_iterable(cells))
         axes = tuple(IntSet.span(1, length) for length in shape)
         element = declared.element
         is_number = declared.base in ("int", "float") and not (declared.enum or declared.is_set)
         if is_number and set(map(type, cells)) <= {int}:
-            return ArrayValue(axes, cells)
+            with suppress(OverflowError):
+                return ArrayValue(axes, array("q", cells))
         read: list[Value] = []
         try:
             for cell in cells:
@@ -86,7 +90,7 @@ class PlainReader:
             return IntSet.span(data.start, data.stop - 1, declared.enum)
         listed = data["set"] if isinstance(data, dict) and set(data) == {"set"} else data
         if not isinstance(listed, list | tuple | set | frozenset | range):
-            raise wrong_kind(_shown(data), declared, name)
+            raise wrong_kind(shown(data), declared, name)
         if self.numbered and isinstance(declared.domain, IntSet) and _is_mask(listed, declared):
             members = zip(declared.domain, listed, strict=True)
             return IntSet.of((member for member, held in members if held), declared.enum)
@@ -97,7 +101,7 @@ class PlainReader:
             runs.append(tuple(self.read(end, element, name) for end in ends))
         kinds = (int, float) if declared.base == "float" else (int,)
         if not all(isinstance(end, kinds) for run in runs for end in run):
-            raise wrong_kind(_shown(data), declared, name)
+            raise wrong_kind(shown(data), declared, name)
         if declared.base == "float":
             return FloatSet(tuple(sorted((float(low), float(high)) for low, high in runs)))
         return IntSet.joining(((int(low), int(high)) for low, high in runs), declared.enum)
@@ -110,7 +114,7 @@ class PlainReader:
         elif isinstance(data, list | tuple) and len(data) == len(fields):
             parts = zip(data, fields, strict=True)
             return tuple(self.read(part, kind, f"{name}.{key}") for part, (key, kind) in parts)
-        raise wrong_kind(_shown(data), declared, name)
+        raise wrong_kind(shown(data), declared, name)
 
     def _member(self, data: Any, enum: EnumType, name: str) -> Member:
         if isinstance(data, dict) and set(data) == {"e"}:
@@ -127,7 +131,7 @@ class PlainReader:
         if member is None:
             hint = suggestion(data, enum.by_name) if isinstance(data, str) else ""
             raise Mismatch(
-                f"`{name}` must be a member of {enum.name}, but is given {_shown(data)}{hint}"
+                f"`{name}` must be a member of {enum.name}, but is given {shown(data)}{hint}"
             )
         return member
 
@@ -140,21 +144,6 @@ class PlainReader:
         return None
 
 
-def enum_names(data: Any) -> tuple[str, ...]:
-    """The members in an enum's definition: a list or set of names."""
-    if isinstance(data, dict) and len(data) == 1:
-        data = data.get("set", data.get("enum"))
-    if isinstance(data, np.ndarray):
-        data = data.tolist()
-    if not isinstance(data, list | tuple):
-        raise Invalid("an enum is defined by a list of names")
-    names = [n["e"] if isinstance(n, dict) and set(n) == {"e"} else n for n in data]
-    for name in names:
-        if not isinstance(name, str) or not can_be_name(name):
-            raise Invalid(f"{_shown(name)} cannot be the name of an enum's member")
-    return tuple(names)
-
-
 def _numbered(position: Any, enum: EnumType) -> Member | None:
     fits = isinstance(position, int) and position in enum.members
     return Member(position, enum) if fits else None
@@ -165,6 +154,6 @@ def _is_mask(listed: Any, declared: ValueType) -> bool:
     return fits and all(isinstance(entry, bool) for entry in listed)
 
 
-def _shown(data: object) -> str:
+def shown(data: object) -> str:
     text = json.dumps(data, ensure_ascii=False, default=str, skipkeys=True)
     return text if len(text) <= 60 else f"{text[:57]}..."

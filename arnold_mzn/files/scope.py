@@ -14,7 +14,7 @@ from arnold_mzn.files.enums import define_enum, names_given_by
 from arnold_mzn.files.evaluate.expressions import Evaluator
 from arnold_mzn.files.evaluate.types import resolve
 from arnold_mzn.files.fallback import ask, ask_for
-from arnold_mzn.files.given import Assignments, Given, Plain, Written
+from arnold_mzn.files.given import Assignments, Given, Plain
 from arnold_mzn.files.model import Model
 from arnold_mzn.files.plain import PlainReader
 from arnold_mzn.files.spelling import spell
@@ -171,7 +171,10 @@ class Scope:
             stop.offset = None
             if declaration.is_variable or declaration.element.base == "ann":
                 raise
-        return Conformer().conform(ask_for(self, declaration), self.type_of(name), name)
+        try:
+            return Conformer().conform(ask_for(self, declaration), self.type_of(name), name)
+        except Stop as error:
+            raise given.error(error.message) from None
 
     def _member(self, name: str) -> Value:
         enum = self.enum_constructed_by(name)
@@ -213,8 +216,9 @@ class Scope:
     def _settle(self, given: Given, node: nodes.Expression) -> Value:
         try:
             return self.evaluate(node)
-        except Unsupported:
-            assert isinstance(given, Written)
+        except Unsupported as stop:
+            if isinstance(given, Plain):
+                raise Invalid(stop.message) from None
             return ask(self, [given.document.source(node)])[0]
 
     def _missing(self, declaration: Declaration, others: Iterable[str] = ()) -> Missing:

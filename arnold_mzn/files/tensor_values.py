@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from array import array as PackedIntegers
+from bisect import bisect_left
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,13 +27,15 @@ def to_array(value: Value, tensor: Tensor, members: Mapping[IndexSet, IntSet]) -
     cells: Any = value.cells if isinstance(value, ArrayValue) else [value]
     shape = [members[axis].size for axis in tensor.array_axes]
     if tensor.kind is not Kind.SET or tensor.values is None:
+        if isinstance(cells, PackedIntegers):
+            return np.array(cells, DTYPES[tensor.kind]).reshape(shape)
         return np.fromiter(cells, DTYPES[tensor.kind], len(cells)).reshape(shape)
     universe = members[tensor.values]
     held = np.zeros((len(cells), universe.size), np.bool_)
+    numbers = universe.numbers()
+    place = numbers.index if isinstance(numbers, range) else partial(bisect_left, numbers)
     for row, cell in zip(held, cells, strict=True):
-        for low, high in cell.runs:
-            first = universe.position(low)
-            row[first : first + high - low + 1] = True
+        row[list(map(place, cell.numbers()))] = True
     return held.reshape(shape)
 
 

@@ -97,7 +97,10 @@ class IntSet:
         listed = list(members)
         if listed and isinstance(listed[0], Member):
             enum = listed[0].enum
-        return IntSet.joining(((int(member), int(member)) for member in listed), enum)
+        distinct = set(map(int, listed))
+        lows = sorted(member for member in distinct if member - 1 not in distinct)
+        highs = sorted(member for member in distinct if member + 1 not in distinct)
+        return IntSet(tuple(zip(lows, highs, strict=True)), enum)
 
     @staticmethod
     def joining(runs: Iterable[tuple[int, int]], enum: EnumType | None = None) -> IntSet:
@@ -167,6 +170,8 @@ class IntSet:
         return self - (self - other)
 
     def __le__(self, other: IntSet) -> bool:
+        if self.runs and len(other.runs) == 1:
+            return other.runs[0][0] <= self.runs[0][0] and self.runs[-1][1] <= other.runs[0][1]
         return not (self - other).runs
 
 
@@ -182,7 +187,7 @@ class FloatSet:
 class ArrayValue:
     axes: tuple[IntSet, ...]
     cells: Sequence[Value]
-    """Row by row."""
+    """Row by row. A long literal of integers is an `array.array`, which numpy reads in place."""
 
     @staticmethod
     def listing(cells: Sequence[Value]) -> ArrayValue:

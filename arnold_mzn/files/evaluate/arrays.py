@@ -25,7 +25,7 @@ def elements(group: Any) -> Sequence[Any]:
 
 
 def set_of(members: Sequence[Any]) -> IntSet | FloatSet:
-    if all(isinstance(member, int) for member in members):
+    if all(issubclass(kind, int) for kind in set(map(type, members))):
         return IntSet.of(members)
     if all(isinstance(member, int | float) for member in members):
         return FloatSet(tuple((float(member), float(member)) for member in sorted(set(members))))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -50,7 +51,7 @@ class Evaluator:
             raise Unsupported("these values do not suit the operation") from error
 
     def values(self, expressions: Sequence[nodes.Expression], local: Locals) -> list[Any]:
-        return [self.value(node, local) for node in expressions]
+        return [n.value if type(n) is nodes.Constant else self.value(n, local) for n in expressions]
 
     def truth(self, node: nodes.Expression, local: Locals) -> bool:
         """The value in a Boolean context, where what is undefined is false."""
@@ -163,8 +164,12 @@ class Evaluator:
         return arrays.reshape(axes, ArrayValue.listing([c for one in layers for c in one.cells]))
 
     def _packed(self, node: nodes.PackedArray, _: Locals) -> ArrayValue:
-        cells: Sequence[Value] = node.values
-        if node.kind == "name":
+        cells: Sequence[Any] = node.values
+        if node.kind == "int":
+            cells = array("q", cells)
+        elif node.kind == "float":
+            cells = list(map(float, cells))
+        elif node.kind == "name":
             named = {name: self.scope.value(str(name)) for name in dict.fromkeys(node.values)}
             cells = [named[name] for name in node.values]
         labels = [
@@ -206,16 +211,16 @@ class Evaluator:
         return apply(self, node.name, [ArrayValue.listing(cells)])
 
     def _access(self, node: nodes.Access, local: Locals) -> Value:
-        array = self.value(node.array, local)
-        if isinstance(array, IntSet):
-            array = ArrayValue.listing(arrays.elements(array))
+        whole = self.value(node.array, local)
+        if isinstance(whole, IntSet):
+            whole = ArrayValue.listing(arrays.elements(whole))
         indices = [
-            self._range(index, local, array.axes[position])
+            self._range(index, local, whole.axes[position])
             if type(index) is nodes.Range
             else self.value(index, local)
             for position, index in enumerate(node.indices)
         ]
-        return arrays.access(array, indices)
+        return arrays.access(whole, indices)
 
     def _field(self, node: nodes.FieldAccess, local: Locals) -> Any:
         key = node.field - 1 if isinstance(node.field, int) else node.field
@@ -228,8 +233,20 @@ class Evaluator:
         return True if node.otherwise is None else self.value(node.otherwise, local)
 
     def _let(self, node: nodes.Let, local: Locals) -> Any:
+        try:
+            inner = self._declare(node.items, local)
+        except Undefined:
+            symbol = node.body.operators[0] if isinstance(node.body, nodes.Chain) else ""
+            if symbol in COMPARISONS or symbol in CONNECTIVES:
+                return False
+            raise
+        return self.value(node.body, inner)
+
+    def _declare(
+        self, items: Sequence[nodes.Declaration | nodes.Constraint], local: Locals
+    ) -> Locals:
         inner = dict(local)
-        for item in node.items:
+        for item in items:
             if isinstance(item, nodes.Constraint):
                 if not self.truth(item.value, inner):
                     raise Undefined("a constraint of this `let` fails")
@@ -238,7 +255,7 @@ class Evaluator:
             else:
                 value, declared = self.value(item.value, inner), resolve(self, item.type, inner)
                 inner[item.name] = Conformer().conform(value, declared, item.name)
-        return self.value(node.body, inner)
+        return inner
 
 
 _METHODS: dict[type, Callable[[Evaluator, Any, Locals], Any]] = {
