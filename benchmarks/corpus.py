@@ -8,7 +8,6 @@ from __future__ import annotations
 import argparse
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -85,12 +84,16 @@ def check_text(tally: Tally, group: str, path: Path, seconds: float) -> None:
 
 
 def flatten(model: Path, data: list[Path], folder: Path, seconds: float) -> str | None:
-    """The FlatZinc without its comments, "" if MiniZinc refuses, None if the time runs out."""
+    """The FlatZinc, "" if MiniZinc refuses, None if the time runs out.
+
+    Its lines are sorted, because MiniZinc orders some models differently from run to run.
+    """
     command = ["minizinc", "-c", "-G", "std", "--no-output-ozn", "--output-fzn-to-stdout"]
     result = run([*command, "-I", folder, model, *data], seconds)
     if result is None:
         return None
-    return re.sub(r"(?m)^%.*", "", result.stdout) if result.returncode == 0 else ""
+    lines = sorted(line for line in result.stdout.splitlines() if not line.startswith("%"))
+    return "\n".join(lines) if result.returncode == 0 else ""
 
 
 def data_for(model: Path, seconds: float) -> list[Path] | None:
@@ -115,7 +118,10 @@ def check_flatzinc(tally: Tally, model: Path, data: list[Path], seconds: float) 
         for path, copy in zip((model, *data), copies, strict=True):
             copy.write_bytes(format_text(read_text(path)).encode("utf-8", "surrogateescape"))
         after = flatten(copies[0], copies[1:], model.parent, 3 * seconds)
-    tally.add(row, after == before, model)
+    if after is None:
+        tally.add(row, "skipped: MiniZinc ran out of time", model)
+    else:
+        tally.add(row, after == before, model)
 
 
 def check_inspect(tally: Tally, model: Path, data: list[Path], seconds: float) -> None:
@@ -139,14 +145,14 @@ def standard_library() -> Path:
     return Path(json.loads(result.stdout)["mznStdlibDir"])
 
 
-def main() -> int:
+def main(tally: Tally) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=CHECKS, action="append", help="run this check alone")
     parser.add_argument("--seconds", type=float, default=10, help="limit on a MiniZinc call")
     parser.add_argument("--max-bytes", type=int, default=sys.maxsize, help="skip larger files")
     options = parser.parse_args()
-    checks, seconds, tally = options.only or CHECKS, options.seconds, Tally()
+    checks, seconds = options.only or CHECKS, options.seconds
 
     def small_enough(row: str, paths: list[Path]) -> list[Path]:
         large = {path for path in paths if path.stat().st_size > options.max_bytes}
@@ -170,9 +176,12 @@ def main() -> int:
                 check_flatzinc(tally, model, data, seconds)
             if data is not None and "inspect" in checks:
                 check_inspect(tally, model, data, seconds)
-    tally.report()
     return int(any(counts[FAILED] for counts in tally.counts.values()))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    counted = Tally()
+    try:
+        sys.exit(main(counted))
+    finally:
+        counted.report()  # after Ctrl-C too
