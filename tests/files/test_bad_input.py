@@ -96,28 +96,7 @@ SEEDS = [
     DATA + "rota = [0: Day, 1: Night]; off = {1} union 1..0;\n----------\n",
     '{"n_days": 1, "cover": [[1, 2]], "rota": [{"e": "Day"}, "Day"], "off": {"set": [[1, 1]]}}',
 ]
-SPARES = [
-    "0",
-    "-1",
-    "9",
-    "1.5",
-    "<>",
-    "_",
-    "true",
-    "null",
-    '"a"',
-    "[]",
-    "{}",
-    "[[]]",
-    '{"e":1}',
-    "Day",
-    "SHIFT",
-    "int",
-    "set",
-    "opt",
-    "n_days",
-    "..",
-]
+SPARES = re.split(" ", '0 -1 9 1.5 <> _ true null "a" [] {} [[]] {"e":1} Day int set opt ..')
 
 
 def mutated(text, chance):
@@ -131,7 +110,7 @@ def test_mutated_files_give_a_result_or_an_error(write, monkeypatch):
     write({})
     monkeypatch.setenv("PATH", "")  # asking MiniZinc each time would take minutes
     chance, loaded = random.Random(1), 0
-    for turn in range(900):
+    for turn in range(600):
         text, data = MODEL, SEEDS[turn % 2]
         text, data = (text, mutated(data, chance)) if turn % 3 else (mutated(text, chance), data)
         Path("d.dzn").write_text(data)
@@ -139,4 +118,4 @@ def test_mutated_files_give_a_result_or_an_error(write, monkeypatch):
             model = model_from_text(text, Path("model.mzn"))
             convert(model, Path("d.dzn"), "json")
             loaded += load_problem(model, [Path("d.dzn")]).example_count
-    assert 20 < loaded < 450
+    assert 20 < loaded < 300

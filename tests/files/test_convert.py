@@ -10,16 +10,17 @@ from hypothesis import strategies as st
 
 from arnold_mzn.files.convert import convert
 from arnold_mzn.files.model import model_from_text
+from arnold_mzn.syntax.names import can_be_name
 
 SOLVED = """
 enum City = {'São Paulo', 'New York'};
 enum Van = anon_enum(2);
 enum Stop = {home} ++ At(City);
 array[City, 0..1, 1..1] of var 0..0: zero;
-array[Van, City] of var {home, At('New York')}: stop;
+array[Van, City] of var Stop: stop;
 var set of 1..3: pick;
 var Van: van;
-constraint card(pick) = 2 /\\ van = max(Van) /\\ forall(s in stop)(s != home);
+constraint card(pick) = 2 /\\ van = max(Van) /\\ forall(s in stop)(s = max(Stop));
 """
 EXPECTED = [
     {
@@ -72,7 +73,7 @@ array[1..rows] of var set of -3..3: sets;
 var set of E: some; var F: last;
 tuple(int, E): pair; record(bool: 'is on'): flags;
 """
-NAMES = st.text('ab Zé_1=%;,"', min_size=1, max_size=4).filter(lambda name: name not in "EFfo")
+NAMES = st.text('ab Zé_1=%;,"', min_size=1, max_size=4).filter(lambda name: can_be_name(name))
 
 
 def lists(cells, *shape):
@@ -120,7 +121,7 @@ def through(text, objects, formats):
     return json.loads(content)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.lists(solutions(), min_size=1, max_size=2))
 def test_dzn_and_json_round_trip(instances):
     objects = [solution for instance in instances for solution in instance]

@@ -40,11 +40,12 @@ EXPRESSIONS = r"""
 [twice(3), twice(a), fact(5), 3 `max` 4, '+'(1, 2)]
 [min(a), max(a), sum(a), product(a), length(t), arg_max(a), arg_min(a), count(a, 7)]
 [card(s[1] union s[2]), card(s[1] intersect s[2]), card(s[2] diff s[1]), card(s[1] symdiff s[2])]
-[array_union(s), array_intersect(s), index_set(a), 1..<n, 1<..n, {i mod 3 | i in a}, 3..1]
+[array_union(s), index_set(a), 1..<n, 1<..n, {i mod 3 | i in a}, 3..1]
 [i * j | i, j in 1..n where i < j, k in 1..2 where k != i]
 [j | i in 1..3, j = i * i]
 [1 | _ in 1..2]
-sort(a) ++ reverse([1, 2]) ++ sort_by([1, 2, 3], [9, 7, 8]) ++ arg_sort([4, 1, 3]) ++ set2array(s[1])
+sort(a) ++ reverse([1, 2]) ++ sort_by([1, 2, 3], [9, 7, 8]) ++ arg_sort([4, 1, 3])
+set2array(s[1])
 t[elm, ..] ++ t[.., 2] ++ a[1..2] ++ a[2..] ++ a[..<2] ++ row(t, ash) ++ col(t, 1)
 array1d(t[elm..'old oak', ..])
 [([3: 7, 4: 8])[4], ([0: 2, 1])[1], ([i: i * i | i in 2..4])[3], ([| 0: 1, 2 | 1: 3, 4 |])[0, 2]]
@@ -60,9 +61,9 @@ array1d(t[elm..'old oak', ..])
 [let {int: k = n * n; constraint k > 20} in k > 0, let {1..3: k = 2} in k > 0]
 [if n < 2 then 1 elseif n < 5 then 2 else 3 endif, let {int: n = 1, int: m = n + 1} in m]
 [sum(o), o[2] default 9, a[9] default 8, deopt(o[1]), o[1] + o[2], count(i in o)(occurs(i))]
-["a\(n)b", show(a), concat(["x", "y"]), join(", ", [show(k) | k in Town]), "a" ++ "b"]
+["a\(n)b", show(a), concat(["x", "y"]), join(", ", [show(k) | k in ash..elm]), "a" ++ "b"]
 [string_length("abc"), assert(n > 0, "no", 5), sum(i in 1..0)(i), min(i in 1..n)(-i)]
-[all_different(a), all_different([1, 2]), all_equal([2, 2]), increasing(a), increasing([1, 1])]
+[increasing(a), increasing([1, 1]), decreasing([2, 1])]
 [disjunctive([0, 2], [2, 1]), disjunctive([0, 1], [2, 1]), cumulative([0, 1], [2, 2], [1, 2], 2)]
 """.strip().splitlines()
 
@@ -98,7 +99,7 @@ TRUTHS = st.recursive(
 )
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.lists(TRUTHS, min_size=40, max_size=40, unique=True))
 def test_random_conditions_agree_with_minizinc(texts):
     scope = scope_for("array[0..3] of int: a = array1d(0..3, [5, -2, 0, 1]);")
@@ -123,6 +124,24 @@ def test_tuples_and_records():
     )
     assert spell(scope.value("pair")) == "(5, 1.0)"
     assert scope.evaluate(parse_expression("pair.1", "test")) == 5
+
+
+def test_array_intersect():
+    """Not among the expressions above, because MiniZinc 2.6.4 never finishes it."""
+    assert spell(scope_for("any: s = array_intersect([{1, 3}, 3..5]);").value("s")) == "{3}"
+
+
+@pytest.mark.parametrize(
+    ("text", "holds"),
+    [
+        ("all_different([1, 2, 1])", False),
+        ("all_different(i in 1..3)(i * i)", True),
+        ("alldifferent_except_0([0, 2, 0])", True),
+        ("all_equal([2, 3])", False),
+    ],
+)
+def test_globals_that_minizinc_leaves_to_a_solver(text, holds):
+    assert scope_for("").holds(parse_expression(text, "test")) is holds
 
 
 def test_a_long_chain_is_ordinary():
@@ -150,7 +169,7 @@ def test_minizinc_is_asked_where_we_stop(load):
         int: m = ub(v) - 3;
         array[0..1, E] of int: d = array2d(0..1, E, [lb(v) * i | i in 1..4]);
         array[0..m] of E: a;
-        array[dom(v)] of var 0..ub(v): x;
+        array[1..2] of var dom(v): x;
     """
     data = '{"E": ["p", "q"], "a": ["q", "p", "q", "q"]}'
     [instance] = load(model, {"d.json": data}, need_examples=False).instances

@@ -13,7 +13,7 @@ from arnold_mzn.files.evaluate.arrays import access, elements, reshape
 from arnold_mzn.files.evaluate.operators import BINARY, number
 from arnold_mzn.files.spelling import brief, spell
 from arnold_mzn.files.stops import Invalid, Undefined, Unsupported
-from arnold_mzn.files.values import ArrayValue, IntSet, Value
+from arnold_mzn.files.values import ArrayValue, IntSet, Member, Value
 
 Builtin = Callable[..., Any]
 
@@ -25,6 +25,8 @@ def show(value: Value) -> str:
         raise Unsupported("the spelling of a set, which differs between MiniZinc's versions")
     if isinstance(value, float) and (len(repr(value)) > 12 or "e" in repr(value)):
         raise Unsupported("the spelling of a long float")
+    if isinstance(value, Member) and "'" in spell(value):
+        raise Unsupported("the spelling of a quoted name, which differs between versions")
     return spell(value)
 
 
