@@ -110,6 +110,10 @@ def _settle_from_cells(reading: Reading, axes: Axes) -> None:
     if listed:
         texts = {name for text in texts for name in split_list(text, axis)}
     names = sorted({fold(name): name for name in sorted(texts)}.values())
+    if not names or not axis.is_enum:
+        raise grid.error(
+            f"the cells do not tell the members of {axis.name}; assign them in the data"
+        )
     axes.settle(index_set, names, grid.error)
     axes.notices.append(grid.notice(f"took {listing(names)} as the members of {axis.name}"))
 

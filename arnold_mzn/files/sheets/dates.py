@@ -31,7 +31,8 @@ _WEEKS = [
 ]
 _YEARS = [
     line.split()
-    for line in """january february march april may june july august september october november december
+    for line in """\
+    january february march april may june july august september october november december
     januar februar marz april mai juni juli august september oktober november dezember
     janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre
     enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre
@@ -41,6 +42,7 @@ _YEARS = [
     jan feb mrz apr maj jun jul aug sep okt nov des
     jan feb mrt apr mei jun jul aug sep okt nov dec""".splitlines()
 ]
+_WEEKDAY_STARTS = {name[:n] for week in _WEEKS for name in week for n in range(len(name) + 1)}
 _FILLERS = frozenset({"st", "nd", "rd", "th", "er", "de", "of", "feira", "年"})
 _MIDNIGHT = re.compile(r"[T ]\s*(0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)\s*(Z|[-+]\d\d:?\d\d)?$")
 _SERIAL_ZERO = date(1899, 12, 30)
@@ -87,7 +89,7 @@ def first_weekday(texts: Sequence[str]) -> int | None:
 
 
 def is_weekday(word: str) -> bool:
-    return any(name.startswith(word) for week in _WEEKS for name in week)
+    return word in _WEEKDAY_STARTS
 
 
 def month_named(texts: Iterable[str]) -> tuple[int | None, int | None]:

@@ -18,12 +18,15 @@ from arnold_mzn.files.sheets.words import (
     is_name_heading,
     is_number,
     is_total,
+    is_value_heading,
     listing,
 )
 
 HEADED_FIT = 15
 _ROWS_ABOVE_HEADER = 30
 _MOST_ARRANGEMENTS = 5040
+_MOST_COLUMNS = 20
+"""Of a long table in which no heading names the values."""
 
 
 def read_listed(grid: Grid, wanted: Wanted, *, sideways: bool = False) -> list[Table]:
@@ -123,7 +126,7 @@ class _Reader:
         cells = [self.rows[row][column] for row in self.body[:1000]]
         filled = [text for text in cells if text and text not in DASHES]
         share = sum(map(self.wanted.is_value, filled)) / len(filled) if texts and filled else 0.6
-        return share if share > 0.5 else 0
+        return share + is_value_heading(self.head[column]) if share > 0.5 else 0
 
     def _arrangement(self) -> tuple[tuple[int, ...], int | None]:
         """The column of each axis, and that of the values."""
@@ -132,6 +135,10 @@ class _Reader:
         if len(axes) == 1 and len(free) == 1 and self._value_fit(free[0], ["?"]):
             self.fit = self._value_fit(free[0], ["?"])
             return (), free[0]
+        names = listing(axis.name for axis in axes)
+        no_columns = MisfitError(self.grid.error(f"found no columns for {names} and the values"))
+        if self.named is None and (len(free) > _MOST_COLUMNS or self._is_grid_header()):
+            raise no_columns
         texts = {column: self._distinct(column) for column in free}
         fits = [{c: self._axis_fit(axis, c, texts[c]) for c in free} for axis in axes]
         values = {column: self._value_fit(column, texts[column]) for column in free}
@@ -144,9 +151,8 @@ class _Reader:
                 options += [(sum(scores) + values[c], keys, c) for c in rest]
                 if self.wanted.is_boolean and not rest and len(free) == len(keys):
                     options.append((sum(scores), keys, None))
-        if not options or (self.named is None and self._is_grid_header()):
-            names = listing(axis.name for axis in axes)
-            raise MisfitError(self.grid.error(f"found no columns for {names} and the values"))
+        if not options:
+            raise no_columns
         options.sort(key=lambda option: -option[0])
         unique = (option for option in options[:24] if self._tells_apart(self.body, option[1]))
         best = next((option for option in unique if option[0] > options[0][0] - 4), options[0])
@@ -156,7 +162,8 @@ class _Reader:
             message = (
                 f"columns {names} could each hold `{self.wanted.name}`; head one with its name"
             )
-            raise MisfitError(self.grid.error(message), min(self.fit, 1.4))
+            is_plain = self.fit > HEADED_FIT * len(keys)
+            raise MisfitError(self.grid.error(message), self.fit if is_plain else 1.4)
         return keys, value
 
     def _is_grid_header(self) -> bool:

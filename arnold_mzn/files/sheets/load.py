@@ -16,6 +16,8 @@ from arnold_mzn.problem.tensors import Tensor
 
 _Data = list[tuple[Part, Tensor]]
 _Solution = tuple[Axes, list[Decoded]]
+_Group = tuple[str, Axes, list[_Solution]]
+"""A name, the data that its solutions share, and those."""
 
 
 def read_sheets(
@@ -23,21 +25,34 @@ def read_sheets(
 ) -> SheetContents:
     """Read sheets that belong together: those of a folder and of the folders above it."""
     reader = Reader(known, paths)
-    groups: list[tuple[str, Axes, list[_Solution]]] = []
-    for value, parts in by_instance(reader.parts, instance_by).items():
-        for owner, data, rest in _by_owner(reader, parts):
-            axes = reader.new_axes()
-            reader.read_data(data, axes)
-            solutions = []
-            for found in reader.find_solutions(rest, axes):
-                own = axes.copy()
-                solutions.append((own, reader.read_solution(found, own)))
-            groups.append((f"{owner} {value}".strip(), axes, solutions))
+    groups = [
+        group
+        for value, parts in by_instance(reader.parts, instance_by).items()
+        for owner, data, rest in _by_owner(reader, parts)
+        for group in _read(reader, f"{owner} {value}".strip(), data, rest)
+    ]
     reader.refuse_useless_files()
     _fill_blanks([d for _, _, found in groups for _, decoded in found for d in decoded], reader)
     numbers: Counter[Path] = Counter()
     instances = [instance for group in groups for instance in _instances(*group, numbers)]
     return SheetContents(tuple(instances), condensed(reader.notices))
+
+
+def _read(reader: Reader, name: str, data: _Data, parts: Sequence[Part]) -> list[_Group]:
+    axes = reader.new_axes()
+    reader.read_data(data, axes)
+    solutions: list[_Solution] = []
+    unplanned: list[_Group] = []
+    for found in reader.find_solutions(parts, axes):
+        own = axes.copy()
+        variables = reader.read_solution(found, own)
+        if reader.is_unplanned(variables[0]):
+            grid = variables[0].grid
+            reader.notices.append(grid.notice("has no shifts yet; took it as data only"))
+            unplanned.append((f"{grid.path.stem} {grid.title}".strip(), own, []))
+        else:
+            solutions.append((own, variables))
+    return [(name, axes, solutions), *unplanned] if solutions or not unplanned else unplanned
 
 
 def _by_owner(reader: Reader, parts: Sequence[Part]) -> Iterator[tuple[str, _Data, list[Part]]]:

@@ -57,6 +57,9 @@ def find_mapping(known: Known, sheets: Sequence[Path]) -> SheetMapping:
             if mapping.roster in variables:
                 file.check(mapping, known)
                 return mapping
+    if known.unassigned and f"spreadsheets; {FILE_NAME} says how" in known.source.text:
+        message = f"this model reads sheets through {FILE_NAME}; copy that file beside it"
+        raise ArnoldError(message, Place(str(known.source.path)))
     return SheetMapping()
 
 

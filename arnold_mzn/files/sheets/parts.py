@@ -78,6 +78,9 @@ class Catalogue:
 
     def _named(self, text: str) -> tuple[Tensor | None, str]:
         """The tensor whose name begins or ends the text, and the rest of the text."""
+        name, _, number = text.rpartition(" ")
+        if text not in self._exact and name in self._exact and number.isdecimal():
+            return self._exact[name], number
         if tensor := self.find(text) or self._exact.get(text.lower()):
             return tensor, ""
         words = pieces(text)
@@ -125,8 +128,9 @@ class Catalogue:
         found = (self.find(text) for text in dict.fromkeys(cells) if text and not is_number(text))
         headed = tuple(dict.fromkeys(tensor for tensor in found if tensor))
         folder = str(grid.path.parent)
-        owner = " ".join(filter(None, (stem, title, section)))
-        return Part(grid, named, is_certain, headed, stem, owner, (folder, stem, title, section))
+        rest = section if in_section and (in_title or section) else title
+        owner = f"{stem} {rest}".strip()
+        return Part(grid, named, is_certain, headed, stem, owner, (folder, stem, rest))
 
 
 def split_by(grid: Grid, heading: str) -> dict[str, Grid] | None:

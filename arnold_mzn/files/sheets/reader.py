@@ -13,6 +13,7 @@ from arnold_mzn.files.sheets.arrays import Decoded, decode, format_value
 from arnold_mzn.files.sheets.axes import Axes
 from arnold_mzn.files.sheets.dates import WEEKDAYS
 from arnold_mzn.files.sheets.known import Known
+from arnold_mzn.files.sheets.labels import Style
 from arnold_mzn.files.sheets.mapping import find_mapping
 from arnold_mzn.files.sheets.parts import Catalogue, Part, by_solution, read_grids
 from arnold_mzn.files.sheets.readings import Reading, cells_of, find_readings
@@ -144,12 +145,16 @@ class Reader:
         if reading.share < 0.5:  # decoding will name the first cell at fault, if this is the table
             is_other_sheet = table.grid.title and not reading.share
             return table.fit >= _PLAIN_FIT and candidates == 1 and not is_other_sheet
-        if not table.grid.title or table.fit >= _PLAIN_FIT:
+        if table.grid.title and reading.in_cells is not None and _is_legend(reading, axes):
+            return False
+        if not table.grid.title or (table.fit >= _PLAIN_FIT and not table.unlabelled):
             return True
         sizes = [axes[index_set].size for index_set in reading.table_axes]
         counts = [len(labels) for labels in table.labels]
-        filled = any(map(table.grid.text, table.cells.values()))
-        return filled and all(size in (None, n) for size, n in zip(sizes, counts, strict=True))
+        filled = sum(bool(table.grid.text(spot)) for spot in table.cells.values())
+        if filled < (2 if None in sizes else 1):
+            return False
+        return all(size in (None, n) for size, n in zip(sizes, counts, strict=True))
 
     def _skip(self, part: Part, candidates: Sequence[Tensor], failure: ArnoldError) -> None:
         names = listing(unquote(tensor.name) for tensor in candidates) or "the model"
@@ -179,6 +184,11 @@ class Reader:
             if unquote(reading.tensor.name) == self.mapping.roster:
                 self._read_mapped(variable, axes)
         return decoded
+
+    def is_unplanned(self, variable: Decoded) -> bool:
+        """Is it next month's roster, with nothing but given codes?"""
+        given = {variable.cells.member(code) for code in self.mapping.given}
+        return variable.cells.name == self.mapping.roster and variable.used <= given
 
     def _read_extras(self, reading: Reading, axes: Axes) -> None:
         table, skipped = reading.table, []
@@ -223,3 +233,13 @@ class Reader:
         if weekdays is None:
             raise roster.grid.error("cannot tell the weekdays; head the days with whole dates")
         return np.array(weekdays)
+
+
+def _is_legend(reading: Reading, axes: Axes) -> bool:
+    """Codes beside their meanings look like shifts with names in the cells, but have no days."""
+    return any(
+        not axes[index_set].is_enum
+        and axes[index_set].pick(dict(enumerate(label.text for label in labels))).style
+        is Style.TEXT
+        for index_set, labels in zip(reading.table_axes, reading.table.labels, strict=True)
+    )

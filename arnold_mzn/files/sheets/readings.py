@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -12,7 +13,7 @@ from arnold_mzn.files.sheets.cells import Cells, position_in, split_list
 from arnold_mzn.files.sheets.crossed import read_bare, read_crossed
 from arnold_mzn.files.sheets.grid import FORMULA, Grid
 from arnold_mzn.files.sheets.labels import cycles
-from arnold_mzn.files.sheets.listed import read_listed, read_scalar
+from arnold_mzn.files.sheets.listed import HEADED_FIT, read_listed, read_scalar
 from arnold_mzn.files.sheets.tables import MisfitError, Table, Wanted
 from arnold_mzn.files.sheets.words import DASHES, is_number, unquote
 from arnold_mzn.files.sheets.written import read_as_written
@@ -127,7 +128,7 @@ def find_tables(grid: Grid, wanted: Wanted) -> list[Table]:
             failures.append(failure)
             continue
         found.append((_score(tables[0], wanted), tables))
-        if found[-1][0] > 15:
+        if found[-1][0] > HEADED_FIT or _is_full_list(tables[0]):
             break
     worst = max(failures, key=lambda failure: failure.progress, default=None)
     found.sort(key=lambda option: -option[0])
@@ -137,6 +138,13 @@ def find_tables(grid: Grid, wanted: Wanted) -> list[Table]:
     if len(wanted.axes) == 2 and found[1:] and found[1][0] == score:
         _note_orientation(tables[0], wanted)
     return tables
+
+
+def _is_full_list(table: Table) -> bool:
+    """A row for every pair of several labels is no accident."""
+    counts = [len(labels) for labels in table.labels]
+    is_full = len(table.cells) == math.prod(counts)
+    return table.is_sparse and len(counts) > 1 and min(counts) > 2 and is_full
 
 
 def _layouts(rank: int) -> list[Callable[[Grid, Wanted], list[Table]]]:

@@ -31,7 +31,9 @@ _NOTE_HEADINGS = _words(
     "note notes comment comments remark remarks bemerkung bemerkungen notiz kommentar remarque "
     "remarques commentaire commentaires notas observaciones opmerking opmerkingen"
 )
+_VALUE_HEADINGS = _words("value val amount quantity qty wert menge valeur valor waarde")
 _TIME_WORDS = _words("day date week month period time slot tag datum jour dia fecha dag d t")
+_ASCII_DIGITS = str.maketrans("−０１２３４５６７８９．，－", "-0123456789.,-")
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}([,.' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", flags=re.ASCII
@@ -53,6 +55,7 @@ def pieces(text: str) -> list[str]:
     return [fold(piece) for piece in re.findall(r"[^\W\d_]+|\d+", text)]
 
 
+@lru_cache(maxsize=2**16)
 def is_total(text: str) -> bool:
     words = pieces(text)
     return text == "Σ" or (bool(words) and (words[0] in _TOTALS or words[-1] in _TOTALS))
@@ -60,6 +63,10 @@ def is_total(text: str) -> bool:
 
 def is_name_heading(text: str) -> bool:
     return fold(text) in _NAME_HEADINGS
+
+
+def is_value_heading(text: str) -> bool:
+    return fold(text) in _VALUE_HEADINGS
 
 
 def is_note_heading(text: str) -> bool:
@@ -70,14 +77,15 @@ def speaks_of_time(name: str) -> bool:
     return any(word.removesuffix("s") in _TIME_WORDS for word in pieces(name))
 
 
+@lru_cache(maxsize=2**16)
 def is_number(text: str) -> bool:
-    text = text.replace("−", "-")
+    text = text.translate(_ASCII_DIGITS)
     return bool(_PLAIN_NUMBER.fullmatch(text.replace(",", ".")) or _GROUPED.fullmatch(text))
 
 
 def plain_number(text: str, decimal_mark: str) -> str | None:
     """A number as Python spells it. None for `1,234` or `1.234` if no decimal mark is known."""
-    text = text.replace("−", "-")
+    text = text.translate(_ASCII_DIGITS)
     grouped = _GROUPED.fullmatch(text)
     if not grouped:
         return text.replace(",", ".")
