@@ -50,7 +50,9 @@ class PlainReader:
             return self._member(data, declared.enum, name)
         if self.numbered and declared.base == "bool" and data in (0, 1):
             return bool(data)
-        if isinstance(data, float) and self.numbered and data.is_integer():
+        # Data frames write 8.0 for 8. Past 2**53 a float may have lost the integer's last digits.
+        is_whole = isinstance(data, float) and data.is_integer() and abs(data) < 2**53
+        if is_whole and declared.base == "int":
             return int(data)
         if isinstance(data, int | str) or (isinstance(data, float) and not math.isnan(data)):
             return data

@@ -56,6 +56,7 @@ def test_what_minizinc_prints(write, minizinc, as_json, flags):
         b"% caf\xe9\nx = 1",
         "x = 1;".encode("utf-16"),
         'x = 1; _objective = 4; _output = "x = 2;\\n----------\\n";',
+        '{"x": 1.0}',
         "Running model.mzn\nx = 1;\n----------\nFinished in 80msec.\n",
         '\ufeff{"x": 1, "comment": "a"}\r\n',
     ],
