@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
+from arnold_mzn.errors import ArnoldError
+from arnold_mzn.learn.asking.guidance import (
+    Guidance,
+    origins_of,
+    refusals,
+    spelt,
+    unexplained,
+    unrefuted,
+    with_plans,
+)
+from arnold_mzn.learn.asking.revising import Reviser
 from arnold_mzn.learn.candidates import Allowance, Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
@@ -13,8 +25,11 @@ from arnold_mzn.learn.proposals import Depth
 from arnold_mzn.learn.prune import without_entailed
 from arnold_mzn.learn.search import Found, search
 from arnold_mzn.learn.select import Selection, select
-from arnold_mzn.problem.instances import Problem
+from arnold_mzn.learn.verdicts import Verdicts
+from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rules.rule import Rule
+
+_REVISIONS = 6
 
 
 @dataclass(frozen=True)
@@ -31,6 +46,18 @@ class Settings:
     seconds: float | None = None
     progress: Callable[[str], None] | None = None
 
+    def __post_init__(self) -> None:
+        if self.language not in ("full", "paper"):
+            raise ArnoldError(f"the language is `full` or `paper`, not `{self.language}`")
+        if self.keep not in ("useful", "irredundant", "all"):
+            raise ArnoldError(f"keep is `useful`, `irredundant` or `all`, not `{self.keep}`")
+        if not 0 <= self.tolerance <= 0.5:
+            raise ArnoldError(f"the tolerance is a share from 0 to 0.5, not {self.tolerance}")
+        if self.tolerance and self.language == "paper":
+            raise ArnoldError(
+                "the paper's language has no exceptions: leave out --tolerance or --language paper"
+            )
+
 
 @dataclass
 class Outcome:
@@ -38,49 +65,87 @@ class Outcome:
     found: Found
     clock: Clock
     selection: Selection | None = None
-    """Only for `keep="useful"`, like the sampler."""
+    """Only for `keep="useful"`, like the sampler, the verdicts and the reviser."""
     sampler: Sampler | None = None
     notices: list[str] = field(default_factory=list)
+    verdicts: Verdicts | None = None
+    """On the last pool of near misses."""
+    reviser: Reviser | None = None
+    unrefused: list[Origin] = field(default_factory=list)
+    """The bad plans that the model accepts, since no rule that holds in the examples does not."""
 
     @property
     def cut_short(self) -> bool:
         return self.clock.ran_out
 
 
-def learn_problem(problem: Problem, settings: Settings) -> Outcome:
-    clock = Clock(settings.seconds, settings.progress)
-    examples = Examples(problem)
+class _Recorder(Sampler):
+    """Keeps its last verdicts, so that the evidence needs no pool of its own."""
+
+    last: Verdicts | None = None
+
+    def verdicts(
+        self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock
+    ) -> Verdicts:
+        self.last = None  # one pool in memory at a time
+        self.last = super().verdicts(candidates, chosen, clock)
+        return self.last
+
+
+def learn_problem(
+    problem: Problem,
+    settings: Settings,
+    guidance: Guidance | None = None,
+    clock: Clock | None = None,
+) -> Outcome:
+    """Give a `clock` if the time limit is running already."""
+    guidance = guidance or Guidance()
+    clock = clock or Clock(settings.seconds, settings.progress)
     with clock.phase("search", share=1.0 if settings.keep == "all" else 0.5):
-        found = _search(examples, settings, clock)
+        found = _search(problem, settings, guidance, clock)
     outcome = Outcome([], found, clock)
+    accepted, rejected = _judged_rules(problem, guidance, outcome)
+    bad = unexplained(problem, guidance.bad)
     if settings.keep == "useful":
         with clock.phase("select"):
-            outcome.sampler = Sampler(examples, found.candidates, settings.seed)
-
-            def prover(chosen: Sequence[Candidate], doubted: Sequence[Candidate]) -> list[Candidate]:
-                kept = without_entailed(problem, [c.rule for c in chosen], [c.rule for c in doubted], clock)
-                return [candidate for candidate in doubted if candidate.rule in kept]
-
-            outcome.selection = select(found.candidates, outcome.sampler, prover, clock)
-        outcome.rules = [candidate.rule for candidate in outcome.selection.chosen]
-        return outcome
-    outcome.rules = [c.rule for c in sorted(found.candidates, key=lambda c: c.bits)]
+            sampler = outcome.sampler = _Recorder(
+                Examples(problem), found.candidates, settings.seed
+            )
+            reviser = outcome.reviser = Reviser(problem, found.candidates, sampler, bad, clock)
+            for candidate in accepted:
+                reviser.accept_rule(candidate)
+            for candidate in rejected:
+                reviser.reject_rule(candidate)
+            outcome.selection = _select(reviser, sampler, guidance, clock)
+            outcome.verdicts, chosen = sampler.last, outcome.selection.chosen
+    else:
+        chosen = [c for c in dict.fromkeys((*found.candidates, *accepted)) if c not in rejected]
+        chosen.sort(key=lambda candidate: candidate.bits)
     if settings.keep == "irredundant":
         with clock.phase("prune"):
             clock.report("Proving which rules follow from the others")
-            outcome.rules = without_entailed(problem, outcome.rules, outcome.rules[::-1], clock)
+            doubted = [candidate for candidate in chosen[::-1] if candidate not in accepted]
+            kept = {*accepted, *_not_entailed(problem, clock, chosen, doubted)}
+            chosen = [candidate for candidate in chosen if candidate in kept]
+    outcome.rules = [candidate.rule for candidate in chosen]
+    verdicts = zip(origins_of(bad), refusals(chosen, bad).any(axis=0), strict=True)
+    outcome.unrefused = [origin for origin, is_refused in verdicts if not is_refused]
     return outcome
 
 
-def _search(examples: Examples, settings: Settings, clock: Clock) -> Found:
+def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clock) -> Found:
+    widened = with_plans(problem, guidance.good) if guidance.good else problem
     if settings.language == "full":
-        allowance = Allowance.of(settings.tolerance, examples.count)
-        return search(examples, Depth(settings.terms, settings.factors), allowance, clock)
+        allowance = Allowance.of(settings.tolerance, problem.example_count)
+        found = search(Examples(widened), Depth(settings.terms, settings.factors), allowance, clock)
+        found.candidates = unrefuted(problem, found.candidates, guidance.good)
+        found.nearly = unrefuted(problem, found.nearly, guidance.good)
+        return found
     from arnold_mzn.learn.paper.search import search_paper
 
     clock.report("Searching the paper's language")
     result = search_paper(
-        examples.problem,
+        widened,
         settings.terms or 1,
         settings.factors or 2,
         deadline=clock.deadline,
@@ -88,3 +153,47 @@ def _search(examples: Examples, settings: Settings, clock: Clock) -> Found:
     )
     clock.ran_out |= result.cut_short
     return Found([Candidate(rule, rule.bits) for rule in result.rules], tried=result.candidates)
+
+
+def _judged_rules(
+    problem: Problem, guidance: Guidance, outcome: Outcome
+) -> tuple[list[Candidate], list[Candidate]]:
+    """The candidates that the user has accepted, and those rejected."""
+    found = outcome.found
+    known = spelt(problem, found.candidates + found.nearly, guidance.accepted + guidance.rejected)
+    outcome.notices += [
+        f"warning: you accepted `{text}`, but the examples no longer suggest it; "
+        "write it into the model to keep it"
+        for text in guidance.accepted
+        if text not in known
+    ]
+    accepted = [known[text] for text in guidance.accepted if text in known]
+    rejected = [known[text] for text in guidance.rejected if text in known]
+    found.nearly = [one for one in found.nearly if one not in accepted and one not in rejected]
+    return accepted, rejected
+
+
+def _select(reviser: Reviser, sampler: Sampler, guidance: Guidance, clock: Clock) -> Selection:
+    prover = partial(_not_entailed, reviser.problem, clock)
+    selection = select(reviser.candidates, sampler, prover, clock, reviser.fixed)
+    reviser.chosen = list(selection.chosen)
+    if not guidance.has_answers and refusals(reviser.chosen, reviser.bad).any(axis=0).all():
+        return selection
+    beliefs = reviser.revise(_REVISIONS, only_add=not guidance.has_answers)
+    if idle := beliefs.idle():
+        idle.sort(key=lambda candidate: -candidate.bits)
+        entailed = set(idle).difference(prover(reviser.chosen, idle))
+        reviser.chosen = [candidate for candidate in reviser.chosen if candidate not in entailed]
+    reason = "another rule fits the known plans better"
+    dropped = {**selection.dropped, **dict.fromkeys(selection.chosen, reason)}
+    selection.chosen = list(reviser.chosen)
+    selection.dropped = {c: why for c, why in dropped.items() if c not in selection.chosen}
+    return selection
+
+
+def _not_entailed(
+    problem: Problem, clock: Clock, chosen: Sequence[Candidate], doubted: Sequence[Candidate]
+) -> list[Candidate]:
+    rules = [candidate.rule for candidate in chosen]
+    kept = set(without_entailed(problem, rules, [candidate.rule for candidate in doubted], clock))
+    return [candidate for candidate in doubted if candidate.rule in kept]

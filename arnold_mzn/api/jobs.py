@@ -1,0 +1,248 @@
+"""The library's functions."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from arnold_mzn.api.completing import finish
+from arnold_mzn.api.completion import Completion, model_of
+from arnold_mzn.api.guiding import guidance_of
+from arnold_mzn.api.interview import Interview
+from arnold_mzn.api.outputs import files_read, require_writable
+from arnold_mzn.api.sources import Source, as_paths, listed, plans_of, problem_of, python_values
+from arnold_mzn.api.values import (
+    Answer,
+    ModelText,
+    NoSolutionError,
+    PathLike,
+    Question,
+    Rule,
+    Verdict,
+)
+from arnold_mzn.engines.process import executable
+from arnold_mzn.errors import ArnoldError
+from arnold_mzn.files.answers import Answers, answers_path, read_answers
+from arnold_mzn.files.model import Model, model_from_text, read_model
+from arnold_mzn.learn.asking.questions import Probe
+from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.plans import checking, solving
+from arnold_mzn.plans.messages import failure_lines
+from arnold_mzn.plans.writing import Writer
+from arnold_mzn.problem.instances import Problem
+
+AnyModel = PathLike | ModelText | Completion
+
+
+def complete(
+    model: AnyModel,
+    /,
+    *examples: Source,
+    keep: Literal["useful", "irredundant", "all"] = "useful",
+    language: Literal["full", "paper"] = "full",
+    terms: int | None = None,
+    factors: int | None = None,
+    tolerance: float = 0.0,
+    non_solutions: Source | Sequence[Source] = (),
+    answers: PathLike | None = None,
+    include_folders: Sequence[PathLike] = (),
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+) -> Completion:
+    """Complete a model with the rules that its examples follow, as `arnold-mzn learn` does.
+
+    Each of `examples` is a file, a folder or an `Instance`. `answers` is a file written by `ask`:
+    by default the one beside the model. `time_limit` is in seconds.
+    """
+    _require_positive(terms=terms, factors=factors, threads=threads, time_limit=time_limit)
+    threads = threads or os.cpu_count() or 1
+    settings = Settings(language, keep, terms, factors, tolerance, _seed(seed), threads, time_limit)
+    read = _read(model, include_folders, keep_block=False)
+    problem = problem_of(read, examples, need_examples=True)
+    bad = plans_of(read, problem, listed(non_solutions), "non-solutions")
+    file = _answers_file(model, answers)
+    if answers is not None and not Path(answers).is_file():
+        raise ArnoldError(f"there is no answers file {answers}")
+    given = read_answers(file) if file else Answers()
+    guidance, warnings = guidance_of(read, problem, bad, given, file)
+    inputs = [*files_read(read, problem, bad), *filter(None, [file])]
+    return Completion(finish(problem, settings, guidance, warnings=warnings), inputs)
+
+
+def ask(
+    model: AnyModel,
+    /,
+    *examples: Source,
+    oracle: Callable[[Question], bool | Answer],
+    questions: int = 20,
+    tolerance: float = 0.0,
+    non_solutions: Source | Sequence[Source] = (),
+    answers: PathLike | None = None,
+    include_folders: Sequence[PathLike] = (),
+    seed: int = 0,
+) -> Completion:
+    """Settle doubtful rules by asking `oracle` whether each of some plans is acceptable.
+
+    Each answer is saved at once in `answers`: by default the file beside the model, if that is
+    given as a path, and otherwise none.
+    """
+    settings = Settings(tolerance=tolerance, seed=_seed(seed))
+    read = _read(model, include_folders, keep_block=False)
+    problem = problem_of(read, examples, need_examples=True)
+    bad = plans_of(read, problem, listed(non_solutions), "non-solutions")
+    file, inputs = _answers_file(model, answers), files_read(read, problem, bad)
+    if file:
+        require_writable(file, [*inputs, read.source.path])
+    given = read_answers(file) if file else Answers()
+    interview = Interview(read, problem, settings, bad, given, file)
+    for _ in range(questions):
+        probe = interview.question()
+        if probe is None or _put(interview, problem, probe, oracle).stop:
+            break
+    return Completion(interview.finish(), [*inputs, *filter(None, [file])])
+
+
+def _put(
+    interview: Interview,
+    problem: Problem,
+    probe: Probe,
+    oracle: Callable[[Question], bool | Answer],
+) -> Answer:
+    said = [interview.said(candidate) for candidate in probe.broken]
+    rules = [Rule(constraint=constraint, sentence=sentence) for constraint, sentence in said]
+    reply: object = oracle(
+        Question(
+            instance=probe.plan.name,
+            data=probe.plan.data,
+            plan=python_values(problem, probe.plan, probe.plan.example(0)),
+            example=python_values(problem, probe.plan, probe.example),
+            changes=tuple(map(str, interview.changes(probe))),
+            rules=tuple(rules),
+        )
+    )
+    answer = Answer(bool(reply)) if isinstance(reply, bool | np.bool_) else reply
+    if not isinstance(answer, Answer):
+        raise TypeError(f"the oracle must return a bool or an Answer, not {type(reply).__name__}")
+    if not {*answer.accept, *answer.reject} <= set(rules):
+        raise ArnoldError("an answer can accept or reject only the rules of its question")
+    if answer.acceptable is not None:
+        interview.judge_plan(probe, accepted=bool(answer.acceptable))
+    for judged, accepted in ((answer.accept, True), (answer.reject, False)):
+        for rule in judged:
+            interview.judge_rule(probe.broken[rules.index(rule)], accepted=accepted)
+    return answer
+
+
+def solve(
+    model: AnyModel,
+    /,
+    *data: Source,
+    count: int | None = 1,
+    exclude: Source | Sequence[Source] = (),
+    diverse: bool = False,
+    solver: str | None = None,
+    include_folders: Sequence[PathLike] = (),
+    seed: int = 0,
+    threads: int | None = None,
+    time_limit: float | None = None,
+) -> list[dict[str, Any]]:
+    """Up to `count` solutions of one instance, or all for None; with an objective, the best.
+
+    Raises NoSolutionError if the model has none. The list is empty if all are excluded, or if
+    `time_limit`, in seconds, ran out before the first.
+    """
+    _require_positive(count=count, threads=threads, time_limit=time_limit)
+    read = _read(model, include_folders, keep_block=True)
+    problem = problem_of(read, data, need_examples=False)
+    if len(problem.instances) > 1:
+        names = ", ".join(instance.name for instance in problem.instances)
+        raise ArnoldError(f"solve takes one instance, but the data holds: {names}")
+    [instance] = problem.instances
+    known = [*plans_of(read, problem, listed(exclude), "exclude"), *[instance] * diverse]
+    avoided = [
+        one.example(k)
+        for one in known
+        if one.name == instance.name
+        for k in range(len(one.origins))
+    ]
+    request = solving.Request(
+        count,
+        avoided,
+        diverse,
+        solver=solver,
+        seed=_seed(seed),
+        threads=threads,
+        time_limit=time_limit,
+    )
+    result = solving.solve(read, problem, instance, request)
+    if result.status == "unsatisfiable":
+        raise NoSolutionError("\n".join(failure_lines(result)))
+    return [_solution(Writer(read, problem, instance), plan) for plan in result.plans]
+
+
+def _solution(writer: Writer, plan: solving.Plan) -> dict[str, Any]:
+    """Variables that are no tensors, such as floats, come as MiniZinc's JSON has them."""
+    values = python_values(writer.problem, writer.instance, plan.values)
+    if not plan.others:
+        return values
+    written = json.loads(writer.json(plan))
+    written.pop("_objective", None)
+    return written | values
+
+
+def check(
+    model: AnyModel, /, *solutions: Source, include_folders: Sequence[PathLike] = ()
+) -> list[Verdict]:
+    """A verdict on each solution in the files, folders or `Instance`s, in order."""
+    read = _read(model, include_folders, keep_block=True)
+    if (paths := as_paths(solutions)) is not None:
+        verdicts, _ = checking.check_files(read, paths)
+    else:
+        verdicts = checking.check(read, problem_of(read, solutions, need_examples=True))
+    return [
+        Verdict(
+            file=verdict.origin.place.file,
+            solution=verdict.origin.number,
+            breaches=tuple(map(str, verdict.breaches)),
+        )
+        for verdict in verdicts
+    ]
+
+
+def _read(model: AnyModel, include_folders: Sequence[PathLike], *, keep_block: bool) -> Model:
+    executable()
+    is_one = isinstance(include_folders, str | os.PathLike)
+    folders = [Path(str(include_folders))] if is_one else [*map(Path, include_folders)]
+    if isinstance(model, Completion):
+        return model_of(model, folders, keep_block=keep_block)
+    if isinstance(model, ModelText):
+        return model_from_text(model.text, Path("model text"), folders, keep_block=keep_block)
+    if isinstance(model, str) and ("\n" in model or model.rstrip().endswith(";")):
+        raise ArnoldError(
+            "a string is taken as a path; give the text of a model as ModelText(text)"
+        )
+    return read_model(Path(model), folders, keep_block=keep_block)
+
+
+def _answers_file(model: AnyModel, answers: PathLike | None) -> Path | None:
+    if answers is not None:
+        return Path(answers)
+    return None if isinstance(model, ModelText | Completion) else answers_path(Path(model))
+
+
+def _seed(seed: int) -> int:
+    if not 0 <= seed < 2**31:
+        raise ArnoldError(f"seed must be from 0 to {2**31 - 1}, not {seed}")
+    return seed
+
+
+def _require_positive(**options: float | None) -> None:
+    for name, value in options.items():
+        if value is not None and not value > 0:
+            raise ArnoldError(f"{name} must be above 0, not {value}")

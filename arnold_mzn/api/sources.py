@@ -1,0 +1,123 @@
+"""From the library's arguments to a problem, and from its arrays back to Python values."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from arnold_mzn.api.values import Instance, PathLike
+from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.files.assemble import assemble, evaluated, instance_of
+from arnold_mzn.files.cases import Case
+from arnold_mzn.files.given import Assignments, Plain, Solution
+from arnold_mzn.files.load import load_like, load_problem, scope_of
+from arnold_mzn.files.model import Model
+from arnold_mzn.files.outline import bare, members_of
+from arnold_mzn.files.stops import suggestion
+from arnold_mzn.problem import instances
+from arnold_mzn.problem.tensors import Kind, Tensor
+
+Source = PathLike | Instance
+
+
+def as_paths(sources: Sequence[Source]) -> list[Path] | None:
+    """None if they are arrays."""
+    for source in sources:
+        if not isinstance(source, str | os.PathLike | Instance):
+            raise TypeError(f"expected a path or an Instance, not {type(source).__name__}")
+    paths = [Path(source) for source in sources if not isinstance(source, Instance)]
+    if paths and len(paths) < len(sources):
+        raise ArnoldError("give either paths or Instances, not both")
+    return paths if len(paths) == len(sources) else None
+
+
+def listed(sources: Source | Sequence[Source]) -> Sequence[Source]:
+    return [sources] if isinstance(sources, str | os.PathLike | Instance) else sources
+
+
+def problem_of(
+    model: Model, sources: Sequence[Source], *, need_examples: bool
+) -> instances.Problem:
+    if (paths := as_paths(sources)) is not None:
+        return load_problem(model, paths, need_examples=need_examples)
+    cases = _cases(model, sources, "instance")
+    if need_examples and not (cases := [case for case in cases if case.solutions]):
+        raise ArnoldError("no solutions were given")
+    return assemble(model, cases, need_examples=need_examples)
+
+
+def plans_of(
+    model: Model, problem: instances.Problem, sources: Sequence[Source], role: str
+) -> tuple[instances.Instance, ...]:
+    """Further solutions. Those without data are for the problem's only instance."""
+    if (paths := as_paths(sources)) is not None:
+        return load_like(model, problem, paths) if paths else ()
+    found = []
+    for case in _cases(model, sources, role):
+        if not case.data and len(problem.instances) == 1:
+            case = replace(case, data=scope_of(model, problem.instances[0]).data)
+        done = evaluated(model, case)
+        members = members_of(done.scope, list(problem.instances[0].extents))
+        instance = instance_of(done, problem.tensors, members)
+        twins = (one for one in problem.instances if one.data == instance.data)
+        found += [replace(instance, name=next(twins, instance).name)] if case.solutions else []
+    return tuple(found)
+
+
+def _cases(model: Model, sources: Sequence[Source], role: str) -> list[Case]:
+    cases = []
+    for number, source in enumerate(sources, 1):
+        assert isinstance(source, Instance)
+        place, solutions = Place(f"{role} {number}"), []
+        for position, values in enumerate(source.solutions, 1):
+            origin = instances.Origin(place, position)
+            solutions.append(Solution(origin, _given(model, values, str(origin), is_variable=True)))
+        data = _given(model, source.data, place.file, is_variable=False)
+        cases.append(Case(place.file, data, tuple(solutions)))
+    return cases
+
+
+def _given(
+    model: Model, values: Mapping[str, Any], where: str, *, is_variable: bool
+) -> Assignments:
+    place = Place(where)
+    if not isinstance(values, Mapping):
+        raise ArnoldError(f"expected a dictionary by name, not {type(values).__name__}", place)
+    for name in map(bare, values):
+        if name not in model.declarations:
+            message = f"the model declares no `{name}`{suggestion(name, model.declarations)}"
+            raise ArnoldError(message, place)
+        if model.declarations[name].is_variable != is_variable:
+            role = "a parameter, not a variable" if is_variable else "a variable, not a parameter"
+            raise ArnoldError(f"`{name}` is {role}", place)
+    return {bare(name): Plain(value, place, numbered=True) for name, value in values.items()}
+
+
+def python_values(
+    problem: instances.Problem, instance: instances.Instance, plan: instances.Assignment
+) -> dict[str, Any]:
+    """Arrays as numpy arrays, enum members as their names, sets as sets."""
+    return {
+        bare(tensor.name): _python_value(tensor, instance, np.asarray(plan[tensor.name]))
+        for tensor in problem.variables
+        if tensor.name in plan
+    }
+
+
+def _python_value(tensor: Tensor, instance: instances.Instance, values: instances.Array) -> Any:
+    if tensor.values and (tensor.is_enum or tensor.kind is Kind.SET):
+        extent = instance.extents[tensor.values]
+        members = np.array([bare(label) for label in extent.labels] or extent.members)
+        if tensor.kind is Kind.SET:
+            sets = np.empty(values.shape[:-1], dtype=object)
+            for spot in np.ndindex(sets.shape):
+                sets[spot] = set(members[values[spot].astype(np.bool_)].tolist())
+            values = sets
+        else:
+            values = np.asarray(members[np.searchsorted(extent.members, values)])
+    return values.copy() if tensor.axes else values.item()

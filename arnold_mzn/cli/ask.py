@@ -1,0 +1,148 @@
+"""`arnold-mzn ask`"""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
+
+from arnold_mzn.api.interview import Interview
+from arnold_mzn.api.outputs import require_writable
+from arnold_mzn.cli import options
+from arnold_mzn.cli.learn import learning_options, read_inputs, write_model
+from arnold_mzn.cli.progress import progress
+from arnold_mzn.emit.report_facts import Sheet
+from arnold_mzn.emit.summary import counted
+from arnold_mzn.learn.asking.questions import Probe
+from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.evidence.sheets import sheets_of
+from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.problem.instances import Problem
+from arnold_mzn.syntax.text import readable
+
+_MOST_CHANGES_LISTED = 8
+_VERDICTS = {"y": True, "yes": True, "n": False, "no": False}
+_PLAN_PROMPT = "Is this plan acceptable? [y]es, [n]o, [s]kip, [q]uit; +1 or -1 judges rule 1: "
+_REVIEW_PROMPT = "+1 accepts rule 1 for good, -1 rejects it; Enter finishes: "
+
+
+@click.command()
+@learning_options
+@click.option(
+    "-n",
+    "--questions",
+    type=click.IntRange(min=0),
+    default=20,
+    show_default=True,
+    metavar="N",
+    help="Ask about at most N plans. With 0, only review the rules.",
+)
+def command(**given: Any) -> None:
+    """Settle doubtful rules of MODEL by a few questions.
+
+    Each shows a plan close to one of the examples in PATH. Answers are saved at once beside MODEL,
+    in NAME.answers.toml, and `learn` honours them. The model goes to standard output or to -o.
+    """
+    inputs = read_inputs(given)
+    require_writable(inputs.answers_file, [])
+    settings = Settings(tolerance=given["tolerance"], seed=given["seed"])
+    with progress(verbose=False):
+        interview = Interview(
+            inputs.model,
+            inputs.problem,
+            settings,
+            inputs.non_solutions,
+            inputs.answers,
+            inputs.answers_file,
+        )
+    try:
+        if _question(interview, inputs.problem, given["questions"]):
+            _review(interview)
+    finally:
+        if interview.answers != inputs.answers:
+            saved = counted(len(interview.answers), "answer")
+            options.tell(["", f"{inputs.answers_file} now holds {saved}."])
+    with progress(verbose=False):
+        finished = interview.finish()
+    write_model(finished, given["output"])
+
+
+def _question(interview: Interview, problem: Problem, most: int) -> bool:
+    """False if the user quit."""
+    for number in range(1, most + 1):
+        with progress(verbose=False):
+            probe = interview.question()
+        if probe is None:
+            options.tell(["", "No doubt is left that a question could settle."])
+            break
+        options.tell(["", f"Question {number}", *_plan_lines(interview, problem, probe)])
+        options.tell(["It breaks these rules, which are in doubt:"])
+        options.tell(_rule_lines(interview, probe.broken))
+        while True:
+            reply = _reply(_PLAN_PROMPT)
+            if reply in (None, "q", "quit"):
+                return False
+            if reply in _VERDICTS:
+                interview.judge_plan(probe, accepted=_VERDICTS[reply])
+                break
+            if reply in ("s", "skip") or _judge_rule(interview, probe.broken, reply):
+                break
+    return True
+
+
+def _review(interview: Interview) -> None:
+    if rules := interview.settled_rules():
+        options.tell(["", "The rules are now:", *_rule_lines(interview, rules)])
+        while (reply := _reply(_REVIEW_PROMPT)) not in (None, "", "q", "quit"):
+            _judge_rule(interview, rules, reply)
+
+
+def _judge_rule(interview: Interview, rules: Sequence[Candidate], reply: str | None) -> bool:
+    """False if the reply is no verdict on one of the rules."""
+    match = re.fullmatch(r"([+-]) *([0-9]{1,4})", reply or "")
+    if match is None or not 1 <= int(match[2]) <= len(rules):
+        options.tell(["That is not one of the choices."])
+        return False
+    interview.judge_rule(rules[int(match[2]) - 1], accepted=match[1] == "+")
+    return True
+
+
+def _reply(prompt: str) -> str | None:
+    """None at the end of the input."""
+    click.echo(prompt, nl=False, err=True)
+    line = sys.stdin.readline()
+    if not line or not sys.stdin.isatty():
+        click.echo(line.strip(), err=True)
+    return line.strip().lower() if line else None
+
+
+def _rule_lines(interview: Interview, rules: Sequence[Candidate]) -> list[str]:
+    return [f"  {k}. {interview.said(rule)[1]}" for k, rule in enumerate(rules, 1)]
+
+
+def _plan_lines(interview: Interview, problem: Problem, probe: Probe) -> Iterator[str]:
+    plan, changed = probe.plan.example(0), interview.changes(probe)
+    marks = {name: values != probe.example[name] for name, values in plan.items()}
+    yield readable(f"This is {probe.plan.origins[0]}, with the cells in [brackets] changed:")
+    for sheet in sheets_of(problem, probe.plan, plan, marks):
+        yield from map(readable, _sheet_lines(sheet))
+    yield from (readable(f"  {change}") for change in changed[:_MOST_CHANGES_LISTED])
+    if len(changed) > _MOST_CHANGES_LISTED:
+        yield f"  and {len(changed) - _MOST_CHANGES_LISTED} more"
+
+
+def _sheet_lines(sheet: Sheet) -> Iterator[str]:
+    table = [[sheet.variable, *(f" {column} " for column in sheet.columns)]]
+    for row, (label, cells) in enumerate(zip(sheet.rows, sheet.cells, strict=True)):
+        texts = (f"[{c}]" if (row, k) in sheet.marks else f" {c} " for k, c in enumerate(cells))
+        table.append([label, *texts])
+    if sheet.columns == ("",):
+        table = [[sheet.variable, table[1][1]]]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for label, *rest in table:
+        line = "".join(map(str.rjust, rest, widths[1:]))
+        yield f"  {label:{widths[0]}} {line}".rstrip()
+    yield "  (only a part is shown)" if sheet.is_cut else ""

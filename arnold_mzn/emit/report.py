@@ -1,0 +1,62 @@
+"""The report: one page, with nothing to fetch and no script."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+
+from arnold_mzn.emit import report_plots, summary
+from arnold_mzn.emit.report_facts import CurvePoint, Evidence, Exhibits, Picture
+from arnold_mzn.emit.templating import render
+from arnold_mzn.syntax.text import readable
+
+_HUES = 10
+_SHADES = 5
+_BLANKS = ("0", "false")
+
+
+def report_page(evidence: Evidence, exhibits: Exhibits) -> str:
+    curve = list(exhibits.curve)
+    if curve and evidence.recall:
+        curve.append(CurvePoint(evidence.examples, evidence.recall.estimate, 1.0))
+    plots = map(report_plots.rule_plot, exhibits.spreads)
+    page = render(
+        "report.html.j2",
+        title=PurePath(evidence.model).name,
+        evidence=evidence,
+        rules=list(zip(evidence.rules, plots, strict=False)),
+        warnings=[warning.replace("warning: ", "", 1) for warning in evidence.warnings],
+        pictures=exhibits.pictures,
+        colours=_colours(exhibits.pictures),
+        curve=curve,
+        curve_plot=report_plots.curve_plot(curve) if curve else None,
+        frame=report_plots,
+        say=summary,
+    )
+    return readable(page)
+
+
+def _colours(pictures: Sequence[Picture]) -> dict[str, Mapping[str, str]]:
+    """For each variable, the style of each value. It is the same in every picture."""
+    counts: dict[str, Counter[str]] = {}
+    is_amount = {}
+    for sheet in (sheet for picture in pictures for sheet in picture.sheets):
+        counts.setdefault(sheet.variable, Counter()).update(c for row in sheet.cells for c in row)
+        is_amount[sheet.variable] = sheet.is_amount
+    return {
+        name: _shades(values) if is_amount[name] and len(values) > _HUES else _hues(values)
+        for name, values in counts.items()
+    }
+
+
+def _hues(counts: Counter[str]) -> dict[str, str]:
+    """The value that means nothing, or else the commonest, stays pale."""
+    pale = next((text for text in _BLANKS if text in counts), counts.most_common(1)[0][0])
+    others = sorted(text for text in counts if text != pale)
+    return {pale: "pale", **{text: f"hue{k % _HUES}" for k, text in enumerate(others)}}
+
+
+def _shades(counts: Counter[str]) -> dict[str, str]:
+    ranked = sorted(counts, key=int)
+    return {text: f"shade{k * _SHADES // len(ranked)}" for k, text in enumerate(ranked)}

@@ -1,0 +1,115 @@
+"""What `learn` says at the end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from arnold_mzn.emit.report_facts import Evidence, Outlier, Recall, RuleFacts
+
+_FEW_EXAMPLES = 5
+_MOST_LISTED = 12
+_MOST_CELLS = 3
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+def summary_lines(evidence: Evidence) -> Iterator[str]:
+    yield headline(evidence)
+    if len(evidence.rules) <= _MOST_LISTED:
+        width = max((len(rule.name) for rule in evidence.rules), default=0)
+        for rule in evidence.rules:
+            if rule.folds:
+                yield f"  {rule.name:{width}}  {_figures(rule, evidence.examples)}"
+    for rule in [rule for rule in evidence.rules if rule.exceptions][:_MOST_LISTED]:
+        yield f"Exceptions to {rule.name}:"
+        yield from (f"  {outlier_text(outlier)}" for outlier in rule.exceptions)
+    yield from findings(evidence)
+    for hint in evidence.hints:
+        count = counted(len(hint.exceptions), "example")
+        yield f"Not learned, but broken by only {count}: {hint.sentence}"
+        yield from (f"  {outlier_text(outlier)}" for outlier in hint.exceptions)
+    if evidence.hints:
+        tolerance = max(hint.tolerance for hint in evidence.hints)
+        yield f"To admit such rules, correct those examples or give --tolerance {tolerance:g}."
+    if evidence.unrefused:
+        count = f"{len(evidence.unrefused)} of {counted(evidence.non_solutions, 'non-solution')}"
+        yield f"warning: no rule that the examples follow refuses {count}:"
+        yield from (f"  {example}" for example in evidence.unrefused)
+    elif evidence.non_solutions:
+        yield f"The model refuses every non-solution ({evidence.non_solutions})."
+    yield from evidence.warnings
+
+
+def headline(evidence: Evidence) -> str:
+    source = counted(evidence.examples, "example")
+    if evidence.instances > 1:
+        source += f" of {evidence.instances} instances"
+    if not evidence.rules:
+        return f"No rule was learned from {source}."
+    return f"Learned {counted(len(evidence.rules), 'rule')} from {source}."
+
+
+def findings(evidence: Evidence) -> Iterator[str]:
+    """About the model as a whole."""
+    if evidence.rules and evidence.recall:
+        yield f"It should accept {recall_text(evidence.recall)} of good solutions like these."
+    if evidence.more_examples_would_help:
+        yield "More examples would help."
+    elif evidence.rules and evidence.recall:
+        yield "More examples of the same kind are unlikely to change it."
+    if unused := (*evidence.unused_parameters, *evidence.unused_variables):
+        yield f"No rule uses {', '.join(unused)}."
+
+
+def recall_text(recall: Recall) -> str:
+    return f"about {percent(recall.estimate)} ({percent(recall.low)} to {percent(recall.high)})"
+
+
+def warnings_of(evidence: Evidence) -> Iterator[str]:
+    if evidence.examples < _FEW_EXAMPLES:
+        yield (
+            f"warning: the evidence is thin: with {counted(evidence.examples, 'example')}, a rule "
+            "may hold by chance and a true one go unnoticed. Add examples, or try `arnold-mzn ask`."
+        )
+    if names := evidence.numbers_from_one_size:
+        yield (
+            f"warning: {_listed(names)} came from instances of one size only, "
+            "and may not suit another size."
+        )
+    if names := evidence.unexplained_variables:
+        yield (
+            f"warning: the model may be incomplete: in the examples, {_listed(names)} "
+            f"closely follow{'s' * (len(names) == 1)} the other variables, but no rule says how."
+        )
+    if evidence.skipped:
+        yield f"warning: skipped for size: {'; '.join(evidence.skipped)}."
+    if evidence.cut_short:
+        yield "warning: the time limit cut learning short; this is the best model so far."
+
+
+def outlier_text(outlier: Outlier) -> str:
+    more = outlier.cell_count - _MOST_CELLS
+    cells = [*outlier.cells[:_MOST_CELLS], *[f"and {more} more"] * (more > 0)]
+    return f"{outlier.example}: {'; '.join(cells)}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
+
+
+def _figures(rule: RuleFacts, examples: int) -> str:
+    parts = [f"holds in {rule.support} of {examples}"]
+    if rule.tight is not None:
+        parts.append(f"tight in {rule.tight}")
+    if rule.rules_out:
+        parts.append(f"refuses {percent(rule.rules_out)} of near misses")
+    if rule.is_fragile:
+        parts.append("doubtful")
+    return ", ".join(parts)

@@ -1,0 +1,86 @@
+"""Bring the chosen rules into line with what the user has said."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arnold_mzn.learn.asking.beliefs import Beliefs
+from arnold_mzn.learn.asking.guidance import merged, refusals, unrefuted
+from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.misses.sampler import Sampler
+from arnold_mzn.problem.instances import Instance, Problem
+
+_MOST_LIVE = 1200
+_MOST_PER_BAD_PLAN = 200
+_LEAST_WITNESSES = 10
+
+
+class Reviser:
+    """The candidates that the answers have left, and the rules that are chosen among them."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        candidates: Sequence[Candidate],
+        sampler: Sampler,
+        bad: Sequence[Instance],
+        clock: Clock,
+    ) -> None:
+        self.problem = problem
+        self.candidates = list(candidates)
+        self.chosen: list[Candidate] = []
+        self.fixed: list[Candidate] = []
+        self.bad = merged(bad)
+        self._sampler, self._clock = sampler, clock
+
+    def accept_plan(self, plan: Instance) -> None:
+        self._keep(unrefuted(self.problem, self.candidates, [plan]))
+
+    def refuse_plan(self, plan: Instance) -> None:
+        self.bad = merged((*self.bad, plan))
+
+    def accept_rule(self, candidate: Candidate) -> None:
+        for rules in (self.candidates, self.chosen, self.fixed):
+            rules += [] if candidate in rules else [candidate]
+
+    def reject_rule(self, candidate: Candidate) -> None:
+        """Its other spellings go too: those that refuse the very same near misses."""
+        self._keep([other for other in self.candidates if other is not candidate])
+        live = [*self._live(), candidate]
+        refused = self._sampler.verdicts(live, [], self._clock).refused
+        if refused[-1].sum() >= _LEAST_WITNESSES:
+            twins = {live[row] for row in np.flatnonzero((refused == refused[-1]).all(axis=1))}
+            self._keep([other for other in self.candidates if other not in twins])
+
+    def beliefs(self) -> Beliefs:
+        """On a new pool of near misses."""
+        live = self._live()
+        verdicts = self._sampler.verdicts(live, self.chosen, self._clock)
+        bad, count = refusals(live, self.bad), self.problem.example_count
+        return Beliefs(verdicts, self.chosen, self.fixed, bad, count)
+
+    def revise(self, passes: int, *, only_add: bool = False) -> Beliefs:
+        """Afterwards the chosen rules refuse every bad plan that any candidate does."""
+        for _ in range(passes):
+            self._clock.report("Choosing rules that agree with the known plans")
+            beliefs, before = self.beliefs(), self.chosen
+            beliefs.cover() if only_add else beliefs.improve()
+            self.chosen = list(beliefs.chosen)
+            if self.chosen == before or self._clock.is_up():
+                break
+        return beliefs
+
+    def _keep(self, candidates: Sequence[Candidate]) -> None:
+        kept = dict.fromkeys((*candidates, *self.fixed))
+        self.candidates = list(kept)
+        self.chosen = [candidate for candidate in self.chosen if candidate in kept]
+
+    def _live(self) -> list[Candidate]:
+        by_length = sorted(self.candidates, key=lambda candidate: candidate.bits)
+        live, rest = [*self.chosen, *by_length[:_MOST_LIVE]], by_length[_MOST_LIVE:]
+        for column in refusals(rest, self.bad).T:
+            live += [rest[row] for row in np.flatnonzero(column)[:_MOST_PER_BAD_PLAN]]
+        return list(dict.fromkeys(live))

@@ -1,0 +1,98 @@
+"""Cells of rules and of plans, in the model's own names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from arnold_mzn.emit.report_facts import Change
+from arnold_mzn.learn.misses.walk import Pool
+from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
+from arnold_mzn.problem.tensors import Kind, Tensor
+from arnold_mzn.rules.grid import ordered
+from arnold_mzn.rules.logic import OPPOSITE
+from arnold_mzn.rules.node import Index
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.scope import Scope
+from arnold_mzn.syntax.names import PLAIN_NAME
+
+
+def is_measured(rule: Rule) -> bool:
+    """Whether its sides are amounts, and not truths or labels."""
+    tensor = getattr(rule.left, "tensor", None)
+    return not (rule.left.limits == (0, 1) or (tensor and tensor.is_enum))
+
+
+def broken_spots(rule: Rule, scope: Scope, column: int) -> tuple[tuple[Index, ...], Array]:
+    """The rule's indices, and a row of positions for each cell that one assignment breaks."""
+    indices, single = ordered(rule.indices), scope.columns(slice(column, column + 1))
+    return indices, np.argwhere(single.spread(rule.compute(single), indices))[:, :-1]
+
+
+def broken_cells(rule: Rule, scope: Scope, column: int, most: int) -> Iterator[str]:
+    """As in `day 3, Night: 1 < 2`."""
+    indices, spots = broken_spots(rule, scope, column)
+    single = scope.columns(slice(column, column + 1))
+    sides = [single.spread(single.value(side), indices) for side in (rule.left, rule.right)]
+    for spot in spots[:most].tolist():
+        at = dict(zip(indices, spot, strict=True))
+        where = ", ".join(_member(single, index, at[index]) for index in rule.indices)
+        left, right = (number(side[(*spot, 0)]) for side in sides)
+        values = f"{left} {OPPOSITE[rule.op]} {right}" if is_measured(rule) else ""
+        yield ": ".join(filter(None, (where, values))) or "the whole plan"
+
+
+def _member(scope: Scope, index: Index, position: int) -> str:
+    extent = None if index.count else scope.instance.extents.get(index.set)
+    if extent and extent.labels:
+        return extent.labels[position].strip("'")
+    name = index.set.name.lower() if PLAIN_NAME.fullmatch(index.set.name) else "position"
+    return f"{name} {scope.members(index)[position]}"
+
+
+def number(value: float) -> str:
+    return str(int(value)) if value == int(value) else f"{value:.6g}"
+
+
+def labels(instance: Instance, tensor: Tensor) -> list[list[str]]:
+    """For each axis of its array, the name of each position."""
+    extents = (instance.extents[axis] for axis in tensor.array_axes)
+    return [[label.strip("'") for label in e.labels] or [*map(str, e.members)] for e in extents]
+
+
+def cell_text(instance: Instance, tensor: Tensor, value: int) -> str:
+    if tensor.kind is not Kind.INT:
+        return "true" if value else "false"
+    if tensor.is_enum and tensor.values:
+        return instance.extents[tensor.values].label(int(value)).strip("'")
+    return str(int(value))
+
+
+def changes(
+    problem: Problem, instance: Instance, before: Assignment, after: Assignment
+) -> tuple[Change, ...]:
+    found = []
+    for tensor in problem.variables:
+        old, new = np.asarray(before[tensor.name]), np.asarray(after[tensor.name])
+        names = labels(instance, tensor)
+        for spot in map(tuple, np.argwhere(old != new).tolist()):
+            cell = _cell_name(tensor, [axis[k] for axis, k in zip(names, spot, strict=True)])
+            texts = (cell_text(instance, tensor, values[spot]) for values in (old, new))
+            found.append(Change(cell, *texts))
+    return tuple(found)
+
+
+def _cell_name(tensor: Tensor, members: Sequence[str]) -> str:
+    subscripts = ", ".join(members[: len(tensor.axes)])
+    name = f"{tensor.name}[{subscripts}]" if subscripts else tensor.name
+    return f"{members[-1]} in {name}" if tensor.kind is Kind.SET else name
+
+
+def pool_changes(pool: Pool) -> Array:
+    """For each near miss, in how many cells it differs from its example."""
+    counts = np.zeros(pool.scope.size, dtype=np.int64)
+    for name, values in pool.scope.batch.items():
+        differs = values != pool.walker.examples.batch[name][..., pool.origins]
+        counts += differs.reshape(-1, pool.scope.size).sum(axis=0)
+    return counts

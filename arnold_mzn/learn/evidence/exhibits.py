@@ -1,0 +1,129 @@
+"""What only the report shows: values to plot, examples as grids, and the learning curve."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from arnold_mzn.emit.report_facts import CurvePoint, Evidence, Exhibits, Picture, Spread
+from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.evidence.cells import broken_spots, is_measured
+from arnold_mzn.learn.evidence.sheets import sheets_of
+from arnold_mzn.learn.evidence.support import example_at
+from arnold_mzn.learn.examples import Examples
+from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
+from arnold_mzn.problem.instances import Array, Problem
+from arnold_mzn.rules.leaves import Read
+from arnold_mzn.rules.logic import OPPOSITE, compare
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.scope import Scope
+
+_MOST_RULES = 60
+_MOST_PICTURES = 12
+_LEAST_PICTURES = 3
+_CURVE_SHARES = (0.1, 0.25, 0.5, 0.75)
+
+
+def exhibits_of(
+    examples: Examples, settings: Settings, outcome: Outcome, evidence: Evidence
+) -> Exhibits:
+    """Of a very long model, only the first rules get a plot."""
+    return Exhibits(
+        tuple(_spread(rule, examples) for rule in outcome.rules[:_MOST_RULES]),
+        tuple(_pictures(examples, outcome.rules, evidence)),
+        tuple(_curve(examples.problem, settings, outcome)),
+    )
+
+
+def _spread(rule: Rule, examples: Examples) -> Spread:
+    counts: Counter[tuple[float, float, bool]] = Counter()
+    for scope in examples.scopes:
+        left, right = rule.sides(scope)
+        columns = (right, left, compare(left, OPPOSITE[rule.op], right))
+        table = np.stack([np.asarray(column, dtype=np.float64).ravel() for column in columns])
+        distinct, repeats = np.unique(table, axis=1, return_counts=True)
+        for (bound, value, broken), count in zip(
+            distinct.T.tolist(), repeats.tolist(), strict=True
+        ):
+            counts[bound, value, bool(broken)] += count
+    points = ((bound, value, n, broken) for (bound, value, broken), n in sorted(counts.items()))
+    return Spread(is_measured(rule), tuple(points))
+
+
+def _pictures(examples: Examples, rules: Sequence[Rule], evidence: Evidence) -> Iterator[Picture]:
+    """Those with exceptions, and then a few others."""
+    flawed = [pair for pair in zip(rules, evidence.rules, strict=True) if pair[1].exceptions]
+    odd = {outlier.example for _, facts in flawed for outlier in facts.exceptions}
+    places = [(scope, column) for scope in examples.scopes for column in range(scope.size)]
+    places.sort(key=lambda place: example_at(place[0].instance, place[1]) not in odd)
+    for scope, column in places[: min(max(len(odd), _LEAST_PICTURES), _MOST_PICTURES)]:
+        example, plan = example_at(scope.instance, column), scope.instance.example(column)
+        marks = {name: np.zeros(values.shape, np.bool_) for name, values in plan.items()}
+        notes = []
+        for rule, facts in flawed:
+            _mark(marks, rule, scope, column)
+            own = (outlier for outlier in facts.exceptions if outlier.example == example)
+            notes += [f"{facts.name}: {cell}" for outlier in own for cell in outlier.cells]
+        sheets = sheets_of(examples.problem, scope.instance, plan, marks)
+        yield Picture(example, sheets, tuple(notes))
+
+
+def _mark(marks: dict[str, Array], rule: Rule, scope: Scope, column: int) -> None:
+    """The cells in line with each place where the rule is broken."""
+    indices, spots = broken_spots(rule, scope, column)
+    for tensor in {p.tensor: 0 for p in rule.parts if isinstance(p, Read) and p.is_variable}:
+        for spot in spots.tolist():
+            free = dict(zip(indices, spot, strict=True))
+            cut: list[int | slice] = []
+            for axis in tensor.array_axes:
+                index = next((index for index in free if index.set == axis), None)
+                cut.append(slice(None) if index is None else free.pop(index))
+            marks[tensor.name][tuple(cut)] = True
+
+
+def _curve(problem: Problem, settings: Settings, outcome: Outcome) -> Iterator[CurvePoint]:
+    """Learns again from ever larger shares of the examples, for as long as there is time."""
+    count, clock = problem.example_count, Clock()
+    clock.deadline = outcome.clock.deadline
+    order = np.random.default_rng(settings.seed).permutation(count)
+    for size in sorted({max(round(share * count), 1) for share in _CURVE_SHARES} - {count}):
+        if clock.is_up() or not outcome.rules:
+            return
+        outcome.clock.report(f"Drawing the learning curve: {size} of {count} examples")
+        rules = learn_problem(_only(problem, order[:size]), settings, clock=clock).rules
+        held_out = [Scope.of_examples(one) for one in _only(problem, order[size:]).instances]
+        is_good = ~_refused(outcome.rules, held_out)
+        if is_good.any() and not clock.ran_out:
+            recall = 1 - _refused(rules, held_out)[is_good].mean()
+            yield CurvePoint(size, float(recall), _found(rules, outcome))
+
+
+def _found(rules: Sequence[Rule], outcome: Outcome) -> float:
+    """Without near misses to judge by, the share of the final rules that are there."""
+    if outcome.verdicts:
+        scopes = [pool.scope for pool in outcome.verdicts.pools]
+        if (is_bad := _refused(outcome.rules, scopes)).any():
+            return float(_refused(rules, scopes)[is_bad].mean())
+    return len(set(outcome.rules).intersection(rules)) / len(outcome.rules)
+
+
+def _refused(rules: Sequence[Rule], scopes: Sequence[Scope]) -> Array:
+    verdicts = [np.zeros(scope.size, dtype=np.bool_) for scope in scopes]
+    for scope, refused in zip(scopes, verdicts, strict=True):
+        for rule in rules:
+            refused |= rule.refuses(scope)
+    return np.concatenate(verdicts)
+
+
+def _only(problem: Problem, numbers: Array) -> Problem:
+    """With just those examples, counted through all instances."""
+    instances, start = [], 0
+    for instance in problem.instances:
+        end = start + len(instance.origins)
+        if own := sorted(int(k) - start for k in numbers if start <= k < end):
+            instances.append(instance.only(own))
+        start = end
+    return replace(problem, instances=tuple(instances))

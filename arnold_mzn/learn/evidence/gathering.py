@@ -1,0 +1,193 @@
+"""All the evidence for a learned model."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from arnold_mzn.emit.block import Written
+from arnold_mzn.emit.claims import as_claims
+from arnold_mzn.emit.report_facts import Dropped, Evidence, Example, Hint, Recall, RuleFacts
+from arnold_mzn.learn.asking.guidance import Guidance, origins_of, refusals
+from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.evidence.gaps import unexplained, unused
+from arnold_mzn.learn.evidence.recall import recall_interval
+from arnold_mzn.learn.evidence.support import Support, breaks, example_at, outliers
+from arnold_mzn.learn.evidence.weighing import FOLDS, Scales
+from arnold_mzn.learn.examples import Examples
+from arnold_mzn.learn.pipeline import Outcome, Settings
+from arnold_mzn.problem.instances import Problem
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.words import Speaker
+from arnold_mzn.syntax.text import readable
+
+FEWEST_TO_VALIDATE = 5
+"""With fewer examples the search does not keep the rules that one of them breaks."""
+_MOST_DROPPED = 40
+_GOOD_RECALL = 0.8
+
+
+class Gatherer:
+    """`evidence` is quick, and leaves out what `detailed` adds."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        guidance: Guidance,
+        outcome: Outcome,
+        written: Sequence[Written],
+    ) -> None:
+        self._problem, self._settings, self._guidance = problem, settings, guidance
+        self._outcome, self._written = outcome, written
+        self.examples = Examples(problem)
+        self._chosen = {c.rule: c for c in outcome.selection.chosen} if outcome.selection else {}
+        self._supports: dict[Rule, Support] = {}
+        self._scales = None
+        if outcome.verdicts:
+            chosen, nearly = list(self._chosen.values()), outcome.found.nearly
+            self._scales = Scales(self.examples, chosen, nearly, outcome.verdicts)
+
+    def remarks(self) -> dict[Rule, str]:
+        return {one.rule: self._support(one.rule).remark() for one in self._written if one.sentence}
+
+    def evidence(self) -> Evidence:
+        problem, outcome = self._problem, self._outcome
+        is_needed = self._scales or self._settings.tolerance
+        rules = tuple(self._facts(one) if is_needed else self._bare(one) for one in self._written)
+        idle = unused(problem, [one.expression for one in self._written])
+        recall = self._recall(rules)
+        is_unsettled = bool(
+            self.examples.count < FEWEST_TO_VALIDATE
+            or (recall and recall.low < _GOOD_RECALL)
+            or any(rule.is_fragile for rule in rules)
+            or (self._scales and self._scales.has_promising_rule())
+        )
+        return Evidence(
+            model=readable(str(problem.source.path)),
+            examples=self.examples.count,
+            instances=len(self.examples.instances),
+            rules=rules,
+            recall=recall,
+            more_examples_would_help=is_unsettled,
+            unused_parameters=tuple(tensor.name for tensor in idle if not tensor.is_variable),
+            unused_variables=tuple(tensor.name for tensor in idle if tensor.is_variable),
+            unexplained_variables=self._unexplained(),
+            numbers_from_one_size=self._numbers_from_one_size(),
+            hints=tuple(map(self._hint, self._scales.strong_but_broken() if self._scales else ())),
+            non_solutions=len(origins_of(self._guidance.bad)),
+            unrefused=tuple(self._unrefused()),
+            dropped=(),
+            skipped=tuple(outcome.found.skipped),
+            cut_short=outcome.cut_short,
+            warnings=(),
+        )
+
+    def detailed(self, evidence: Evidence) -> Evidence:
+        rules = []
+        for one in self._written:
+            witness = self._scales.witness(self._chosen[one.rule]) if self._scales else None
+            sentence = one.sentence or one.rule.words(Speaker())
+            rules.append(replace(self._facts(one), sentence=sentence, witness=witness))
+        dropped = tuple(itertools.islice(self._dropped(), _MOST_DROPPED))
+        return replace(evidence, rules=tuple(rules), dropped=dropped)
+
+    def _support(self, rule: Rule) -> Support:
+        if rule not in self._supports:
+            self._supports[rule] = Support.of(rule, self.examples)
+        return self._supports[rule]
+
+    def _bare(self, one: Written) -> RuleFacts:
+        count = self.examples.count
+        return RuleFacts(one.name, one.sentence, one.expression, one.declarations, count, None, ())
+
+    def _facts(self, one: Written) -> RuleFacts:
+        support = self._support(one.rule)
+        exceptions = outliers(one.rule, self.examples) if support.broken.any() else ()
+        facts = replace(
+            self._bare(one), support=support.holds_in, tight=support.tight_in, exceptions=exceptions
+        )
+        if self._scales is None:
+            return facts
+        candidate = self._chosen[one.rule]
+        return replace(
+            facts,
+            rules_out=self._scales.rules_out(candidate),
+            folds=min(FOLDS, self.examples.count),
+            folds_survived=self._scales.folds_survived(candidate, support),
+            confirmed=candidate in self._confirmed,
+        )
+
+    @cached_property
+    def _confirmed(self) -> set[Candidate]:
+        reviser, chosen = self._outcome.reviser, list(self._chosen.values())
+        assert reviser
+        refused = refusals(chosen, reviser.bad)
+        is_needed = (refused & (refused.sum(axis=0) == 1)).any(axis=1)
+        return {*reviser.fixed, *itertools.compress(chosen, is_needed)}
+
+    def _recall(self, rules: Sequence[RuleFacts]) -> Recall | None:
+        """Examples that are exceptions are taken not to be good solutions."""
+        if not rules:
+            return Recall(1.0, 1.0, 1.0)
+        examples = self.examples
+        if self._settings.language == "paper" or examples.count < FEWEST_TO_VALIDATE:
+            return None
+        good = np.ones(examples.count, dtype=np.bool_)
+        for one, facts in zip(self._written, rules, strict=True):
+            if facts.exceptions:
+                good &= self._support(one.rule).broken == 0
+        if self._scales:
+            failures = self._scales.lone_failures()
+        elif self._settings.tolerance:
+            return None
+        else:
+            failures = np.zeros(examples.count, dtype=np.bool_)
+            for candidate in self._outcome.found.nearly:
+                if candidate.broken_examples == 1 and not failures.all():
+                    failures |= breaks(candidate.rule, examples) > 0
+        fragile = sum(rule.is_fragile for rule in rules)
+        count, failed = int(good.sum()), int((failures & good).sum())
+        return recall_interval(count, failed, fragile) if count else None
+
+    def _unexplained(self) -> tuple[str, ...]:
+        verdicts = self._outcome.verdicts
+        if verdicts is None:
+            return ()
+        _, far = verdicts.allowed_by(list(self._chosen.values()))
+        return tuple(tensor.name for tensor in unexplained(self._problem, verdicts.pools, far))
+
+    def _numbers_from_one_size(self) -> tuple[str, ...]:
+        variables = self._problem.variables
+        sizes = {tuple(map(instance.shape, variables)) for instance in self.examples.instances}
+        return tuple(name for one in self._written for name in one.numbers if len(sizes) == 1)
+
+    def _unrefused(self) -> Iterator[Example]:
+        for instance in self._guidance.bad:
+            for position, origin in enumerate(instance.origins):
+                if origin in self._outcome.unrefused:
+                    yield example_at(instance, position)
+
+    def _hint(self, candidate: Candidate) -> Hint:
+        exceptions = outliers(candidate.rule, self.examples)
+        tolerance = math.ceil(1000 * len(exceptions) / self.examples.count) / 1000
+        return Hint(*self._said(candidate), exceptions, tolerance)
+
+    def _dropped(self) -> Iterator[Dropped]:
+        selection, kept = self._outcome.selection, set(self._outcome.rules)
+        if selection and self._scales:
+            reasons = dict(selection.dropped)
+            for candidate, reason in self._scales.passed_over():
+                reasons.setdefault(candidate, reason)
+        else:
+            others = sorted(self._outcome.found.candidates, key=lambda candidate: candidate.bits)
+            reasons = {c: "it follows from the other rules" for c in others if c.rule not in kept}
+        return (Dropped(*self._said(candidate), reason) for candidate, reason in reasons.items())
+
+    def _said(self, candidate: Candidate) -> tuple[str, str]:
+        return candidate.rule.words(Speaker()), as_claims(self._problem, [candidate.rule])[0][0]
