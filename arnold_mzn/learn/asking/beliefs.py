@@ -102,8 +102,7 @@ class Beliefs:
         verdicts, duties = self.verdicts, self._duties(holder)
         others = [candidate for candidate in self.chosen if candidate is not holder]
         does_duty = self._bad[:, duties].any(axis=1)
-        near, far = verdicts.allowed_by(self.chosen, holder)
-        work = near | far
+        work = verdicts.allowed_by(self.chosen, holder).any(axis=0)
         if holder is not None:
             work &= verdicts.refused[verdicts.row[holder]]
         done = verdicts.refused[:, work].sum(axis=1)

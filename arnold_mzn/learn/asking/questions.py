@@ -79,8 +79,7 @@ class Prober:
 
     def _by_solver(self, beliefs: Beliefs, chances: Array) -> Iterator[Probe]:
         verdicts, chosen = beliefs.verdicts, beliefs.chosen
-        near, far = verdicts.allowed_by(chosen)
-        untested = ~verdicts.refused[:, near | far].any(axis=1)
+        untested = ~verdicts.refused[:, verdicts.allowed_by(chosen).any(axis=0)].any(axis=1)
         missing = [verdicts.candidates[row] for row in np.argsort(verdicts.bits, kind="stable")]
         missing = [c for c in missing if c not in chosen and untested[verdicts.row[c]]]
         doubted = [c for c in (*beliefs.idle(), *missing) if c.rule not in self._tried]

@@ -159,7 +159,7 @@ class Gatherer:
         verdicts = self._outcome.verdicts
         if verdicts is None:
             return ()
-        _, far = verdicts.allowed_by(list(self._chosen.values()))
+        far = verdicts.allowed_by(list(self._chosen.values()))[-1]
         return tuple(tensor.name for tensor in unexplained(self._problem, verdicts.pools, far))
 
     def _numbers_from_one_size(self) -> tuple[str, ...]:

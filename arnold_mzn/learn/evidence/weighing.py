@@ -42,8 +42,7 @@ class Scales:
 
     def rules_out(self, candidate: Candidate) -> float:
         verdicts = self._verdicts
-        near, far = verdicts.allowed_by(self._chosen, candidate)
-        members = near if near.any() else far
+        members = verdicts.allowed_by(self._chosen, candidate).any(axis=0)
         weights = verdicts.weights[members]
         refused = weights[verdicts.refused[verdicts.row[candidate], members]]
         return round(float(refused.sum() / weights.sum()), 4) if len(weights) else 0.0
