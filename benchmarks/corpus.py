@@ -120,6 +120,10 @@ def check_flatzinc(tally: Tally, model: Path, data: list[Path], seconds: float) 
         after = flatten(copies[0], copies[1:], model.parent, 3 * seconds)
     if after is None:
         tally.add(row, "skipped: MiniZinc ran out of time", model)
+    elif after != before and any(
+        flatten(model, data, model.parent, seconds) not in (before, None) for _ in range(6)
+    ):
+        tally.add(row, "skipped: its own FlatZinc differs from run to run", model)
     else:
         tally.add(row, after == before, model)
 
