@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations, combinations_with_replacement, islice, pairwise
 from typing import NamedTuple
 
@@ -24,8 +25,8 @@ UNIT = 1
 """The numbers of the two utility tensors, 0 and 1."""
 
 MOST_TERMS = 20_000
-MOST_CELLS = 2**25
-"""How many cells the products of all terms together may have in one example."""
+MOST_CELLS = 2**24
+"""How many cells the values of all terms together may take for one example."""
 
 
 class Term(NamedTuple):
@@ -48,7 +49,7 @@ class Language:
     bounds: tuple[int, ...]
     """The terms that may be the bound: 1, and each tensor alone."""
     cells: int
-    """How many cells the products of all terms have in one example, at most."""
+    """How many cells the values of all terms take for one example, at most."""
     notices: tuple[str, ...]
 
     def indices(self, factors: Sequence[int]) -> tuple[Index, ...]:
@@ -127,17 +128,24 @@ def _within_budget(
     reads: Sequence[Read], terms: Sequence[Term], instances: Sequence[Instance]
 ) -> tuple[list[Term], int, list[Term]]:
     """The terms that fit, taking the smallest first; their cells; and those that do not fit."""
-    cells: dict[tuple[int, ...], int] = {}
-    for factors in unique(term.factors for term in terms):
-        sets = [index.set for index in _indices(reads, factors)]
-        counts = (math.prod(len(instance.extents[s]) or 1 for s in sets) for instance in instances)
-        cells[factors] = max(counts, default=1)
+
+    @cache
+    def cells(indices: frozenset[Index]) -> int:
+        sizes = ([len(one.extents[index.set]) or 1 for index in indices] for one in instances)
+        return max(map(math.prod, sizes), default=1)
+
+    spans = {term: frozenset(_indices(reads, term.factors)) for term in terms}
     spent = 0
     fitting = set()
-    for term in sorted(terms, key=lambda term: cells[term.factors]):
-        if spent + cells[term.factors] <= MOST_CELLS:
-            spent += cells[term.factors]
+    shapes = set()
+    for term in sorted(terms, key=lambda term: cells(spans[term])):
+        shape = spans[term] - term.summed
+        # Every bound is laid out once more for each shape that a sum can have.
+        cost = cells(spans[term]) + (0 if shape in shapes else (len(reads) + 2) * cells(shape))
+        if spent + cost <= MOST_CELLS:
+            spent += cost
             fitting.add(term)
+            shapes.add(shape)
     return [t for t in terms if t in fitting], spent, [t for t in terms if t not in fitting]
 
 

@@ -16,8 +16,8 @@ from arnold_mzn.learn.paper.testing import Judge, chunks
 from arnold_mzn.problem.instances import Array, Problem
 from arnold_mzn.rules.rule import Rule
 
-MOST_PLACES = 8
-MOST_HOLDING = 4_000_000
+DEEPEST = 8
+MOST_HOLDING = 1_000_000
 """The search stops when so many candidates hold."""
 KEPT_WHEN_CUT_SHORT = 2_000
 
@@ -54,8 +54,10 @@ def search_paper(
 
     `deadline` is on the `time.monotonic` clock.
     """
-    if terms > MOST_PLACES:
-        raise ArnoldError(f"the paper's language takes at most {MOST_PLACES} terms, not {terms}")
+    if max(terms, factors) > DEEPEST:
+        raise ArnoldError(
+            f"the paper's language takes at most {DEEPEST} terms of {DEEPEST} factors"
+        )
     language = language_of(problem, factors)
     if not language.instances or not problem.variables:
         return PaperResult([], 0, False)

@@ -245,12 +245,13 @@ def test_too_many_rules_stop_the_search_with_a_notice(monkeypatch):
 
 def test_what_is_skipped_for_size_is_named(monkeypatch):
     monkeypatch.setattr(language, "MOST_TERMS", 20)
-    monkeypatch.setattr(language, "MOST_CELLS", 40)
+    monkeypatch.setattr(language, "MOST_CELLS", 60)
     many, large = search_paper(knapsack(), 1, 3).notices
     assert many == "skipped for size: terms of 3 or more factors"
     assert large == "skipped for size: terms over amount * amount"
 
 
-def test_too_many_terms_are_refused():
+@pytest.mark.parametrize("depth", [(9, 1), (1, 9)])
+def test_too_many_terms_or_factors_are_refused(depth):
     with pytest.raises(ArnoldError, match="at most 8 terms"):
-        search_paper(knapsack(), 9, 1)
+        search_paper(knapsack(), *depth)
