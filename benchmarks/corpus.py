@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
@@ -113,17 +114,19 @@ def check_flatzinc(tally: Tally, model: Path, data: list[Path], seconds: float) 
         reason = "MiniZinc ran out of time" if before is None else "MiniZinc cannot flatten it"
         tally.add(row, f"skipped: {reason}", model)
         return
-    with tempfile.TemporaryDirectory() as scratch:
-        copies = [Path(scratch, path.name) for path in (model, *data)]
-        for path, copy in zip((model, *data), copies, strict=True):
-            copy.write_bytes(format_text(read_text(path)).encode("utf-8", "surrogateescape"))
-        after = flatten(copies[0], copies[1:], model.parent, 3 * seconds)
+
+    def flatten_copy(change: Callable[[str], str]) -> str | None:
+        with tempfile.TemporaryDirectory() as scratch:
+            copies = [Path(scratch, path.name) for path in (model, *data)]
+            for path, copy in zip((model, *data), copies, strict=True):
+                copy.write_bytes(change(read_text(path)).encode("utf-8", "surrogateescape"))
+            return flatten(copies[0], copies[1:], model.parent, 3 * seconds)
+
+    after = flatten_copy(format_text)
     if after is None:
         tally.add(row, "skipped: MiniZinc ran out of time", model)
-    elif after != before and any(
-        flatten(model, data, model.parent, seconds) not in (before, None) for _ in range(6)
-    ):
-        tally.add(row, "skipped: its own FlatZinc differs from run to run", model)
+    elif after != before and any(flatten_copy(str) not in (before, None) for _ in range(4)):
+        tally.add(row, "skipped: even an unchanged copy flattens differently", model)
     else:
         tally.add(row, after == before, model)
 
