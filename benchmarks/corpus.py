@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -93,8 +94,15 @@ def flatten(model: Path, data: list[Path], folder: Path, seconds: float) -> str 
     result = run([*command, "-I", folder, model, *data], seconds)
     if result is None:
         return None
-    lines = sorted(line for line in result.stdout.splitlines() if not line.startswith("%"))
+    lines = sorted(sort_literals(line) for line in result.stdout.splitlines() if line[:1] != "%")
     return "\n".join(lines) if result.returncode == 0 else ""
+
+
+def sort_literals(line: str) -> str:
+    """The order within a clause depends on MiniZinc's memory layout."""
+    if not re.match(r"constraint (array_bool_(or|and)|bool_clause(_reif)?)\(", line):
+        return line
+    return re.sub(r"(?<=\[)[^][]*(?=\])", lambda match: ",".join(sorted(match[0].split(","))), line)
 
 
 def data_for(model: Path, seconds: float) -> list[Path] | None:
