@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 
 from arnold_mzn.engines.cpsat import Query
 from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flat import Flat
+from arnold_mzn.engines.satsolver import LINEAR
 
-_SETTINGS = "linearization_level:2 symmetry_level:0"
 _FIRST_EFFORT = 20.0
-_CORE_EFFORT = 1.0
+_CORE_EFFORT = 0.3
 _STEP_EFFORT = 0.5
 
 
@@ -66,8 +67,11 @@ class Conflicts:
         return early + late
 
     def _clash(self, claims: list[int], effort: float = _STEP_EFFORT) -> bool:
+        if self._deadline is not None and time.monotonic() > self._deadline:
+            self.is_minimal = False
+            return False
         outcome = self._holding(claims).solve(
-            effort=effort, deadline=self._deadline, settings=_SETTINGS
+            effort=effort, deadline=self._deadline, settings=LINEAR
         )
         self.is_minimal &= outcome.is_proved
         return outcome.is_infeasible

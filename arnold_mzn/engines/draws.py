@@ -11,6 +11,7 @@ from arnold_mzn.engines.cpsat import Query
 from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flatzinc import flatten_instance
 from arnold_mzn.engines.forward import Forward
+from arnold_mzn.engines.satsolver import QUICK
 from arnold_mzn.engines.task import Layout
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.problem.source import ModelSource
@@ -18,8 +19,7 @@ from arnold_mzn.problem.tensors import Tensor
 
 _REDRAW_EFFORT = 0.1
 _NEAREST_EFFORT = 0.1
-_QUICK = "symmetry_level:0 cp_model_probing_level:0 max_presolve_iterations:1"
-_RANDOM = f"{_QUICK} permute_variable_randomly:true keep_all_feasible_solutions_in_presolve:true"
+_RANDOM = f"{QUICK} permute_variable_randomly:true keep_all_feasible_solutions_in_presolve:true"
 _REGION_SIZES = (60, 60, 200, 600)
 """How many cells each try at a near solution may change."""
 
@@ -86,7 +86,7 @@ class Drawer:
             numbers, values = query.numbers(self._cells[region]), vector[region].tolist()
             query.minimize({~literal: 1 for literal in map(query.equals, numbers, values)})
             query.hint(numbers, values)
-            found = self._solve(query, vector, region, _NEAREST_EFFORT, _QUICK)
+            found = self._solve(query, vector, region, _NEAREST_EFFORT, QUICK)
             if (
                 found is not None
                 and (changed := int((found != vector)[decisions].sum())) < distance

@@ -13,14 +13,11 @@ from arnold_mzn.engines.cpsat import Query
 from arnold_mzn.engines.encoding import Encoding
 from arnold_mzn.engines.flat import OPEN
 from arnold_mzn.engines.flatzinc import flatten_instance
-from arnold_mzn.engines.satsolver import Outcome
+from arnold_mzn.engines.satsolver import LINEAR, QUICK, Outcome
 from arnold_mzn.engines.task import End, Found, Task
 from arnold_mzn.problem.instances import Array
 
-_LIGHT = (
-    "linearization_level:0 symmetry_level:0 cp_model_probing_level:0 max_presolve_iterations:1 "
-    "permute_variable_randomly:true"
-)
+_LIGHT = f"{QUICK} linearization_level:0 permute_variable_randomly:true"
 # These take turns, so that the answer does not depend on the number of threads.
 _PORTFOLIO = (
     "interleave_search:true interleave_batch_size:4 "
@@ -118,7 +115,7 @@ class CpSat:
         portfolio = f"{_PORTFOLIO} num_workers:{self._threads}"
         attempts: list[tuple[str, float | None]] = [
             (_LIGHT, _OPENING_EFFORT),
-            ("optimize_with_core:true linearization_level:2", 2 * _OPENING_EFFORT),
+            (f"{LINEAR} optimize_with_core:true", 2 * _OPENING_EFFORT),
             (portfolio, effort),
         ]
         best = Outcome()

@@ -228,9 +228,10 @@ def _search(layout: Layout, restarts: bool, optimises: bool) -> str:
 
 
 def _found(task: Task, solution: dict[str, Any]) -> Found:
+    objective = solution.get("objective") if task.objective else None
     return Found(
         np.array(solution[CELLS], dtype=np.int64),
-        solution.get("objective") if task.objective else None,
+        float(f"{objective:.12g}") if isinstance(objective, float) else objective,
         dict(zip(task.shown, solution["arnold_shown"], strict=False)),
         solution.get("_output_item") if task.shows_output else None,
     )

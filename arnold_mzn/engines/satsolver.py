@@ -14,6 +14,11 @@ from ortools.sat.python import cp_model_helper as helper
 
 from arnold_mzn.problem.instances import Array
 
+QUICK = "symmetry_level:0 cp_model_probing_level:0 max_presolve_iterations:1"
+"""Settings for easy questions, where a thorough presolve would take most of the time."""
+LINEAR = f"{QUICK} linearization_level:2 add_lp_constraints_lazily:false root_lp_iterations:100000"
+"""Settings for arguments by counting, such as that there are too few shifts for the cover."""
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:

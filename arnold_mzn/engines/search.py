@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +15,7 @@ from arnold_mzn.engines.gecode import Gecode, SolverError
 from arnold_mzn.engines.task import End, Found, Task
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.problem.tensors import Kind
 
 if TYPE_CHECKING:
     from arnold_mzn.engines.fallback import CpSat
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 CP_SAT = "cp-sat"
 PATIENCE = 10.0
 """The most seconds that Gecode gets for each new solution, or a third of a shorter time limit."""
+_LEAST_PATIENCE = 3.0
 _MOST_BY_RESTARTS = 200
 
 
@@ -53,7 +55,7 @@ class Search:
         """Whether the last call proved that there is no other solution, or no better one."""
         self._settings = settings
         left = np.inf if settings.deadline is None else settings.deadline - time.monotonic()
-        patience = None if settings.solver else min(PATIENCE, max(left, 0) / 3)
+        patience = None if settings.solver else min(PATIENCE, max(left / 3, _LEAST_PATIENCE))
         self._gecode = Gecode(
             settings.solver or "gecode", settings.seed, settings.threads, patience
         )
@@ -65,9 +67,9 @@ class Search:
 
     def some(self, count: int | None) -> Iterator[Found]:
         """That many solutions, or all, as they are found."""
-        seen = {self._key(vector) for vector in self.avoid}
+        seen = {self._key(Found(vector)) for vector in self.avoid}
         target = np.inf if count is None else len(seen) + count
-        restarts = count is not None and count <= _MOST_BY_RESTARTS
+        restarts = count is not None and count <= _MOST_BY_RESTARTS and not self.task.shown
         self.is_complete = False
         while len(seen) < target and not self.is_complete and not self._is_late():
             wanted = None if count is None else int(target) - len(seen)
@@ -76,7 +78,7 @@ class Search:
                 for event in stream:
                     if isinstance(event, End):
                         end = event
-                    elif (key := self._key(event.vector)) not in seen and len(seen) < target:
+                    elif (key := self._key(event)) not in seen and len(seen) < target:
                         seen.add(key)
                         self.avoid.append(event.vector)
                         yield event
@@ -115,7 +117,7 @@ class Search:
     def varied(self, count: int) -> list[Found]:
         """Solutions far from each other: the most scattered of many random ones."""
         given = list(self.avoid)
-        pool: dict[bytes, Found] = {}
+        pool: dict[Hashable, Found] = {}
         end = End.STALLED
         if self.solver != CP_SAT:
             task, size = replace(self.task, annotations=""), count + min(2 * count + 5, 100)
@@ -123,7 +125,7 @@ class Search:
                 if isinstance(event, End):
                     end = event
                 else:
-                    pool.setdefault(self._key(event.vector), event)
+                    pool.setdefault(self._key(event), event)
         chosen = self._scattered(list(pool.values()), given, count)
         self.avoid += [found.vector for found in chosen]
         self.is_complete = end is End.COMPLETE and len(chosen) < count
@@ -191,12 +193,19 @@ class Search:
                 for found, event in enumerate(run):
                     if event is End.STALLED and found < needed:
                         self._give_way("Gecode did not finish in its share of the search")
+                    elif event is End.COMPLETE and not found and self._may_need_more_bits():
+                        self._give_way("Gecode finds no solution within its 32 bits")
+                        event = End.STALLED
                     yield event
         except SolverError as error:
             if self._settings.solver or not self._cp_sat.exact:
                 raise
             self._give_way(error.message)
             yield End.STALLED
+
+    def _may_need_more_bits(self) -> bool:
+        is_open = any(t.kind is Kind.INT and not t.values for t in self.task.layout.slices)
+        return is_open and not (self._settings.solver or self.avoid) and self._cp_sat.exact
 
     def _give_way(self, reason: str) -> None:
         if self._cp_sat.exact:
@@ -221,8 +230,8 @@ class Search:
             nearest = np.minimum(nearest, (table != table[position]).sum(axis=1))
         return chosen
 
-    def _key(self, vector: Array) -> bytes:
-        return vector[self.task.layout.decisions].tobytes()
+    def _key(self, found: Found) -> Hashable:
+        return found.vector[self.task.layout.decisions].tobytes(), *found.shown.values()
 
     def _is_late(self) -> bool:
         return self._settings.deadline is not None and time.monotonic() > self._settings.deadline

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -12,6 +13,7 @@ from arnold_mzn.plans.solving import Plan, Result
 
 CHECK_FORMAT = 1
 _MOST_CASES_SHOWN = 5
+_LONG_CONFLICT = 20
 
 
 def counted(count: int, noun: str) -> str:
@@ -84,6 +86,9 @@ def failure_lines(result: Result) -> Iterator[str]:
 def _conflict_lines(conflict: Conflict) -> Iterator[str]:
     yield "There is no solution. These cannot all hold:"
     yield from (f"  {_party_line(party)}" for party in conflict.parties)
+    if len(conflict.parties) > _LONG_CONFLICT:
+        counts = Counter("fixed cells" if p.kind == "fixed" else p.name for p in conflict.parties)
+        yield f"In short: {', '.join(f'{name} ({count})' for name, count in counts.items())}."
     if not conflict.is_minimal:
         yield "Time ran out in shortening this list, so some of it may not be needed."
     if any(party.kind == "learned" for party in conflict.parties):

@@ -25,7 +25,8 @@ from arnold_mzn.syntax.names import quote_name
 
 _REPAIR_EFFORT = 8.0
 """Deterministic seconds to improve a repair or a relaxed plan, if there is no time limit."""
-_EXPLAINING_SECONDS = 60.0
+_EXPLAINING_SECONDS = 45.0
+_LEAST_EXPLAINING_SECONDS = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +129,7 @@ class _Solving:
         conflict = None
         if request.explain:
             deadline = self._settings.deadline or time.monotonic() + _EXPLAINING_SECONDS
+            deadline = max(deadline, time.monotonic() + _LEAST_EXPLAINING_SECONDS)
             conflict = find_conflict(
                 self._model, self._namer, request.fix, without=learned, deadline=deadline
             )

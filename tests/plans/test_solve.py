@@ -69,6 +69,18 @@ def test_numbers_too_large_for_gecode(run, write):
     assert "k = 8999999998;" in run("solve", "big.mzn").stdout
 
 
+def test_gecodes_limits_are_no_proof(run, write):
+    write(big_mzn="var int: j; var int: k; constraint j >= 50000 /\\ k >= 50000 /\\ j * k >= 10;")
+    assert run("solve", "big.mzn").exit_code == 0
+
+
+def test_solutions_may_differ_only_in_optional_variables(run, write):
+    write(maybe_mzn="var opt 1..2: o;")
+    assert sorted(solutions(run("solve", "maybe.mzn", "-a"))) == [
+        f"o = {value};\n" for value in (1, 2, "<>")
+    ]
+
+
 @SOLVERS
 def test_diverse_solutions_differ_widely(run, write, solver):
     write(free_mzn="array[1..30] of var 1..4: x;")
