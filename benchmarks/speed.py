@@ -4,6 +4,8 @@ Run from the project's root: python benchmarks/speed.py CASES --reference COMMAN
 
 CASES holds a folder for each case, with partial.mzn and train/. COMMAND times the code of the
 paper's authors: it is given `CASE TERMS FACTORS OUT.mzn` and prints the seconds spent searching.
+If it is stopped, the CPU time that it had used is a lower bound, shown by `>`. Our times are by the
+wall clock, so use an idle machine.
 """
 
 from __future__ import annotations
@@ -68,8 +70,8 @@ def measure(command: list[object], stop: float | None = None) -> Run:
     return Run(seconds, usage.ru_utime + usage.ru_stime, megabytes, stopped, output)
 
 
-def verdict(what: str, result: str, target: str, holds: bool) -> None:
-    print(f"{what:46} {result:>16}   target {target:14} {'met' if holds else 'MISSED'}", flush=True)
+def verdict(what: str, result: str, target: str, holds: bool, no: str = "MISSED") -> None:
+    print(f"{what:46} {result:>16}   target {target:14} {'met' if holds else no}", flush=True)
 
 
 def detail(text: str) -> None:
@@ -169,7 +171,7 @@ class Benchmark:
     def _faster(self, what: str, ratios: list[float], is_bound: bool, target: int) -> None:
         mean = statistics.geometric_mean(ratios)
         result = f"{'>' * is_bound}{mean:,.{0 if mean >= 100 else 1}f}x faster"
-        verdict(what, result, f"{target:,}x", mean >= target)
+        verdict(what, result, f"{target:,}x", mean >= target, "NOT SHOWN" if is_bound else "MISSED")
 
 
 def main() -> None:
