@@ -170,7 +170,7 @@ def _read_back(files: Mapping[Path, bytes], sheets: Sequence[Path]) -> tuple[str
 
 def _folder_names(sheets: Sequence[Path]) -> list[str]:
     taken = {MODEL_NAME, mapping.FILE_NAME}
-    names = []
+    names: list[str] = []
     for sheet in sheets:
         stem = name = sheet.stem.strip(". ") or "sheet"
         while name.casefold() in taken:

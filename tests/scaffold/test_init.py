@@ -247,6 +247,11 @@ def test_a_model_without_its_mapping_says_so(run):
         loaded()
 
 
+def test_a_person_may_be_called_like_a_total(run):
+    init(run, save("a.csv", plain(shifts(), names=[*NAMES[1:], "Soma"])))
+    assert "Soma" in loaded().instances[0].data
+
+
 def test_without_dates_there_are_no_weekdays(run):
     assert "knows no weekdays" in init(run, save("a.csv", plain(shifts(), NUMBERS)))
     assert "weekday" not in loaded().instances[0].parameters

@@ -160,8 +160,8 @@ def test_sheets_and_dzn_files_combine(load):
 
 def test_enums_come_from_labels_and_stay_text(load, run):
     model = "enum P; enum K; array[P] of K: kind; array[P] of float: cost; var P: pick;"
-    names = ["O'Neil", "cost", "domain", "a\\b}; x", "=1+1", "Total care"]
-    rows = [[name, "big" if n else "small", f"{n},5"] for n, name in enumerate(names[:5])]
+    names = ["O'Neil", "cost", "domain", "a\\b}; x", "=1+1"]
+    rows = [[name, "big" if n else "small", f"{n},5"] for n, name in enumerate(names)]
     [instance] = load(
         model, {"p.csv": [["P", "kind", "cost"], *rows]}, need_examples=False
     ).instances

@@ -17,6 +17,8 @@ MODELS = [
     "enum P = {Ann, Bo}; int: n; array[1..n] of var set of P: roster; var int: limit;",
 ]
 TABLES = [
+    [["Name", "limit", 1, 2, 3], ["Ann", 2, "E", "E", "L"], ["Bo", 3, "L", "E", "L"]],
+    [["Name", "limit", 1, 2, 3], ["Ann", 2.5, 0, 4, 1], ["Bo", 3, 1, 1, 7]],
     [["Name", "limit", 1, 2, 3], ["Ann", 2, "E", "", "L"], ["Bo", 3, "L", "E", ""]],
     [["", "Ann", "Bo"], ["1/3/2026", 1, 0], ["2/3/2026", 0, 2], ["3/3/2026", 4, 1]],
     [["Day", "Who", "roster"], [1, "Ann", "E"], [2, "Ann", "L"], [1, "Bo", "L"], [3, "Bo", "E"]],

@@ -163,7 +163,7 @@ def changed(row, column, text, rows=None):
         ([row[:6] for row in grid(DATES)], "B1: DAY has 6 members, but there are 5 labels"),
         (changed(0, 3, "2025-12-32", grid(DATES)), "rota.csv:D1: `2025-12-32`"),
         (grid(["1/2", "2/1", "3/5", "5/3", "4/9", "9/4"]), "cannot tell the day from the month"),
-        ([["Date", "Who", "Shift"], *records(), records()[0]], "A20: .* is also in C2"),
+        ([["Date", "Who", "Shift"], *records(), records()[0]], "B20: .* is also in C2"),
         (changed(1, 2, "Ann", names_in_cells(["Off", "Day"], ";")), "C2: `Ann` is also in B2"),
         ([["Shopping"], ["milk", "eggs"]], "found no table for `roster`"),
         ("\n\n", "rota.csv: the file is empty"),

@@ -222,7 +222,7 @@ class Axes:
             order = Axis(axis.index_set, names=earlier)
             positions = [order.find(text) or 0 for text in texts]
         if axis.size is not None:
-            first, last = (texts[positions.index(at)] for at in (0, max(positions)))
+            first, last = (texts[positions.index(end(positions))] for end in (min, max))
             span = "the dates" if dates.is_date(first) else f"`{first}` to `{last}`"
             message = f"took {span} as {axis.name}, in order"
             self.notices.append(grid.notice(message, spot))

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from arnold_mzn.files.sheets import dates
 from arnold_mzn.files.sheets.grid import FORMULA, Spot
-from arnold_mzn.files.sheets.words import fold, is_number, is_total
+from arnold_mzn.files.sheets.words import fold, is_number
 
 _NUMBERED = re.compile(r"([^\W\d]*)[\s.,#]*(-?\d{1,18})(?:\.0*)?\s*([^\W\d]*)")
 
@@ -82,7 +82,7 @@ def pick_weekdays(line: Mapping[int, str]) -> Pick:
 
 
 def pick_text(line: Mapping[int, str]) -> Pick:
-    texts = {at: text for at, text in line.items() if text != FORMULA and not is_total(text)}
+    texts = {at: text for at, text in line.items() if text != FORMULA}
     words = sum(not (is_number(text) or dates.is_date(text)) for text in texts.values())
     return Pick(Style.TEXT, texts, 0.3 + 0.7 * words / len(texts) if texts else 0)
 

@@ -128,7 +128,7 @@ class Catalogue:
         found = (self.find(text) for text in dict.fromkeys(cells) if text and not is_number(text))
         headed = tuple(dict.fromkeys(tensor for tensor in found if tensor))
         folder = str(grid.path.parent)
-        rest = section if in_section and (in_title or section) else title
+        rest = section if in_section else title
         owner = f"{stem} {rest}".strip()
         return Part(grid, named, is_certain, headed, stem, owner, (folder, stem, rest))
 

@@ -109,7 +109,7 @@ class Reader:
                 for number, reading in enumerate(readings):
                     key: tuple[object, ...] = (part.tag, number)
                     while reading.tensor.name in solutions.get(key, ()):
-                        key = (*key, part)
+                        key = (*key, "again")
                     solutions.setdefault(key, {})[reading.tensor.name] = (part, reading)
         return [list(solution.values()) for solution in solutions.values()]
 

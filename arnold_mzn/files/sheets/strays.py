@@ -32,7 +32,8 @@ def is_summary(line: Line, others: Sequence[Line], wanted: Wanted) -> bool:
     """Is the line about the grid rather than part of it?"""
     heading, filled = line.label.text, line.filled
     is_other_tensor = wanted.is_declared(heading) and fold(heading) != fold(wanted.name)
-    if is_total(heading) or is_note_heading(heading) or is_other_tensor:
+    has_codes = any(wanted.is_value(text) and not is_number(text) for text in filled)
+    if (is_total(heading) and not has_codes) or is_note_heading(heading) or is_other_tensor:
         return True
     if not filled:
         return False
