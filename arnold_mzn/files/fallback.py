@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from arnold_mzn.files.data_text import data_text
 from arnold_mzn.files.declarations import Declaration, axis_texts
 from arnold_mzn.files.enums import member_expression
-from arnold_mzn.files.evaluate.arrays import reshape
+from arnold_mzn.files.evaluate.arrays import elements, reshape
 from arnold_mzn.files.plain import PlainReader
 from arnold_mzn.files.values import ArrayValue, FloatSet, IntSet, Value
 from arnold_mzn.syntax.names import quote_name
@@ -22,17 +23,17 @@ def ask(scope: Scope, texts: Sequence[str]) -> list[Value]:
     return [_value(answer, scope) for answer in _answers(scope, texts)]
 
 
-def ask_for(scope: Scope, declaration: Declaration) -> Value:
+def ask_for(scope: Scope, declaration: Declaration) -> Any:
     """The value of a parameter, not yet held to its declaration."""
     name, rank = quote_name(declaration.name), len(declaration.indices)
     texts = [f"array1d({name})", *axis_texts(name, rank)] if rank else [f"[{name}]"]
     answer, *axes = _answers(scope, texts)
-    element = scope.type_of(declaration.name).element
-    read = PlainReader(numbered=True).read
-    cells = [_value(c, scope) if element.base == "any" else read(c, element, name) for c in answer]
-    return (
-        reshape([_value(a, scope) for a in axes], ArrayValue.listing(cells)) if rank else cells[0]
-    )
+    listed = replace(scope.type_of(declaration.name), axes=(None,))
+    if listed.base == "any":
+        cells = _value(answer, scope)
+    else:
+        cells = PlainReader(numbered=True).read(answer, listed, name)
+    return reshape([_value(axis, scope) for axis in axes], cells) if rank else elements(cells)[0]
 
 
 def _answers(scope: Scope, texts: Sequence[str]) -> list[Any]:

@@ -11,7 +11,7 @@ from functools import partial
 from arnold_mzn.files.conform import Conformer, ValueType
 from arnold_mzn.files.declarations import Declaration
 from arnold_mzn.files.enums import define_enum, names_given_by
-from arnold_mzn.files.evaluate.expressions import Evaluator
+from arnold_mzn.files.evaluate.expressions import MAX_STEPS, Evaluator
 from arnold_mzn.files.evaluate.types import resolve
 from arnold_mzn.files.fallback import ask, ask_for
 from arnold_mzn.files.given import Assignments, Given, Plain
@@ -31,6 +31,9 @@ from arnold_mzn.files.values import EnumType, IntSet, Value
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import is_reserved
 from arnold_mzn.syntax.parser import parse_expression
+
+# Past this many steps, MiniZinc is the quicker way to the value.
+_STEPS_FOR_A_PARAMETER = 100_000
 
 
 class Scope:
@@ -140,7 +143,9 @@ class Scope:
             if isinstance(given, Plain):
                 value = PlainReader(given.numbered).read(given.value, declared, name)
             else:
-                value = self.evaluate(given.expression)
+                steps = MAX_STEPS if declaration.is_variable else _STEPS_FOR_A_PARAMETER
+                with _shallow():
+                    value = Evaluator(self, steps).value(given.expression, {})
             is_data = given is not declaration.definition
             return Conformer(is_data, not given.has_indices).conform(value, declared, name)
         except Unsupported:

@@ -30,14 +30,14 @@ if TYPE_CHECKING:
 
 Locals = dict[str, Value]
 
-# Past this many turns of a loop or calls, MiniZinc is the quicker way to the value.
+# Turns of a loop, and calls, before the evaluator gives up.
 MAX_STEPS = 1_000_000
 
 
 class Evaluator:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, steps: int = MAX_STEPS) -> None:
         self.scope = scope
-        self._steps = 0
+        self._steps_left = steps
 
     def value(self, node: nodes.Expression, local: Locals) -> Any:
         try:
@@ -64,8 +64,8 @@ class Evaluator:
         return value
 
     def step(self) -> None:
-        self._steps += 1
-        if self._steps > MAX_STEPS:
+        self._steps_left -= 1
+        if self._steps_left < 0:
             raise Unsupported("it takes too many steps")
 
     def bindings(self, generators: Sequence[nodes.Generator], local: Locals) -> Iterator[Locals]:
