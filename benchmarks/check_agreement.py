@@ -16,7 +16,7 @@ from pathlib import Path
 from arnold_mzn.files.model import model_from_text
 from arnold_mzn.plans.checking import check_files
 
-COLUMNS = ("solutions", "accepted", "non-solutions", "refused", "rule named")
+COLUMNS = ("solutions", "accepted", "non-solutions", "refused", "labelled", "rule named")
 
 
 def compare(case: Path) -> Counter[str]:
@@ -34,10 +34,11 @@ def compare(case: Path) -> Counter[str]:
             if Path(verdict.origin.place.file) != bad:
                 counts.update({"solutions": 1, "accepted": not verdict.breaches})
                 continue
-            label = re.search(r"% breaks rule (\S+)", pieces[verdict.origin.number - 1])[1]
             places = {breach.place for breach in verdict.breaches}
-            is_named = {rules[name] for name in label.split("+")} <= places
-            counts.update({"non-solutions": 1, "refused": bool(places), "rule named": is_named})
+            counts.update({"non-solutions": 1, "refused": bool(places)})
+            if label := re.search(r"% breaks rule (\S+)", pieces[verdict.origin.number - 1]):
+                is_named = {rules[name] for name in label[1].split("+")} <= places
+                counts.update({"labelled": 1, "rule named": is_named})
     return counts
 
 
@@ -56,8 +57,8 @@ def main(folder: str, *prefixes: str) -> int:
             seconds = f"{time.monotonic() - started:.1f}"
             print(row(case.name, [*(int(counts[name]) for name in COLUMNS), seconds]), flush=True)
     print(row("all", [int(total[name]) for name in COLUMNS]))
-    agrees = total["solutions"] == total["accepted"] > 0
-    return 0 if agrees and total["non-solutions"] == total["rule named"] else 1
+    pairs = zip(COLUMNS[::2], COLUMNS[1::2], strict=True)
+    return 0 if total["solutions"] and all(total[a] == total[b] for a, b in pairs) else 1
 
 
 if __name__ == "__main__":
