@@ -15,7 +15,15 @@ from arnold_mzn.api.completion import Completion, model_of
 from arnold_mzn.api.guiding import guidance_of
 from arnold_mzn.api.interview import Interview
 from arnold_mzn.api.outputs import files_read, require_writable
-from arnold_mzn.api.sources import Source, as_paths, listed, plans_of, problem_of, python_values
+from arnold_mzn.api.sources import (
+    Source,
+    as_paths,
+    cases_of,
+    listed,
+    plans_of,
+    problem_of,
+    python_values,
+)
 from arnold_mzn.api.values import (
     Answer,
     ModelText,
@@ -204,7 +212,8 @@ def check(
     if (paths := as_paths(solutions)) is not None:
         verdicts, _ = checking.check_files(read, paths)
     else:
-        verdicts = checking.check(read, problem_of(read, solutions, need_examples=True))
+        cases = [case for case in cases_of(read, solutions, "instance") if case.solutions]
+        verdicts = [verdict for case in cases for verdict in checking._check_case(read, case)]
     return [
         Verdict(
             file=verdict.origin.place.file,

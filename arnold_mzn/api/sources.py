@@ -45,7 +45,7 @@ def problem_of(
 ) -> instances.Problem:
     if (paths := as_paths(sources)) is not None:
         return load_problem(model, paths, need_examples=need_examples)
-    cases = _cases(model, sources, "instance")
+    cases = cases_of(model, sources, "instance")
     if need_examples and not (cases := [case for case in cases if case.solutions]):
         raise ArnoldError("no solutions were given")
     return assemble(model, cases, need_examples=need_examples)
@@ -58,7 +58,7 @@ def plans_of(
     if (paths := as_paths(sources)) is not None:
         return load_like(model, problem, paths) if paths else ()
     found = []
-    for case in _cases(model, sources, role):
+    for case in cases_of(model, sources, role):
         if not case.data and len(problem.instances) == 1:
             case = replace(case, data=scope_of(model, problem.instances[0]).data)
         done = evaluated(model, case)
@@ -69,7 +69,7 @@ def plans_of(
     return tuple(found)
 
 
-def _cases(model: Model, sources: Sequence[Source], role: str) -> list[Case]:
+def cases_of(model: Model, sources: Sequence[Source], role: str) -> list[Case]:
     cases = []
     for number, source in enumerate(sources, 1):
         assert isinstance(source, Instance)

@@ -23,6 +23,8 @@ class Axis:
     start: float
     end: float
     unit: str = ""
+    names: tuple[str, ...] = ()
+    """For an axis of categories, which stand at 1, 2 and so on."""
 
     def at(self, value: float) -> float:
         share = (value - self.low) / (self.high - self.low)
@@ -30,6 +32,8 @@ class Axis:
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
+        if self.names:
+            return [(self.at(k), name) for k, name in enumerate(self.names, 1)]
         rough = (self.high - self.low) / 5
         scale = 10.0 ** math.floor(math.log10(rough))
         step = max(next(k * scale for k in (1, 2, 5, 10) if k * scale >= rough), 1)
@@ -69,13 +73,13 @@ def _tally(spread: Spread) -> Plot:
     broken = sum(count for _, _, count, is_broken in spread.points if is_broken)
     kept = sum(point[2] for point in spread.points) - broken
     plot = Plot(
-        Axis("followed (left) and broken (right)", 0.1, 0.9, LEFT, RIGHT),
+        Axis("", 0.4, 2.6, LEFT, RIGHT, names=(f"followed: {kept:,}", f"broken: {broken:,}")),
         Axis("cases", 0, max(kept, broken) * 1.1, BOTTOM, TOP),
-        f"Followed in {kept:,} of the {kept + broken:,} cases that it applies to.",
+        "The places in the examples where the rule applies.",
     )
-    for start, count, style in ((0.2, kept, "within"), (0.55, broken, "broken")):
+    for middle, count, style in ((1, kept, "within"), (2, broken, "broken")):
         height = max(BOTTOM - plot.y.at(count), 2 if count else 0)
-        plot.bars.append((plot.x.at(start), BOTTOM - height, 80, height, style))
+        plot.bars.append((plot.x.at(middle) - 40, BOTTOM - height, 80, height, style))
     return plot
 
 

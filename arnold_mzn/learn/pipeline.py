@@ -103,6 +103,7 @@ def learn_problem(
     clock = clock or Clock(settings.seconds, settings.progress)
     with clock.phase("search", share=1.0 if settings.keep == "all" else 0.5):
         found = _search(problem, settings, guidance, clock)
+        found.candidates += _recovered(problem, settings, guidance, found, clock)
     outcome = Outcome([], found, clock)
     accepted, rejected = _judged_rules(problem, guidance, outcome)
     bad = unexplained(problem, guidance.bad)
@@ -153,6 +154,17 @@ def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clo
     )
     clock.ran_out |= result.cut_short
     return Found([Candidate(rule, rule.bits) for rule in result.rules], tried=result.candidates)
+
+
+def _recovered(
+    problem: Problem, settings: Settings, guidance: Guidance, found: Found, clock: Clock
+) -> list[Candidate]:
+    """Accepted rules that the search proposes for the examples, but not with the plans added."""
+    known = spelt(problem, found.candidates + found.nearly, guidance.accepted)
+    if not guidance.good or not (lost := [text for text in guidance.accepted if text not in known]):
+        return []
+    candidates = _search(problem, settings, Guidance(), clock).candidates
+    return unrefuted(problem, list(spelt(problem, candidates, lost).values()), guidance.good)
 
 
 def _judged_rules(

@@ -11,7 +11,9 @@ from arnold_mzn.learn.misses.walk import Pool
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.rules.grid import ordered
-from arnold_mzn.rules.logic import OPPOSITE
+from arnold_mzn.rules.idioms import statement
+from arnold_mzn.rules.leaves import Read
+from arnold_mzn.rules.logic import OPPOSITE, Compare
 from arnold_mzn.rules.node import Index
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
@@ -20,8 +22,10 @@ from arnold_mzn.syntax.names import PLAIN_NAME
 
 def is_measured(rule: Rule) -> bool:
     """Whether its sides are amounts, and not truths or labels."""
-    tensor = getattr(rule.left, "tensor", None)
-    return not (rule.left.limits == (0, 1) or (tensor and tensor.is_enum))
+    said = statement(rule.left, rule.op, rule.right)
+    if not isinstance(said, Compare) or said.left.limits == (0, 1):
+        return False
+    return not (isinstance(said.left, Read) and said.left.tensor.is_enum)
 
 
 def broken_spots(rule: Rule, scope: Scope, column: int) -> tuple[tuple[Index, ...], Array]:

@@ -12,10 +12,12 @@ from arnold_mzn.emit.report_facts import CurvePoint, Evidence, Exhibits, Picture
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.cells import broken_spots, is_measured
 from arnold_mzn.learn.evidence.sheets import sheets_of
-from arnold_mzn.learn.evidence.support import example_at
+from arnold_mzn.learn.evidence.support import breaks, example_at
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
 from arnold_mzn.problem.instances import Array, Problem
+from arnold_mzn.rules.arithmetic import Linear
+from arnold_mzn.rules.idioms import Implies, statement
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.logic import OPPOSITE, compare
 from arnold_mzn.rules.rule import Rule
@@ -24,7 +26,7 @@ from arnold_mzn.rules.scope import Scope
 _MOST_RULES = 60
 _MOST_PICTURES = 12
 _LEAST_PICTURES = 3
-_CURVE_SHARES = (0.1, 0.25, 0.5, 0.75)
+_CURVE_SHARES = (0.1, 0.3, 0.6)
 
 
 def exhibits_of(
@@ -39,16 +41,22 @@ def exhibits_of(
 
 
 def _spread(rule: Rule, examples: Examples) -> Spread:
+    said = statement(rule.left, rule.op, rule.right)
+    if isinstance(said, Implies):  # it applies only where its premise is true
+        both = Rule(Linear(((1, said.premise), (0, rule.left))), "<=", rule.right)
+        cases = sum(int(both.sides(scope)[0].sum()) for scope in examples.scopes)
+        broken = int(breaks(rule, examples).sum())
+        return Spread(False, ((1, 1, cases - broken, False), (1, 0, broken, True)) if cases else ())
     counts: Counter[tuple[float, float, bool]] = Counter()
     for scope in examples.scopes:
         left, right = rule.sides(scope)
         columns = (right, left, compare(left, OPPOSITE[rule.op], right))
         table = np.stack([np.asarray(column, dtype=np.float64).ravel() for column in columns])
         distinct, repeats = np.unique(table, axis=1, return_counts=True)
-        for (bound, value, broken), count in zip(
+        for (bound, value, is_broken), count in zip(
             distinct.T.tolist(), repeats.tolist(), strict=True
         ):
-            counts[bound, value, bool(broken)] += count
+            counts[bound, value, bool(is_broken)] += count
     points = ((bound, value, n, broken) for (bound, value, broken), n in sorted(counts.items()))
     return Spread(is_measured(rule), tuple(points))
 
