@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from arnold_mzn.rules.arithmetic import Linear
+from arnold_mzn.rules.node import Index, cached
 from arnold_mzn.rules.rule import Rule
 
 _FEW_EXAMPLES = 12
@@ -20,6 +22,15 @@ class Candidate:
     broken_cells: int = 0
     most_evidence: float = math.inf
     """A number read off the examples is no surer than the cells that attain it."""
+    parameters: frozenset[str] = frozenset()
+    """Those that it uses, but for sizes and for what the expert's constraints use."""
+
+    @cached
+    def form(self) -> tuple[str, ...]:
+        """What it is made of, whatever the names and signs."""
+        parts = (part for part in self.rule.parts if not isinstance(part, Linear | Index))
+        kinds = sorted(f"{type(part).__name__} {part.is_variable}" for part in parts)
+        return (self.rule.op.replace(">", "<"), *kinds)
 
 
 @dataclass(frozen=True)
@@ -31,7 +42,9 @@ class Allowance:
 
     @classmethod
     def of(cls, tolerance: float, count: int) -> Allowance:
-        return cls(math.floor(tolerance * count + 1e-9), tolerance if count <= _FEW_EXAMPLES else 0.0)
+        return cls(
+            math.floor(tolerance * count + 1e-9), tolerance if count <= _FEW_EXAMPLES else 0.0
+        )
 
     def cells(self, cells: int, count: int) -> int:
         """How many of a rule's cells, over `count` examples, may break it in any of them."""

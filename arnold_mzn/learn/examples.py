@@ -45,6 +45,9 @@ class Examples:
     def members(self, index: Index) -> list[Sequence[int]]:
         return [scope.members(index) for scope in self._one_each]
 
+    def least_member(self, index: Index) -> int:
+        return min((members[0] for members in self.members(index) if members), default=0)
+
     def sizes(self, index: Index) -> list[int]:
         if index not in self._sizes:
             self._sizes[index] = [len(members) for members in self.members(index)]

@@ -51,9 +51,13 @@ class Parameters:
         self.amounts = amounts
         """Every parameter that is a quantity, 0-or-1 ones too."""
         in_sets = {
-            word for s in problem.index_sets for word in re.findall(r"\w+|'[^']*'", s.low + " " + s.high)
+            word
+            for s in problem.index_sets
+            for word in re.findall(r"\w+|'[^']*'", s.low + " " + s.high)
         }
-        self.scalars = [r for r in reads if not r.indices and r.tensor.kind is Kind.INT and r in amounts]
+        self.scalars = [
+            r for r in reads if not r.indices and r.tensor.kind is Kind.INT and r in amounts
+        ]
         self.sizes = [read for read in self.scalars if read.tensor.name in in_sets]
         self.weights = [amount for amount in amounts if amount not in self.sizes]
         """The quantities that can be coefficients."""
@@ -120,20 +124,26 @@ class Parameters:
                         members and members[0] > values.min(initial=members[0])
                         for members, values in self._beside(read, Index(index_set))
                     )
-                    node = Where(read, Compare(read, ">", ZERO)) if padded else read
-                    yield Category(node, index_set, declared=False)
+                    if not padded:
+                        yield Category(read, index_set, declared=False)
+                    elif index_set in tensor.axes and index_set.low == "1":  # successor lists
+                        yield Category(
+                            Where(read, Compare(read, ">", ZERO)), index_set, declared=False
+                        )
 
     def _fills(self, read: Read, index: Index) -> bool:
         """Whether plain integers look like members of the set, with 0 or less for "none"."""
-        seen = wanted = 0
+        seen = wanted = reached = count = 0
         for members, values in self._beside(read, index):
             if len(members) < 2 or members[0] not in (0, 1) or not isinstance(members, range):
                 return False
             if values.max(initial=0) > members[-1] or values.min(initial=0) < members[0] - 1:
                 return False
             seen += len(np.unique(values[values >= members[0]]))
-            wanted += min(len(members), values.size)
-        return self._examples.span(read)[1] > 1 and seen >= 0.6 * wanted
+            wanted += len(members)
+            reached += values.max(initial=0) >= members[-1] - len(members) // 6
+            count += 1
+        return self._examples.span(read)[1] > 1 and seen >= 0.4 * wanted and reached >= 0.6 * count
 
     def _beside(self, read: Read, index: Index) -> Iterator[tuple[Sequence[int], np.ndarray]]:
         return zip(self._examples.members(index), self._examples.values(read), strict=True)

@@ -25,14 +25,19 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Variant:
-    """A rule that says a little more than `of`, and costs no more: a parameter fills a gap."""
+class Favoured:
+    """A rule that is more usual than its length suggests."""
 
     rule: Rule
-    of: Rule
+    rebate: float
+
+    @classmethod
+    def like(cls, rule: Rule, plain: Rule) -> Favoured:
+        """A rule that says a little more than `plain` at no cost: a parameter fills a gap."""
+        return cls(rule, rule.bits - plain.bits)
 
 
-Proposal = Measure | Rule | Variant
+Proposal = Measure | Rule | Favoured
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 
 from arnold_mzn.learn.bounds import Bounded, Bounds
@@ -10,10 +11,10 @@ from arnold_mzn.learn.candidates import Allowance, Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.families import FAMILIES
-from arnold_mzn.learn.proposals import Depth, Measure, Proposal, Variant
+from arnold_mzn.learn.proposals import Depth, Measure, Proposal, Favoured
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import Vocabulary
-from arnold_mzn.rules.leaves import Learned
+from arnold_mzn.rules.leaves import Learned, Read
 from arnold_mzn.rules.node import unique
 from arnold_mzn.rules.rule import Rule
 
@@ -56,11 +57,19 @@ class _Tester:
         self._seen: set[Proposal] = set()
         self.bounds = Bounds(examples, terms.parameters, self._widest)
         self.found = Found()
+        problem = examples.problem
+        spoken = {
+            w
+            for item in problem.source.constraints
+            for w in re.findall(r"\w+|'[^']*'", item.expression)
+        }
+        spoken |= {size.tensor.name for size in terms.parameters.sizes}
+        self._unused = {tensor.name for tensor in problem.parameters} - spoken
 
     def test(self, proposal: Proposal) -> bool:
         """False if it is too large to test."""
-        if isinstance(proposal, Variant):
-            node, saving = proposal.rule, proposal.rule.bits - proposal.of.bits
+        if isinstance(proposal, Favoured):
+            node, saving = proposal.rule, proposal.rebate
         else:
             node, saving = proposal.node if isinstance(proposal, Measure) else proposal, 0.0
         if not self._examples.affords(node):
@@ -100,8 +109,10 @@ class _Tester:
             examples,
             cells,
             _BITS_PER_TIGHT_CELL * self._tight_cells(rule) if is_fitted else math.inf,
+            frozenset(part.tensor.name for part in rule.parts if isinstance(part, Read))
+            & self._unused,
         )
-        if candidate.most_evidence >= candidate.bits or count < 5:
+        if candidate.most_evidence >= 0.7 * candidate.bits or count < 5:
             is_allowed = not examples or self._widest == self._allowance
             (self.found.candidates if is_allowed else self.found.nearly).append(candidate)
 

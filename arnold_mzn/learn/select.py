@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,18 +14,23 @@ from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.misses.definitions import definition_in
 from arnold_mzn.learn.misses.sampler import Sampler
-from arnold_mzn.learn.verdicts import Verdicts, tally
+from arnold_mzn.learn.verdicts import Verdicts
+from arnold_mzn.problem.instances import Array
 
 Prover = Callable[[Sequence[Candidate], Sequence[Candidate]], Sequence[Candidate]]
 """Given the chosen rules and the doubted ones among them, those that are not entailed."""
+
+Bits = TypeVar("Bits", float, Array)
 
 _MOST_PASSES = 14
 _LENGTH_POWER = 1.5
 _DEFINITION_BONUS = 4.0
 _LEAST_POOL_SHARE = 0.2
 _LEAST_WITNESSES = 6
-_STAY = 0.5
-_STAY_IF_EXACT = 0.2
+_BORDERLINE = 0.3
+_MOST_BORDERLINE = 40
+_STAY = 0.6
+_STAY_IF_EXACT = 0.25
 
 
 @dataclass
@@ -46,6 +53,12 @@ def select(
     return _Selector(candidates, sampler, prover, clock, fixed).run()
 
 
+def needed(price: Bits) -> Bits:
+    """The evidence that a rule must have. That is less than its length: of all the rules of a
+    length, few are near enough to holding to do so by chance."""
+    return 1.5 + 0.6 * price
+
+
 class _Selector:
     def __init__(
         self,
@@ -65,34 +78,59 @@ class _Selector:
         self._has_refused: set[Candidate] = set()
 
     def run(self) -> Selection:
-        for number in range(_MOST_PASSES):
+        for _ in range(_MOST_PASSES):
             self._clock.report(f"Choosing rules: {len(self._chosen)} so far")
             verdicts = self._sampler.verdicts(self._live, self._chosen, self._clock)
             before = list(self._chosen)
-            self._drop_idle(verdicts)
-            self._exchange(verdicts)
-            self._add(verdicts)
+            self._revise(verdicts)
+            if self._chosen == before and (close := self._borderline(verdicts)):
+                self._revise(self._sampler.closer_verdicts(close, self._chosen, self._clock))
             if self._chosen == before:
                 self._prove(verdicts)
             if self._chosen == before or self._clock.is_up():
                 break
-            self._retire(verdicts, number)
+            self._retire(verdicts)
         return self._result(verdicts)
+
+    def _revise(self, verdicts: Verdicts) -> None:
+        self._drop_idle(verdicts)
+        settled = list(self._chosen)
+        self._add(verdicts)
+        if self._chosen == settled:
+            self._exchange(verdicts)
+
+    def _borderline(self, verdicts: Verdicts) -> list[Candidate]:
+        """The rules to look at again with more near misses, if any is near its threshold."""
+        worth = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen)
+        shares = worth.evidence / needed(verdicts.prices(self._chosen))
+        rows = [
+            row
+            for row in np.argsort(-shares, kind="stable")[:_MOST_BORDERLINE]
+            if shares[row] > 0.1
+        ]
+        is_weak = any(
+            0 < self._own_worth(verdicts, c)[0] < needed(self._price(verdicts, c))
+            for c in self._removable(2)
+        )
+        if self._clock.is_up() or not (is_weak or shares.max(initial=0) > _BORDERLINE):
+            return []
+        return [*self._chosen, *(verdicts.candidates[row] for row in rows)]
 
     def _add(self, verdicts: Verdicts) -> None:
         """Greedily, for as long as enough of the pool is left to judge by."""
-        start = sum(members.sum() for members in verdicts.allowed_by(self._chosen))
+        start = verdicts.allowed_by(self._chosen).sum()
         rows = np.arange(len(verdicts.candidates))
         while True:
             worth = verdicts.worth(rows, self._chosen)
-            deserving = worth.evidence >= verdicts.bits[rows]
+            prices = verdicts.prices(self._chosen)
+            deserving = worth.evidence >= needed(prices[rows])
             if not deserving.any():
                 return
             rows, gain = rows[deserving], worth.gain[deserving]
             bonus = [_DEFINITION_BONUS if _defines(verdicts.candidates[row]) else 1 for row in rows]
-            scores = np.round(gain * bonus / verdicts.bits[rows] ** _LENGTH_POWER, 9)
+            scores = np.round(gain * bonus / prices[rows] ** _LENGTH_POWER, 9)
             self._chosen.append(verdicts.candidates[rows[scores.argmax()]])
-            left = sum(members.sum() for members in verdicts.allowed_by(self._chosen))
+            left = verdicts.allowed_by(self._chosen).sum()
             if left < _LEAST_POOL_SHARE * start:
                 return
 
@@ -104,52 +142,74 @@ class _Selector:
                 is_exact = candidate.rule.op == "=" or candidate.rule.left.is_boolean
                 if witnesses == 0 and not self._was_tested(verdicts, candidate):
                     continue
-                if evidence < (_STAY_IF_EXACT if is_exact else _STAY) * candidate.bits:
-                    idle.append((evidence / candidate.bits, witnesses, -candidate.bits, candidate))
+                price = self._price(verdicts, candidate)
+                if evidence < (_STAY_IF_EXACT if is_exact else _STAY) * needed(price):
+                    idle.append((evidence / price, witnesses, -price, candidate))
             if not idle:
                 return
-            self._remove(min(idle, key=lambda entry: entry[:3])[3], "the other rules leave it little to do")
+            self._remove(
+                min(idle, key=lambda entry: entry[:3])[3], "the other rules leave it little to do"
+            )
 
     def _was_tested(self, verdicts: Verdicts, candidate: Candidate) -> bool:
         """A rule that refuses nothing by itself may only be out of the moves' reach. It is idle if
         its two sides do move, or if one other rule refuses all that it does."""
         own = verdicts.refused[verdicts.row[candidate]]
+        if candidate.rule.op == "=":
+            return False
         if own.sum() >= 2 * _LEAST_WITNESSES and any(
-            verdicts.refused[verdicts.row[other], own].all() and other.rule.op in (candidate.rule.op, "=")
+            verdicts.refused[verdicts.row[other], own].all()
             for other in self._chosen
             if other is not candidate
         ):
             return True
-        near, far = verdicts.allowed_by(self._chosen, candidate)
-        return verdicts.moved(candidate, near | far) >= 2 * _LEAST_WITNESSES
+        members = verdicts.allowed_by(self._chosen, candidate).any(axis=0)
+        return verdicts.moved(candidate, members) >= 2 * _LEAST_WITNESSES
 
     def _exchange(self, verdicts: Verdicts) -> None:
         """Let a candidate take the place of rules whose work it does, if the model gets shorter."""
-        rows = np.arange(len(verdicts.candidates))
-        for _ in list(self._chosen):
-            rivals, savings = [], []
-            for rival in self._removable(1):
-                near, far = verdicts.allowed_by(self._chosen, rival)
-                own = np.flatnonzero((near | far) & verdicts.refused[verdicts.row[rival]])
-                if len(own) >= _LEAST_WITNESSES:
-                    missed = 1 - tally(verdicts.refused[:, own], np.ones(len(own))) / len(own)
-                    lost = self._own_worth(verdicts, rival)[0] * missed
-                    rivals.append(rival)
-                    savings.append(np.maximum(rival.bits - lost, 0) * (missed < 0.5))
-            if not rivals:
+        untouched = self._removable(2)
+        while savings := {r: s for r in untouched if (s := self._saving(verdicts, r)).any()}:
+            worth = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen)
+            # A fitted number always refuses a little more than the true bound that it shadows.
+            trust = [1.0 if c.most_evidence == math.inf else 0.3 for c in verdicts.candidates]
+            extra = trust * np.minimum(worth.evidence, verdicts.bits) + 0.3 * (worth.witnesses > 0)
+            saved = np.sum(list(savings.values()), axis=0)
+            # A parameter that a rival uses is a first use for the candidate that replaces it.
+            prices = verdicts.prices(self._chosen, {r: s > 0 for r, s in savings.items()})
+            net = np.round(np.where(saved > 0, saved + extra - prices, 0), 9)
+            barred = (*self._chosen, *(c for c, times in self._removals.items() if times > 1))
+            net[[verdicts.row[c] for c in barred if c in verdicts.row]] = 0
+            for row in np.argsort(-net, kind="stable")[: min(int((net >= 0.25).sum()), 20)]:
+                rivals = [rival for rival, saving in savings.items() if saving[row] > 0]
+                if len(rivals) == 1 or self._does_all(verdicts, row, rivals):
+                    break
+            else:
                 return
-            worth = verdicts.worth(rows, self._chosen)
-            extra = 0.5 * np.minimum(worth.evidence, verdicts.bits) + 0.3 * (worth.witnesses > 0)
-            saved = np.sum(savings, axis=0)
-            net = np.where(saved > 0, saved + extra - verdicts.bits, 0)
-            net[[verdicts.row[c] for c in (*self._chosen, *self._removals) if c in verdicts.row]] = 0
-            best = int(np.round(net, 9).argmax())
-            if net[best] < 0.25:
-                return
-            for rival, saving in zip(rivals, savings, strict=True):
-                if saving[best] > 0:
-                    self._remove(rival, "another rule does its work better")
-            self._chosen.append(verdicts.candidates[best])
+            for rival in rivals:
+                self._remove(rival, "another rule does its work better")
+                untouched.remove(rival)
+            self._chosen.append(verdicts.candidates[row])
+
+    def _saving(self, verdicts: Verdicts, rival: Candidate) -> Array:
+        """For each candidate, the bits saved by dropping the rival once that candidate is in."""
+        own = verdicts.allowed_by(self._chosen, rival).any(axis=0)
+        own &= verdicts.refused[verdicts.row[rival]]
+        if own.sum() < _LEAST_WITNESSES:
+            return np.zeros(len(verdicts.candidates))
+        missed = 1 - verdicts.refused[:, own].mean(axis=1)
+        lost = self._own_worth(verdicts, rival)[0] * missed
+        saving = np.maximum(self._price(verdicts, rival) - lost, 0) * (missed < 0.5)
+        if rival.rule.op == "=":
+            # Nearly any change breaks an equality, so refusing the same ones proves little.
+            saving *= [_is_alike(rival, other) for other in verdicts.candidates]
+        return np.asarray(saving)
+
+    def _does_all(self, verdicts: Verdicts, row: int, rivals: list[Candidate]) -> bool:
+        """Whether a candidate also refuses what several of the rivals refuse together."""
+        shared = verdicts.allowed_by([c for c in self._chosen if c not in rivals]).any(axis=0)
+        shared &= verdicts.refused[[verdicts.row[rival] for rival in rivals]].sum(axis=0) > 1
+        return bool(verdicts.refused[row, shared].all())
 
     def _prove(self, verdicts: Verdicts) -> None:
         """A near miss that only one rule refuses shows that the others do not entail it."""
@@ -169,12 +229,11 @@ class _Selector:
                 self._remove(candidate, "it follows from the other rules")
                 self._live.remove(candidate)
 
-    def _retire(self, verdicts: Verdicts, number: int) -> None:
+    def _retire(self, verdicts: Verdicts) -> None:
         """Most candidates refuse nothing at all: they hold for any assignment like these."""
         active = np.flatnonzero(verdicts.refused.any(axis=1))
         self._has_refused.update(verdicts.candidates[row] for row in active)
-        if number >= 0:
-            self._live = [c for c in self._live if c in self._has_refused or c in self._chosen]
+        self._live = [c for c in self._live if c in self._has_refused or c in self._chosen]
 
     def _removable(self, times: int) -> list[Candidate]:
         """A rule that keeps coming back stays, so that the passes end."""
@@ -184,6 +243,10 @@ class _Selector:
         self._chosen.remove(candidate)
         self._removals[candidate] += 1
         self._dropped[candidate] = reason
+
+    def _price(self, verdicts: Verdicts, candidate: Candidate) -> float:
+        others = [other for other in self._chosen if other is not candidate]
+        return float(verdicts.prices(others)[verdicts.row[candidate]])
 
     def _own_worth(self, verdicts: Verdicts, candidate: Candidate) -> tuple[float, int]:
         worth = verdicts.worth(np.array([verdicts.row[candidate]]), self._chosen, candidate)
@@ -203,3 +266,11 @@ def _defines(candidate: Candidate) -> bool:
     """Until a variable's definition is in, every move breaks it and hides the other rules."""
     definition = definition_in(candidate.rule) if candidate.rule.op == "=" else None
     return definition is not None and definition.is_whole and definition.value.is_variable
+
+
+def _is_alike(first: Candidate, second: Candidate) -> bool:
+    """Whether both are equalities over the same indices, and one's left side is part of the other's."""
+    if second.rule.op != "=" or set(first.rule.indices) != set(second.rule.indices):
+        return False
+    ours, theirs = (set(candidate.rule.left.parts) for candidate in (first, second))
+    return ours <= theirs or theirs <= ours

@@ -41,7 +41,11 @@ def size_expressions(examples: Examples, parameters: Parameters) -> dict[tuple[f
 
 def _simple(size: Node) -> Iterator[Node]:
     yield from (plus(size, Number(step)) for step in (0, -1, 1, -2))
-    yield from (linear([(2, size)]), Quotient(size, Number(2)), Quotient(plus(size, ONE), Number(2)))
+    yield from (
+        linear([(2, size)]),
+        Quotient(size, Number(2)),
+        Quotient(plus(size, ONE), Number(2)),
+    )
 
 
 def _polynomials(size: Node) -> Iterator[Node]:

@@ -8,16 +8,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from arnold_mzn.learn.parameters import placed
 from arnold_mzn.learn.proposals import Depth
 from arnold_mzn.learn.vocabulary import Vocabulary, canonical, subsets, variables_of
+from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.arithmetic import factors_of, product
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.logic import Compare, negate, truth
 from arnold_mzn.rules.node import Index, Node, unique
 from arnold_mzn.rules.views.fold import total
-from arnold_mzn.rules.views.lookup import at
+from arnold_mzn.rules.views.lookup import At, at
 from arnold_mzn.rules.views.offset import shifted
 from arnold_mzn.rules.views.slice import diagonal
 
-_MOST_DEEP_TERMS = 300
+_MOST_DEEP_TERMS = 200
 
 
 class Terms:
@@ -31,6 +32,7 @@ class Terms:
         self.tolerant = tolerant
         """Whether some examples may break a true rule."""
         self.skipped: list[str] = []
+        self._varies: dict[Node, bool] = {}
         v = vocabulary
         amounts = [*v.switches, *v.quantities]
         self._weights = [*self.parameters.weights, *self.parameters.memberships()]
@@ -57,6 +59,14 @@ class Terms:
                 self.skipped.append(f"the longer terms of {factors} factors")
                 longer = longer[:_MOST_DEEP_TERMS]
             self.deep += longer
+
+    def varies(self, term: Node) -> bool:
+        """Whether the examples of some instance differ in it. If not, it could only stand in
+        for a parameter beside another term."""
+        if term not in self._varies:
+            grids = [values for values in self.examples.values(term) if values.shape[-1] > 1]
+            self._varies[term] = not grids or any((v != v[..., :1]).any() for v in grids)
+        return self._varies[term]
 
     def _is_mirror(self, flag: Node) -> bool:
         """The negation of a switch: its sums say what the switch's own do."""
@@ -85,12 +95,20 @@ class Terms:
                         if flow != table and flow.indices == (index, other):
                             yield product(flow, between)
 
-    def _weigh(self, bases: Sequence[Node], weights: Sequence[Node] | None = None) -> Iterator[Node]:
+    def _weigh(
+        self, bases: Sequence[Node], weights: Sequence[Node] | None = None
+    ) -> Iterator[Node]:
         weights = self._weights if weights is None else weights
         for base in bases:
             used = {part.tensor for part in base.parts if isinstance(part, Read)}
-            fresh = [w for w in weights if not any(isinstance(p, Read) and p.tensor in used for p in w.parts)]
-            wider = placed([w for w in fresh if len(w.indices) > 1], base.indices, new=1)
+            fresh = [
+                w
+                for w in weights
+                if not any(isinstance(p, Read) and p.tensor in used for p in w.parts)
+            ]
+            sets = {index.set for index in base.indices}
+            tables = [w for w in fresh if len(w.indices) > 1 and _adds_an_axis(w, sets)]
+            wider = placed(tables, base.indices, new=1)
             for weight in (*placed(fresh, base.indices), *wider):
                 yield product(*sorted((weight, *factors_of(base)), key=_tensor_names))
 
@@ -121,17 +139,40 @@ class Terms:
         partial = [
             label.right
             for label in labels
-            if isinstance(label.left, Read) and label.left.tensor.values != label.right.indices[0].set
+            if isinstance(label.left, Read)
+            and label.left.tensor.values != label.right.indices[0].set
             if any(label.right in f.indices for f in factors if not f.is_variable)
         ]
         summable = [index for index in own if index not in values or index in partial]
+        # A weight outside the sum only scales it, which is worth trying just for a plain variable.
+        weights = [factor for factor in factors if not factor.is_variable]
+        masks = [
+            weight
+            for weight in weights
+            if weight.limits == (0, 1) or weight in self.parameters.masks
+        ]
+        is_plain = len(weights) == 1 and all(
+            isinstance(view, Read) or view in labels for view in views
+        )
+        inside = [
+            w for w in weights if w in masks or not is_plain or not set(w.indices) <= set(own)
+        ]
         for over in subsets(summable):
             if labels and not any(index not in values for index in over):
                 continue
-            wide = [f for f in factors if not set(f.indices) <= set(own)]
-            if all(set(factor.indices) & set(over) for factor in wide):
+            is_cell = not over and len(factors) == 2 and len(own) >= len(body.indices)
+            is_switched = (
+                is_cell and isinstance(views[0], Read | At) and not (masks and views[0].limits)
+            )
+            if is_switched or all(set(factor.indices) & set(over) for factor in inside):
                 yield over
 
 
 def _tensor_names(node: Node) -> list[str]:
     return [part.tensor.name for part in node.parts if isinstance(part, Read)]
+
+
+def _adds_an_axis(table: Node, sets: set[IndexSet]) -> bool:
+    """Whether a table has a set that a view lacks, or relates one of its sets to itself."""
+    own = [index.set for index in table.indices]
+    return not sets >= set(own) or len(set(own)) < len(own)

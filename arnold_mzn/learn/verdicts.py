@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.misses.walk import FAR, NEAR, Pool
+from arnold_mzn.learn.misses.walk import FAR, NEAR, WIDE, Pool
 from arnold_mzn.problem.instances import Array
+
+
+_REBATE = 1.5
 
 
 @dataclass(frozen=True)
@@ -52,19 +55,46 @@ class Verdicts:
                     self.refused[self.row[candidate], span] = refusals
             pool.scope.forget()
         self.bits = np.array([candidate.bits for candidate in candidates])
+        names = sorted({name for candidate in candidates for name in candidate.parameters})
+        uses = [[name in candidate.parameters for name in names] for candidate in candidates]
+        self._uses = np.array(uses, dtype=np.bool_).reshape(len(candidates), len(names))
+        forms: dict[tuple[str, ...], int] = {}
+        self._forms = np.array([forms.setdefault(c.form, len(forms)) for c in candidates])
         self._most = np.array([candidate.most_evidence for candidate in candidates])
 
-    def allowed_by(self, given: Sequence[Candidate], without: Candidate | None = None) -> tuple[Array, Array]:
-        """The near and the far misses that are a fair sample of what `given` allows."""
+    def prices(
+        self, given: Sequence[Candidate], unless: Mapping[Candidate, Array] | None = None
+    ) -> Array:
+        """The length of each candidate, less a rebate for parameters that no given rule uses, which
+        were declared for a reason, and one for having the form of a given rule.
+
+        `unless` says for which candidates a given rule is to go."""
+        used = np.zeros(self._uses.shape, dtype=np.bool_)
+        for rule in given:
+            uses = self._uses[self.row[rule]]
+            used |= uses & ~unless[rule][:, None] if unless and rule in unless else uses
+        is_familiar = np.zeros(len(self.bits), dtype=np.bool_)
+        for rule in given:
+            alike = self._forms == self._forms[self.row[rule]]
+            is_familiar |= alike & ~unless[rule] if unless and rule in unless else alike
+        rebate = _REBATE * np.minimum((self._uses & ~used).sum(axis=1), 2)
+        return np.asarray(self.bits - rebate - is_familiar * np.clip((self.bits - 8) / 2, 0, 3))
+
+    def allowed_by(self, given: Sequence[Candidate], without: Candidate | None = None) -> Array:
+        """Two rows: the near and the far misses that are a fair sample of what `given` allows."""
         allowed = ~self.refused[[self.row[c] for c in given if c is not without]].any(axis=0)
         allowed &= self.weights > 0
         stratum = self._drawn_with.index(without) if without in self._drawn_with else FAR
-        return allowed & (self._strata == NEAR), allowed & (self._strata == stratum)
+        return np.array([allowed & (self._strata < FAR), allowed & (self._strata == stratum)])
 
-    def worth(self, rows: Array, given: Sequence[Candidate], without: Candidate | None = None) -> Worth:
+    def worth(
+        self, rows: Array, given: Sequence[Candidate], without: Candidate | None = None
+    ) -> Worth:
         gain, witnesses = np.zeros(len(rows)), np.zeros(len(rows))
         evidence = np.zeros(len(rows))
-        for members in self.allowed_by(given, without):
+        near, far = self.allowed_by(given, without)
+        members_in_all = near.sum() + far.sum()
+        for members in (near & (self._strata == NEAR), near & (self._strata == WIDE), far):
             bits, count = np.zeros(len(rows)), np.zeros(len(rows))
             for pool, span, examples in zip(self.pools, self._spans, self._examples, strict=True):
                 columns = np.flatnonzero(members[span])
@@ -75,9 +105,11 @@ class Verdicts:
                 share = tally(refused, weights) / (weights.sum() + weights.min())
                 surprise = -np.log2(1 - share)
                 active = np.flatnonzero(share)
-                touched = self._touched(pool, rows[active], pool.changes[:, columns] @ weights / weights.sum())
-                bits[active] += examples * surprise[active] / np.maximum(touched, share[active])
-                gain += surprise * examples / self._examples.sum()
+                touched = self._touched(
+                    pool, rows[active], pool.changes[:, columns] @ weights / weights.sum()
+                )
+                bits[active] += examples * surprise[active] / np.maximum(touched, 1e-6)
+                gain += surprise * len(columns) / members_in_all
                 count += refused.sum(axis=1)
             # A few witnesses may be luck: take their number one standard error lower.
             evidence = np.maximum(evidence, bits * (1 - 1 / np.sqrt(np.maximum(count, 1))))

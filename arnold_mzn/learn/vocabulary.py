@@ -26,7 +26,9 @@ class Vocabulary:
         self.examples = examples
         self.parameters = Parameters(examples)
         reads = [Read.of(tensor) for tensor in examples.problem.variables]
-        self.reads = [r for r in reads if examples.cells(r.indices) and r.tensor.kind is not Kind.FLOAT]
+        self.reads = [
+            r for r in reads if examples.cells(r.indices) and r.tensor.kind is not Kind.FLOAT
+        ]
         self.switches = [read for read in self.reads if read.limits == (0, 1)]
         """Boolean, 0-or-1 and set variables."""
         self.ordinals = [read for read in self.reads if read not in self.switches]
@@ -65,7 +67,9 @@ class Vocabulary:
     def durations(self, start: Node) -> list[Node]:
         """What can say how long the tasks that begin at `start` last."""
         fixed = [w for w in self.parameters.weights if w not in self.parameters.masks]
-        varying = [n for n in (*self.quantities, *self.lookups) if n != start and start not in n.parts]
+        varying = [
+            n for n in (*self.quantities, *self.lookups) if n != start and start not in n.parts
+        ]
         return [
             node
             for node in (*placed(fixed, start.indices), *varying)
@@ -105,7 +109,9 @@ class Vocabulary:
             if value in table.indices:
                 yield at(table, (value, read))
         for table in placed(self.parameters.amounts, (value,), new=1):
-            if value in table.indices and not {i.set for i in table.indices} & set(read.tensor.axes):
+            if value in table.indices and not {i.set for i in table.indices} & set(
+                read.tensor.axes
+            ):
                 yield at(table, (value, read))
 
     def _named_values(self, read: Read) -> list[Label]:
@@ -138,7 +144,9 @@ class Vocabulary:
             labels = self.parameters.named_labels(index)
             if len(labels) <= _MOST_SLICES and (len(read.indices) > 2 or index.set.enum):
                 others = tuple(i for i in read.indices[2:] if i != index)
-                merged = Quantified(truth(read), others) if self._is_exclusive(read, others) else read
+                merged = (
+                    Quantified(truth(read), others) if self._is_exclusive(read, others) else read
+                )
                 yield from (at(merged, (index, label)) for label in labels)
 
     def _is_exclusive(self, read: Read, over: Sequence[Index]) -> bool:

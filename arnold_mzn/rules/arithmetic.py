@@ -10,7 +10,7 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.code import Binding, Code, Printer
-from arnold_mzn.rules.grid import Grid, as_type, joint_indices
+from arnold_mzn.rules.grid import Grid, as_type, both, joint_indices
 from arnold_mzn.rules.leaves import ONE, ZERO, Number
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.scope import Scope
@@ -142,7 +142,7 @@ class Product(Node):
         first, *others = (grid.over(indices) for grid in grids)
         for other in others:
             if self.is_boolean:
-                first = first & other
+                first = both(first, other)
             else:
                 first = as_type(first, magnitude) * as_type(other, magnitude)
         return Grid(indices, first, magnitude)
@@ -208,7 +208,7 @@ class Distance(Node):
 
     @property
     def own_bits(self) -> float:
-        return 2.0
+        return 2.5
 
     def compute(self, scope: Scope) -> Grid:
         difference = scope.value(Linear(((1, self.first), (-1, self.second))))

@@ -64,6 +64,11 @@ def as_type(values: Array, magnitude: float) -> Array:
     return values.astype(dtype_for(magnitude), copy=False)
 
 
+def both(first: Array, second: Array) -> Array:
+    """`&` of Booleans. numpy broadcasts it many times faster on bytes."""
+    return np.asarray(first.view(np.uint8) & second.view(np.uint8)).view(np.bool_)
+
+
 def packed(indices: tuple[Index, ...], values: Array) -> Grid:
     """A grid of raw values, whose axes follow `indices` in any order."""
     order = ordered(indices)

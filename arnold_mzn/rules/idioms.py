@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from arnold_mzn.rules.arithmetic import linear, terms_of
+from arnold_mzn.rules.arithmetic import Linear, linear, terms_of
 from arnold_mzn.rules.code import Binding, Code, Printer
-from arnold_mzn.rules.leaves import ONE, ZERO, Number
+from arnold_mzn.rules.leaves import ONE, ZERO, Number, Read
 from arnold_mzn.rules.logic import MIRRORED, Compare, Either, negate, unguarded
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.words import Speaker
@@ -29,6 +29,8 @@ class Implies(Node):
 
 def statement(left: Node, op: str, right: Node) -> Node:
     """The body of a rule, to print. Its guards are the rule's to say."""
+    if op == "=" and isinstance(left, Read) and left.is_variable and isinstance(right, Linear):
+        return Compare(left, op, right)  # a definition
     near, far = _sorted_by_sign(left, right)
     if not any(term.is_variable for _, term in near):
         near, op, far = far, MIRRORED[op], near

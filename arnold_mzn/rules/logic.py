@@ -14,7 +14,7 @@ from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.code import Binding, Code, Printer
 from arnold_mzn.rules.grid import Grid, joint_indices
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
-from arnold_mzn.rules.node import Node, cached, unique
+from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.words import RELATIONS, Speaker
 
@@ -37,6 +37,10 @@ def compare(left: Array, op: str, right: Array) -> Array:
         left, right = left.astype(np.float64), right.astype(np.float64)
         close = np.isclose(left, right, rtol=FLOAT_TOLERANCE, atol=FLOAT_TOLERANCE)
         left = np.where(close, right, left)
+    elif left.dtype.kind == "b" or right.dtype.kind == "b":  # bytes need no cast
+        left, right = (
+            side.view(np.int8) if side.dtype.kind == "b" else side for side in (left, right)
+        )
     return np.asarray(OPERATORS[op](left, right), dtype=np.bool_)
 
 
@@ -52,7 +56,8 @@ class Compare(Node):
 
     @property
     def own_bits(self) -> float:
-        return 1.0
+        """A rule over all pairs of positions pays for its `i < j`."""
+        return 2.5 if self.op == "<" and isinstance(self.left, Index) else 1.0
 
     def negated(self) -> Node | None:
         if self.op == "=" and self.right in (ZERO, ONE) and self.left.limits == (0, 1):

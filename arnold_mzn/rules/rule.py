@@ -9,7 +9,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.code import Code, Printer
-from arnold_mzn.rules.grid import Grid, joint_indices, ordered
+from arnold_mzn.rules.grid import Grid, both, joint_indices, ordered
 from arnold_mzn.rules.idioms import statement
 from arnold_mzn.rules.logic import OPPOSITE, compare
 from arnold_mzn.rules.node import Node
@@ -39,7 +39,7 @@ class Rule(Node):
             return Grid(indices, broken, 1)
         grid = Grid(indices, broken, 1)
         indices = joint_indices((grid, mask))
-        return Grid(indices, grid.over(indices) & mask.over(indices), 1)
+        return Grid(indices, both(grid.over(indices), mask.over(indices)), 1)
 
     def breaks(self, scope: Scope) -> Array:
         """For each assignment, how many cells break the rule."""

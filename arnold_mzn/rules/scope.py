@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from arnold_mzn.problem.instances import Array, Instance
-from arnold_mzn.rules.grid import Grid, joint_indices
+from arnold_mzn.rules.grid import Grid, both, joint_indices
 
 if TYPE_CHECKING:
     from arnold_mzn.rules.node import Index, Node
@@ -61,7 +61,7 @@ class Scope:
         indices = joint_indices(grids)
         values = grids[0].over(indices)
         for grid in grids[1:]:
-            values = values & grid.over(indices)
+            values = both(values, grid.over(indices))
         return Grid(indices, values, 1)
 
     def members(self, index: Index) -> Sequence[int]:

@@ -22,7 +22,12 @@ _WEEKENDS = ((6, 7), (1, 7), (1, 2))  # for weeks that begin on Monday, Sunday a
 
 def propose(terms: Terms) -> Iterator[Proposal]:
     vocabulary = terms.vocabulary
-    for node in (*vocabulary.flags, *vocabulary.labels, *vocabulary.quantities, *vocabulary.lookups):
+    for node in (
+        *vocabulary.flags,
+        *vocabulary.labels,
+        *vocabulary.quantities,
+        *vocabulary.lookups,
+    ):
         for index in vocabulary.axes(node, 2 * _WEEK):
             if weeks := _weeks(terms, index):
                 day = weeks.inside()
@@ -65,4 +70,6 @@ def _dated_weekends(terms: Terms, flag: Node, index: Index) -> Iterator[Proposal
         marked = [values.sum() / values.size for values in terms.examples.values(kind)]
         if max(marked) <= 1.5 / _WEEK:
             yield Rule(Where(flag, kind), "=", shifted(flag, index))
-            yield Measure(Sum(Where(Either(flag, shifted(flag, index)), kind), (index,)), ops=("<=",))
+            yield Measure(
+                Sum(Where(Either(flag, shifted(flag, index)), kind), (index,)), ops=("<=",)
+            )

@@ -9,10 +9,11 @@ from fractions import Fraction
 import numpy as np
 
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Measure, Proposal, Variant
+from arnold_mzn.learn.proposals import Measure, Proposal, Favoured
 from arnold_mzn.learn.terms import Terms
+from arnold_mzn.learn.vocabulary import variables_of
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.arithmetic import linear, product
+from arnold_mzn.rules.arithmetic import Product, linear, product
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule
@@ -55,7 +56,7 @@ def _balances(terms: Terms, indices: tuple[Index, ...], columns: list[Node]) -> 
                         for opening in (ZERO, *placed(terms.parameters.weights, others)):
                             carried = Carried(stock, index, opening)
                             whole = [(c, carried if t == moved else t) for c, t in relation]
-                            yield Variant(_equation(whole), plain)
+                            yield Favoured.like(_equation(whole), plain)
                     yield plain
 
 
@@ -102,11 +103,23 @@ def _relations(
             relation = [(c, columns[position]) for position, c in sorted(coefficients.items())]
             is_wanted = not last_only or len(columns) - 1 in coefficients
             is_short = len(relation) <= (terms.depth.terms or len(relation)) + 1
-            if is_wanted and is_short and sum(term.is_variable for _, term in relation) > 1:
+            views = [term for _, term in relation if term.is_variable]
+            if is_wanted and is_short and len(views) > 1 and (last_only or not _is_circular(views)):
                 yield relation
 
 
-def _matrix(terms: Terms, indices: tuple[Index, ...], columns: Sequence[Node]) -> tuple[Array, Array]:
+def _is_circular(views: list[Node]) -> bool:
+    """Whether a term recurs inside another, as in `x = x * y`: a roundabout way to say less."""
+    return any(
+        a is not b and a in b.parts and (isinstance(b, Product) or len(variables_of(b)) > 1)
+        for a in views
+        for b in views
+    )
+
+
+def _matrix(
+    terms: Terms, indices: tuple[Index, ...], columns: Sequence[Node]
+) -> tuple[Array, Array]:
     """A row for each of some cells of the examples, and the example that each row is from."""
     scopes = terms.examples.scopes
     rng = np.random.default_rng(0)
@@ -116,10 +129,14 @@ def _matrix(terms: Terms, indices: tuple[Index, ...], columns: Sequence[Node]) -
         shape = (*scope.shape(indices), scope.size)
         count = math.prod(shape)
         quota = max(_MOST_ROWS // len(scopes), 6)
-        rows = np.arange(count) if count <= quota else np.sort(rng.choice(count, quota, replace=False))
+        rows = (
+            np.arange(count) if count <= quota else np.sort(rng.choice(count, quota, replace=False))
+        )
         *cells, batch = np.unravel_index(rows, shape) if count else [rows] * len(shape)
         spot = dict(zip(indices, cells, strict=True))
-        block = np.stack([scope.value(c).at(spot, batch).astype(np.float64) for c in columns], axis=1)
+        block = np.stack(
+            [scope.value(c).at(spot, batch).astype(np.float64) for c in columns], axis=1
+        )
         mask = scope.mask([condition for column in columns for condition in column.conditions])
         applies = slice(None) if mask is None else mask.at(spot, batch)
         blocks.append(block[applies])
@@ -156,12 +173,18 @@ def _integers(weights: Array, positions: list[int], target: int) -> dict[int, in
     used = np.flatnonzero(np.abs(weights) > 1e-6)
     fractions = []
     for weight in weights[used]:
-        fraction = Fraction(round(weight)) if abs(weight - round(weight)) < 1e-6 else Fraction(weight).limit_denominator(_LARGEST_DENOMINATOR)
+        fraction = (
+            Fraction(round(weight))
+            if abs(weight - round(weight)) < 1e-6
+            else Fraction(weight).limit_denominator(_LARGEST_DENOMINATOR)
+        )
         if abs(fraction - weight) > 1e-6:
             return {}
         fractions.append(fraction)
     scale = math.lcm(*(fraction.denominator for fraction in fractions))
-    return {positions[k]: int(-f * scale) for k, f in zip(used, fractions, strict=True)} | {target: scale}
+    return {positions[k]: int(-f * scale) for k, f in zip(used, fractions, strict=True)} | {
+        target: scale
+    }
 
 
 def _short_sums(matrix: Array, is_target: list[bool]) -> Iterator[dict[int, int]]:

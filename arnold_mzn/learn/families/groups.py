@@ -34,19 +34,31 @@ def propose(terms: Terms) -> Iterator[Proposal]:
         groupings = list(_groupings(terms, count))
         for size in (1, 2):
             for chosen in itertools.combinations(groupings, size):
-                if len({place.indices for _, place in chosen}) == size == len({a for a, _ in chosen}):
+                if (
+                    len({place.indices for _, place in chosen})
+                    == size
+                    == len({a for a, _ in chosen})
+                ):
                     yield from _tables(terms, count, chosen)
 
 
 def _groupings(terms: Terms, count: Node) -> Iterator[Grouping]:
     for category in terms.parameters.categories:
-        if category.declared and category.node.indices and terms.parameters.named_labels(Index(category.set)):
+        if (
+            category.declared
+            and category.node.indices
+            and terms.parameters.named_labels(Index(category.set))
+        ):
             yield from ((Index(category.set), p) for p in placed([category.node], count.indices))
     for index in count.indices:
         # Without a name for each member, a table would only memorise the examples' rows.
         labels = terms.parameters.named_labels(index)
-        if labels and (index.set.enum or len(labels) <= 4):
+        if labels and (index.set.enum or (len(labels) <= 4 and _has_long_axis(terms, count))):
             yield index, index
+
+
+def _has_long_axis(terms: Terms, count: Node) -> bool:
+    return any(min(terms.examples.sizes(index)) > 4 for index in count.indices)
 
 
 def _tables(terms: Terms, count: Sum, groupings: tuple[Grouping, ...]) -> Iterator[Rule]:
@@ -62,7 +74,9 @@ def _tables(terms: Terms, count: Sum, groupings: tuple[Grouping, ...]) -> Iterat
                 yield Rule(count, op, at(Table(axes, spellings, entries), *groupings))
 
 
-def _sample(terms: Terms, count: Node, groupings: tuple[Grouping, ...], group: tuple[Label, ...]) -> Array:
+def _sample(
+    terms: Terms, count: Node, groupings: tuple[Grouping, ...], group: tuple[Label, ...]
+) -> Array:
     """The values that the count takes in one group."""
     indices = ordered(count.indices)
     found = []

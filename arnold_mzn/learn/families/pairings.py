@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from arnold_mzn.learn.parameters import placed
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.rules.arithmetic import plus
-from arnold_mzn.rules.leaves import ONE, Number
+from arnold_mzn.rules.leaves import ONE, Number, Read
 from arnold_mzn.rules.logic import Compare, guarded, negate
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.views.lookup import at
@@ -28,6 +28,15 @@ class Pairing:
     """The axis, if the two are a fixed step apart on it."""
     free: bool = False
     """Whether the data or an order of the positions picks the pairs, so that many can be."""
+
+    @property
+    def is_every_pair(self) -> bool:
+        return (
+            self.free
+            and not self.here
+            and len(self.conditions) == 1
+            and not any(isinstance(part, Read) for part in self.conditions[0].parts)
+        )
 
     def first(self, node: Node) -> Node:
         return guarded(at(node, *self.here), *self.conditions)
@@ -84,7 +93,9 @@ def _any_two(terms: Terms, node: Node, index: Index) -> Iterator[Pairing]:
     for kind in terms.parameters.reads:
         if kind.indices == (index,) and not kind.is_boolean:
             alike = Compare(kind, "=", at(kind, (index, other)))
-            if terms.parameters.is_nominal(kind) or any(kind in c.node.parts for c in terms.parameters.categories):
+            if terms.parameters.is_nominal(kind) or any(
+                kind in c.node.parts for c in terms.parameters.categories
+            ):
                 yield Pairing((), there, (in_order, alike), free=True)
                 yield Pairing((), there, (in_order, negate(alike)), free=True)
 
@@ -100,8 +111,12 @@ def _edges(terms: Terms, node: Node, index: Index) -> Iterator[Pairing]:
     pairs = [(a, b) for a, b in itertools.combinations(ends, 2) if a.indices == b.indices]
     for end in ends:
         for side in end.indices:
-            if set(terms.examples.sizes(side)) == {2} and (labels := terms.parameters.named_labels(side)):
-                first, second = (Number(label.value) if not side.set.enum else label for label in labels)
+            if set(terms.examples.sizes(side)) == {2} and (
+                labels := terms.parameters.named_labels(side)
+            ):
+                first, second = (
+                    Number(label.value) if not side.set.enum else label for label in labels
+                )
                 pairs.append((at(end, (side, first)), at(end, (side, second))))
         if index in end.indices:
             pairs.append((index, end))

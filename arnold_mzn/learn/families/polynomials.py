@@ -19,7 +19,7 @@ from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.pair import Uniform
 from arnold_mzn.rules.views.slice import from_end, from_start, off_diagonal
 
-_MOST_SUMS_OF_TERMS = 400
+_MOST_SUMS_OF_TERMS = 200
 
 
 def propose(terms: Terms) -> Iterator[Proposal]:
@@ -48,7 +48,11 @@ def _guarded(terms: Terms) -> Iterator[Proposal]:
             yield Measure(Where(term, guard))
     for read in terms.vocabulary.ordinals:
         for given in placed(terms.parameters.reads, read.indices):
-            if isinstance(given, Read) and read.tensor.is_enum and given.tensor.values == read.tensor.values:
+            if (
+                isinstance(given, Read)
+                and read.tensor.is_enum
+                and given.tensor.values == read.tensor.values
+            ):
                 for op in ("=", "!=", "<=", ">="):
                     yield Rule(read, op, given)
                 yield from (Rule(Where(read, g), "=", given) for g in placed(guards, read.indices))
@@ -66,14 +70,20 @@ def _ends(terms: Terms) -> Iterator[Proposal]:
                 yield Measure(end)
                 yield from _definitions(terms, end)
     loads = [term for term in (*terms.plain, *terms.weighted) if isinstance(term, Sum)]
-    finishes = [plus(s, d) for s in vocabulary.integers for d in vocabulary.durations(s) if d.indices]
-    for node in (*vocabulary.integers, *finishes, *(load for load in loads if len(load.indices) == 1)):
+    finishes = [
+        plus(s, d) for s in vocabulary.integers for d in vocabulary.durations(s) if d.indices
+    ]
+    for node in (
+        *vocabulary.integers,
+        *finishes,
+        *(load for load in loads if len(load.indices) == 1),
+    ):
         for over in subsets(node.indices, 1):
             most, least = Extremum(node, over, "max"), Extremum(node, over, "min")
             if min(min(terms.examples.sizes(index)) for index in over) > 1:
                 for extreme in (most, least, minus(most, least)):
                     yield from _definitions(terms, extreme)
-                if node not in finishes:
+                if node not in finishes and terms.examples.span(minus(most, least))[1] > 0:
                     yield Measure(minus(most, least), ops=("<=",))
 
 
@@ -96,21 +106,24 @@ def _comparisons(terms: Terms) -> Iterator[Proposal]:
     scaled = [term for term in terms.weighted if isinstance(term, Product)]
     for position, first in enumerate(vocabulary.ordinals):
         for second in vocabulary.ordinals[:position]:
-            if first.tensor.values == second.tensor.values or not (first.tensor.is_enum or second.tensor.is_enum):
+            if first.tensor.values == second.tensor.values and _nested(first, second):
                 yield Rule(first, "!=", second)
                 if first.tensor.is_enum:
                     yield from (Rule(first, op, second) for op in ("=", "<=", ">="))
+    varying = [t for t in (*terms.plain, *terms.weighted, *terms.deep) if terms.varies(t)]
     for position, right in enumerate((*bare, *scaled)):
-        earlier = {*(*bare, *scaled)[: position + 1]}
+        earlier = set(bare[:position] if right in bare else scaled[: position - len(bare)])
         names = variables_of(right)
-        for left in (*terms.plain, *terms.weighted, *terms.deep):
+        for left in varying:
             if left in earlier or names & variables_of(left) or not _nested(left, right):
+                continue
+            if right in bare and left in scaled:
                 continue
             if right in bare and left in terms.plain:
                 yield Measure(minus(left, right), signed=True)
             elif right in bare or left not in terms.deep:
                 yield from (Rule(left, op, right) for op in ("<=", ">="))
-    sums = [term for term in (*terms.plain, *terms.weighted) if isinstance(term, Sum)]
+    sums = [term for term in varying if isinstance(term, Sum) and term not in terms.deep]
     for left, right in itertools.combinations(sums, 2):
         if set(left.indices) == set(right.indices) and left.bits + right.bits <= 16:
             yield from (Rule(left, op, right) for op in ("<=", ">="))
@@ -130,9 +143,14 @@ def _implications(terms: Terms) -> Iterator[Proposal]:
 def _sums_of_terms(terms: Terms, count: int) -> Iterator[Proposal]:
     """Terms over the same indices, added up. Asked for outright, they take every sign."""
     by_indices: dict[frozenset[Node], list[Node]] = {}
-    simple = [t for t in terms.plain if not any(part in terms.vocabulary.flags for part in t.parts[1:]) or t.bits < 5]
+    simple = [
+        t
+        for t in terms.plain
+        if not any(part in terms.vocabulary.flags for part in t.parts[1:]) or t.bits < 5
+    ]
     for term in (*simple, *terms.weighted, *(terms.deep if terms.depth.terms else ())):
-        by_indices.setdefault(frozenset(term.indices), []).append(term)
+        if terms.varies(term):
+            by_indices.setdefault(frozenset(term.indices), []).append(term)
     signs = (1, -1) if terms.depth.terms else (1,)
     sums = (
         linear(zip((1, *others), chosen, strict=True))

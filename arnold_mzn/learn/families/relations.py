@@ -34,13 +34,15 @@ def propose(terms: Terms) -> Iterator[Proposal]:
             first, second = pairing.first(flag), pairing.second(flag)
             if pairing.along:
                 yield Measure(Sum(product(negate(truth(first)), truth(second)), (pairing.along,)))
-            elif pairing.free and len(pairing.conditions) != 1:
+            elif pairing.free and not pairing.is_every_pair:
                 yield Rule(plus(first, second), "<=", ONE)
 
 
 def _orders(terms: Terms, node: Node, pairing: Pairing) -> Iterator[Proposal]:
     first, second = pairing.first(node), pairing.second(node)
-    yield from (Rule(first, op, second) for op in ("=", "!=", "<=", ">="))
+    yield from (Rule(first, op, second) for op in ("=", "<=", ">="))
+    if not pairing.is_every_pair:  # that is all-different
+        yield Rule(first, "!=", second)
     yield from (Rule(plus(a, ONE), "<=", b) for a, b in ((first, second), (second, first)))
     yield from _agreements(node, pairing, Compare(first, "=", second))
     if isinstance(node, Read) and node.tensor.is_enum:
@@ -56,7 +58,9 @@ def _orders(terms: Terms, node: Node, pairing: Pairing) -> Iterator[Proposal]:
         if duration.indices:
             before = plus(first, pairing.first(duration)), second
             after = plus(second, pairing.second(duration)), first
-            yield from (Rule(end, op, start) for end, start in (before, after) for op in ("<=", "="))
+            yield from (
+                Rule(end, op, start) for end, start in (before, after) for op in ("<=", "=")
+            )
             if pairing.free:
                 yield Measure(minus(second, before[0]), ops=(">=",))
                 yield holds(Either(*(Compare(end, "<=", start) for end, start in (before, after))))

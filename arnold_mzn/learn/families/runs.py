@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Measure, Proposal, holds
+from arnold_mzn.learn.proposals import Favoured, Measure, Proposal, holds
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.rules.arithmetic import minus
 from arnold_mzn.rules.leaves import ONE, Learned, Number
-from arnold_mzn.rules.logic import truth
+from arnold_mzn.rules.logic import Compare, truth
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.views.label import Among
 from arnold_mzn.rules.views.window import Lasts, Window
 
+_USUAL_RUN_BITS = 6.0
+_USUAL_RUNS = range(3, 8)
 _WIDTHS = (3, 4, 5, 6, 7, 14)
 _LONGEST_RUN = 14
 _LONGEST_SHORTEST_RUN = 5
@@ -53,7 +56,11 @@ def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
         yield holds(Lasts(truth(signal), index, minus(length, ONE)))
     for value in range(2, min(_LONGEST_RUN, size - 2) + 1):
         window = Window(signal, index, Learned(value))
-        yield Rule(window, "<=", Learned(value))
+        # Nearly every roster limits the days worked in a row, and few limit runs of one value.
+        is_usual = value in _USUAL_RUNS and not (isinstance(signal, Compare) and signal.op == "=")
+        is_usual &= not (isinstance(signal, Among) and signal.inside) and len(signal.indices) <= 2
+        rule = Rule(window, "<=", Learned(value))
+        yield Favoured(rule, rule.bits - _USUAL_RUN_BITS - 0.1 * signal.bits) if is_usual else rule
         if terms.examples.span(window)[1] <= value:
             break
     for value in range(2, min(_LONGEST_SHORTEST_RUN, size // 2) + 1):

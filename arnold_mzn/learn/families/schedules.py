@@ -16,14 +16,25 @@ from arnold_mzn.rules.views.interval import PeakUse
 
 def propose(terms: Terms) -> Iterator[Proposal]:
     vocabulary = terms.vocabulary
+    # One length for all tasks is worth trying only where the data gives no others.
+    unbound = [
+        s for s in vocabulary.integers if not any(d.indices for d in vocabulary.durations(s))
+    ]
+    unbound = unbound if len(vocabulary.reads) <= 2 else []
     for start in vocabulary.integers:
         for duration in vocabulary.durations(start) if start.indices else ():
             if duration.is_variable:
                 yield Measure(plus(start, duration), ops=("<=",))
             for end in vocabulary.integers:
-                if duration.is_variable and end not in (start, duration) and set(end.indices) <= set(start.indices):
+                if (
+                    duration.is_variable
+                    and end not in (start, duration)
+                    and set(end.indices) <= set(start.indices)
+                ):
                     yield Measure(minus(plus(start, duration), end), ops=("<=",))
-            for need in _needs(terms, start, duration):
+            for need in (
+                _needs(terms, start, duration) if duration.indices or start in unbound else ()
+            ):
                 for tasks in subsets(start.indices, 1):
                     if need == ONE or set(tasks) & set(need.indices):
                         yield Measure(PeakUse(start, duration, need, tasks), ops=("<=",))
@@ -42,5 +53,10 @@ def _needs(terms: Terms, start: Node, duration: Node) -> Iterator[Node]:
     ]
     for need in (*fixed, *varying):
         is_whole = next(terms.examples.values(need)).dtype.kind in "ib"
-        if need != duration and is_whole and not need.conditions and terms.examples.span(need)[0] >= 0:
+        if (
+            need != duration
+            and is_whole
+            and not need.conditions
+            and terms.examples.span(need)[0] >= 0
+        ):
             yield need

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator
 
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Proposal, Variant
+from arnold_mzn.learn.proposals import Proposal, Favoured
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.rules.arithmetic import plus, product
 from arnold_mzn.rules.leaves import ONE, Number, Read
@@ -33,7 +33,9 @@ def propose(terms: Terms) -> Iterator[Proposal]:
                 yield _never(first, shifted(second, index, Number(2)))
                 yield _never(ends, shifted(truth(second), index, Number(2)))
     for signal in (*vocabulary.labels, *vocabulary.flags):
-        for index, kind in itertools.product(vocabulary.axes(signal, _SHORTEST_AXIS), signal.indices):
+        for index, kind in itertools.product(
+            vocabulary.axes(signal, _SHORTEST_AXIS), signal.indices
+        ):
             if kind != index:
                 yield from _tabled(terms, signal, index, kind)
 
@@ -49,7 +51,7 @@ def _tabled(terms: Terms, signal: Node, index: Index, kind: Index) -> Iterator[P
     for table in placed(tables, (kind, following)):
         plain = _never(Where(signal, table), shifted(later, index))
         for opening in _openings(terms, signal, index):
-            yield Variant(_never(Where(Carried(signal, index, opening), table), later), plain)
+            yield Favoured.like(_never(Where(Carried(signal, index, opening), table), later), plain)
         yield plain
 
 

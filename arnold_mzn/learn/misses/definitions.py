@@ -25,11 +25,20 @@ class Definition:
     value: Node
 
     @property
+    def is_mutual(self) -> bool:
+        """Whether it ties cells of one variable together. Then those that a move left alone
+        follow those that it changed."""
+        return (
+            variables_of(self.value) >= {self.subject.tensor.name}
+            and len(terms_of(self.value)) == 1
+        )
+
+    @property
     def is_whole(self) -> bool:
         """Whether it gives every cell."""
-        return not self.rule.conditions
+        return not self.rule.conditions and not self.is_mutual
 
-    def enforce(self, scope: Scope, variable: Variable, columns: Array) -> Array:
+    def enforce(self, scope: Scope, variable: Variable, columns: Array, before: Array) -> Array:
         """Rewrite the subject in those columns of the scope's batch. Returns where it fits."""
         indices = ordered(self.subject.indices)
         order = (*(indices.index(index) for index in self.subject.subscripts), len(indices))
@@ -37,7 +46,9 @@ class Definition:
         applies = columns
         if (mask := scope.mask(self.rule.conditions)) is not None:
             applies = scope.spread(mask, indices).transpose(order) & columns
-        is_recursive = variable.name in variables_of(self.value)
+        if self.is_mutual:
+            applies = applies & (target == before.reshape(target.shape))
+        is_recursive = variable.name in variables_of(self.value) and not self.is_mutual
         fits = np.ones(scope.size, dtype=np.bool_)
         for _ in range(max(variable.shape, default=1) if is_recursive else 1):
             values = scope.spread(scope.value(self.value), indices).transpose(order)
@@ -67,8 +78,15 @@ def definition_in(rule: Rule) -> Definition | None:
         if set(subject.indices) != set(rule.indices):
             continue
         value = linear((-coefficient * c, t) for c, t in signed if t != term)
+        if _is_circular(subject.tensor.name, value):
+            continue
         if rule.op == "=":
             return Definition(rule, subject, value)
-        if rule.op == "!=" and rule.conditions and subject.limits == value.limits == (0, 1):
+        if rule.op == "!=" and subject.limits == value.limits == (0, 1):
             return Definition(rule, subject, negate(truth(value)))
     return None
+
+
+def _is_circular(name: str, value: Node) -> bool:
+    """A variable may follow from a few of its own cells, as a stock does from the last one."""
+    return any(part.bound_indices and name in variables_of(part) for part in value.parts)

@@ -91,12 +91,53 @@ class Blocks(Move):
     def propose(self, state: State, columns: Array, rng: np.random.Generator) -> list[Edit]:
         grid = np.arange(self.variable.size).reshape(self.variable.shape)
         block = grid[tuple(slice(None) if a in self.whole else 0 for a in range(grid.ndim))].ravel()
-        corners = grid[tuple(0 if a in self.whole else slice(None) for a in range(grid.ndim))].ravel()
+        corners = grid[
+            tuple(0 if a in self.whole else slice(None) for a in range(grid.ndim))
+        ].ravel()
         first = rng.choice(corners, len(columns))
-        here, there = block[:, None] + first, block[:, None] + self._neighbours(first, self.axis, rng)
+        here, there = (
+            block[:, None] + first,
+            block[:, None] + self._neighbours(first, self.axis, rng),
+        )
         if not self.copies:
             here, there = np.concatenate([here, there]), np.concatenate([there, here])
-        return [Edit(v, here, state[v.name][there, columns].astype(np.int64)) for v in self.together]
+        return [
+            Edit(v, here, state[v.name][there, columns].astype(np.int64)) for v in self.together
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Impersonate(Move):
+    """Two members of a set take each other's place in one slice, on every axis over that set
+    and as values, in every variable of `together`. A matching stays a matching."""
+
+    axes: tuple[int, ...]
+    together: tuple[Variable, ...]
+
+    def propose(self, state: State, columns: Array, rng: np.random.Generator) -> list[Edit]:
+        variable, count = self.variable, len(columns)
+        grid = np.arange(variable.size).reshape(variable.shape)
+        length = variable.shape[self.axes[0]]
+        slices = np.moveaxis(grid, self.axes, range(len(self.axes))).reshape(
+            *[length] * len(self.axes), -1
+        )
+        cells = sources = slices[..., rng.integers(slices.shape[-1], size=count)]
+        one, other = rng.integers(length, size=(2, count))
+        order = _swapped(np.arange(length)[:, None], one, other)
+        for axis in range(len(self.axes)):
+            shape = [length if a == axis else 1 for a in range(len(self.axes))]
+            sources = np.take_along_axis(sources, order.reshape(*shape, count), axis)
+        edits = []
+        for each in self.together:
+            values = state[each.name][sources.reshape(-1, count), columns].astype(np.int64)
+            if each.domain == variable.axes[self.axes[0]]:
+                values = _swapped(values, one + each.low, other + each.low)
+            edits.append(Edit(each, cells.reshape(-1, count), values))
+        return edits
+
+
+def _swapped(values: Array, one: Array, other: Array) -> Array:
+    return np.where(values == one, other, np.where(values == other, one, values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +151,7 @@ class Relabel(Move):
         current = self._current(state, cells, columns)
         one = current[rng.integers(len(cells), size=len(columns)), np.arange(len(columns))]
         other = self.variable.values(one, rng)
-        values = np.where(current == one, other, np.where(current == other, one, current))
-        return [Edit(self.variable, cells, values)]
+        return [Edit(self.variable, cells, _swapped(current, one, other))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,12 +165,18 @@ class Slide(Move):
         current = self._current(state, cells, columns)
         threshold = current[rng.integers(len(cells), size=len(columns)), np.arange(len(columns))]
         moved = (current - threshold) * (2 * rng.integers(2, size=len(columns)) - 1) >= 0
-        return [Edit(self.variable, cells, current + moved * self.variable.steps(len(columns), rng))]
+        return [
+            Edit(self.variable, cells, current + moved * self.variable.steps(len(columns), rng))
+        ]
 
 
 def _lines(variable: Variable, axis: int | None, count: int, rng: np.random.Generator) -> Array:
     grid = np.arange(variable.size).reshape(variable.shape)
-    lines = grid.reshape(-1, 1) if axis is None else np.moveaxis(grid, axis, 0).reshape(variable.shape[axis], -1)
+    lines = (
+        grid.reshape(-1, 1)
+        if axis is None
+        else np.moveaxis(grid, axis, 0).reshape(variable.shape[axis], -1)
+    )
     return lines[:, rng.integers(lines.shape[1], size=count)]
 
 
@@ -152,11 +198,19 @@ def moves_of(variable: Variable, variables: list[Variable]) -> Iterator[Move]:
             yield Exchange(variable, 0.5 / len(corners), pair, trades=False)
     if corners:
         yield Exchange(variable, 0.3, (), trades=False)
-    alike = tuple(other for other in variables if other.axes == variable.axes and not other.is_defined)
-    blocks = [(a, whole) for a in axes for whole in subsets([b for b in axes if b != a], len(alike) == 1)]
+    alike = tuple(
+        other for other in variables if other.axes == variable.axes and not other.is_defined
+    )
+    blocks = [
+        (a, whole) for a in axes for whole in subsets([b for b in axes if b != a], len(alike) == 1)
+    ]
     for axis, whole in blocks:
         yield Blocks(variable, 1.0 / len(blocks), axis, whole, alike)
         yield Blocks(variable, 0.2 / len(blocks), axis, whole, alike, copies=True)
+    for index_set in dict.fromkeys(variable.axes[axis] for axis in axes):
+        over = tuple(axis for axis in axes if variable.axes[axis] == index_set)
+        if len(over) > 1 or variable.domain == index_set:
+            yield Impersonate(variable, 2.0, over, alike)
     for line in (None, *axes) if corners else (None,):
         if not is_switch:
             kind = Slide if variable.is_amount else Relabel

@@ -13,9 +13,10 @@ from arnold_mzn.learn.misses.definitions import Definition, definition_in
 from arnold_mzn.learn.misses.walk import Pool, Walker
 from arnold_mzn.learn.verdicts import Verdicts
 
-_MOST_INSTANCES = 6
+_MOST_INSTANCES = 4
 _MOST_MEMBERS = 2000
 _LEAST_MEMBERS = 40
+_CLOSER_LOOK = 4
 _POOL_CELLS = 3_000_000
 
 
@@ -28,19 +29,25 @@ class Sampler:
         likely = _likely_definitions(candidates)
         self.walkers = [Walker(examples.problem, examples.instances[k], likely) for k in picked]
 
-    def pools(self, chosen: Sequence[Candidate]) -> list[Pool]:
+    def pools(self, chosen: Sequence[Candidate], effort: int = 1) -> list[Pool]:
         rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
         pools = []
         for walker in self.walkers:
             affordable = min(_MOST_MEMBERS, _POOL_CELLS // max(walker.cells, 1))
             size = max(affordable // len(self.walkers), _LEAST_MEMBERS)
-            pools.append(walker.draw(rules, size, self._rng))
+            pools.append(walker.draw(rules, size, self._rng, effort))
         return pools
 
     def verdicts(
         self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock
     ) -> Verdicts:
         return Verdicts(self.pools(chosen), list(candidates), chosen, self._count, clock)
+
+    def closer_verdicts(
+        self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock
+    ) -> Verdicts:
+        """From more near misses and longer walks, which only a few candidates can afford."""
+        return Verdicts(self.pools(chosen, _CLOSER_LOOK), candidates, chosen, self._count, clock)
 
 
 def _likely_definitions(candidates: Sequence[Candidate]) -> list[Definition]:

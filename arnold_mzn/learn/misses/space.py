@@ -10,6 +10,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array, Instance
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 from arnold_mzn.rules.grid import dtype_for
+from arnold_mzn.rules.node import cached
 
 State = dict[str, Array]
 """For each variable, its cells in a row-major column per assignment."""
@@ -21,6 +22,7 @@ _FEW_VALUES = 8
 class Variable:
     name: str
     axes: tuple[IndexSet, ...]
+    domain: IndexSet | None
     shape: tuple[int, ...]
     seen: Array
     """Its values in the examples, as (cells, examples)."""
@@ -45,11 +47,24 @@ class Variable:
             if not isinstance(members, range) and ceiling - floor < 2**16:
                 gaps = np.setdiff1d(np.arange(floor, ceiling), members)
         margin = (most - least) // 2 + _FEW_VALUES
-        low, high = int(max(floor, least - margin, -(2**62))), int(min(ceiling, most + margin, 2**62))
+        low, high = (
+            int(max(floor, least - margin, -(2**62))),
+            int(min(ceiling, most + margin, 2**62)),
+        )
         dtype = np.bool_ if tensor.kind is not Kind.INT else dtype_for(max(-low, high, 1))
         seen = np.ascontiguousarray(seen, dtype=dtype)
+        domain = tensor.values if tensor.kind is Kind.INT else None
         return cls(
-            tensor.name, tensor.array_axes, shape, seen, low, high, gaps, is_nominal, tensor.defined
+            tensor.name,
+            tensor.array_axes,
+            domain,
+            shape,
+            seen,
+            low,
+            high,
+            gaps,
+            is_nominal,
+            tensor.defined,
         )
 
     @property
@@ -60,6 +75,7 @@ class Variable:
     def is_amount(self) -> bool:
         return not self.is_nominal and self.high - self.low > 1
 
+    @cached
     def unrest(self) -> float:
         """The chance that a cell changes when it is drawn again from the values seen."""
         shares = np.unique(self.seen, return_counts=True)[1] / max(self.seen.size, 1)
@@ -81,8 +97,10 @@ class Variable:
         drawn = self.seen.ravel()[rng.integers(self.seen.size, size=count)].astype(np.int64)
         way = rng.random(count)
         uniform = rng.integers(self.low, self.high + 1, size=count)
-        drawn = np.where(way < (0.2 if self.high - self.low > 1 else 0.04), uniform, drawn)
-        return np.where(way > 0.6, current + self.steps(count, rng), drawn) if self.is_amount else drawn
+        if not self.is_amount:
+            return np.where(way < (0.2 if self.high - self.low > 1 else 0.04), uniform, drawn)
+        fresh = np.where(rng.random(count) < 0.55, uniform, current + self.steps(count, rng))
+        return np.where(way < 1.4 * self.unrest, fresh, drawn)
 
 
 def shaped(state: State, variables: list[Variable]) -> dict[str, Array]:

@@ -15,11 +15,16 @@ from arnold_mzn.problem.instances import Array, Instance, Problem
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
 
-NEAR, FAR = -2, -1
-"""Strata. A walk that ignored one of the rules has that rule's position instead."""
+NEAR, WIDE, FAR = -3, -2, -1
+"""Strata: one move of a few cells, one move of a block, and a longer walk. A walk that ignored
+one of the rules has that rule's position instead."""
+
+_INVALID, _ALLOWED = -2, -1
+_FEW_EDITS = 4
 
 _ROUNDS = 4
 _STEPS = 24
+_FEW_CELLS = 40
 _TRIES = 6
 _WITNESSES = 0.1
 _IGNORE_DEFINITION = 0.2
@@ -48,7 +53,9 @@ class Walker:
         """`likely` are definitions that hold in the examples, whether chosen or not."""
         axes = {axis for tensor in problem.tensors for axis in tensor.array_axes}
         self.instance = instance
-        self.variables = [Variable.of(t, instance, t.is_enum or t.values in axes) for t in problem.variables]
+        self.variables = [
+            Variable.of(t, instance, t.is_enum or t.values in axes) for t in problem.variables
+        ]
         self.cells = sum(variable.size for variable in self.variables)
         self.premises = Premises(problem.source, instance, problem.variables)
         self.start: State = {variable.name: variable.seen for variable in self.variables}
@@ -57,7 +64,7 @@ class Walker:
         if not len(self.origins):
             self.origins = np.arange(self.examples.size)
         self.likely = likely
-        self._unrest = np.array([max(v.size, 1) * v.unrest() for v in self.variables])
+        self._unrest = np.array([max(v.size, 1) * v.unrest for v in self.variables])
         self._baselines: dict[Rule, Array] = {}
         self._reaches: dict[Rule, list[float]] = {}
 
@@ -76,14 +83,28 @@ class Walker:
             self._baselines[rule] = rule.breaks(self.examples)
         return np.asarray(rule.breaks(scope) > self._baselines[rule][origins])
 
-    def draw(self, rules: Sequence[tuple[Rule, bool]], size: int, rng: np.random.Generator) -> Pool:
+    def draw(
+        self,
+        rules: Sequence[tuple[Rule, bool]],
+        size: int,
+        rng: np.random.Generator,
+        effort: int = 1,
+    ) -> Pool:
         """About `size` assignments. Each rule comes with whether it has exceptions."""
         walk = _Walk(self, rules, rng)
-        parts = [*walk.near(size * 3 // 5), walk.far(size * 2 // 5)] if walk.moves else []
-        return self.pool([*parts, _Part(_take(self.start, self.origins[:1]), self.origins[:1], FAR, 0.0)])
+        parts = (
+            [*walk.near(size * effort * 3 // 5), *walk.far(size // 3, _STEPS * effort)]
+            if walk.moves
+            else []
+        )
+        return self.pool(
+            [*parts, _Part(_take(self.start, self.origins[:1]), self.origins[:1], FAR, 0.0)]
+        )
 
     def pool(self, parts: Sequence[_Part]) -> Pool:
-        state = {name: np.concatenate([p.state[name] for p in parts], axis=1) for name in self.start}
+        state = {
+            name: np.concatenate([p.state[name] for p in parts], axis=1) for name in self.start
+        }
         origins = np.concatenate([part.origins for part in parts])
         changed = [(state[v.name] != v.seen[:, origins]).sum(axis=0) for v in self.variables]
         return Pool(
@@ -109,7 +130,9 @@ def _take(state: State, columns: Array) -> State:
 
 
 class _Walk:
-    def __init__(self, walker: Walker, rules: Sequence[tuple[Rule, bool]], rng: np.random.Generator) -> None:
+    def __init__(
+        self, walker: Walker, rules: Sequence[tuple[Rule, bool]], rng: np.random.Generator
+    ) -> None:
         self._walker, self._rules, self._rng = walker, rules, rng
         self._by_name = {variable.name: variable for variable in walker.variables}
         self._definitions: list[tuple[int, Definition]] = []
@@ -119,7 +142,9 @@ class _Walk:
             if definition and definition.subject.tensor.name not in given:
                 self._definitions.append((position, definition))
                 given |= {definition.subject.tensor.name} if definition.is_whole else set()
-        self._definitions += [(NEAR, d) for d in walker.likely if d.subject.tensor.name not in given]
+        self._definitions += [
+            (NEAR, d) for d in walker.likely if d.subject.tensor.name not in given
+        ]
         free = [v for v in walker.variables if v.size and v.high > v.low and not v.is_defined]
         self.moves: list[Move] = []
         shares = []
@@ -135,61 +160,93 @@ class _Walk:
         """Single moves from the examples: those that the rules allow, and some that they do not."""
         batches, wanted, allowed = [], size, 0
         for _ in range(_ROUNDS):
-            state, origins, kinds = self._from_examples(wanted)
+            state, origins, kinds, strata = self._from_examples(wanted)
             if not len(origins):
                 break
             ignored = self._rng.integers(max(len(self._rules), 1), size=len(origins))
             ignored = np.where(self._rng.random(len(origins)) < _IGNORE_DEFINITION, ignored, FAR)
-            refused, valid = self._judge(state, origins, ignored)
-            valid &= np.any([(state[n] != s[:, origins]).any(axis=0) for n, s in self._walker.start.items()], axis=0)
+            before = _take(self._walker.start, origins)
+            refused, valid = self._judge(state, before, origins, ignored)
+            valid &= np.any([(state[name] != before[name]).any(axis=0) for name in state], axis=0)
             broken = refused.sum(axis=0)
-            groups = np.where(broken == 1, refused.argmax(axis=0) if len(refused) else 0, len(refused))
-            groups = np.where(valid, np.where(broken == 0, FAR, groups), NEAR)
-            batches.append((state, origins, groups))
-            self._adapt(kinds, groups == FAR)
-            allowed += int((groups == FAR).sum())
+            groups = np.where(
+                broken == 1, refused.argmax(axis=0) if len(refused) else 0, len(refused)
+            )
+            groups = np.where(valid, np.where(broken == 0, _ALLOWED, groups), _INVALID)
+            batches.append((state, origins, strata, groups))
+            self._adapt(kinds, groups == _ALLOWED)
+            allowed += int((groups == _ALLOWED).sum())
             if allowed >= 0.7 * size:
                 break
-            wanted = min(3 * size, int((size - allowed) * len(origins) / max((groups == FAR).sum(), 1)))
+            wanted = min(
+                3 * size, int((size - allowed) * len(origins) / max((groups == _ALLOWED).sum(), 1))
+            )
         return self._thin(batches, size)
 
-    def _thin(self, batches: list[tuple[State, Array, Array]], size: int) -> list[_Part]:
+    def _thin(self, batches: list[tuple[State, Array, Array, Array]], size: int) -> list[_Part]:
         """Keep a fair sample of each group: allowed, refused by one given rule, or by several."""
         if not batches:
             return []
-        totals = np.bincount(np.concatenate([groups for *_, groups in batches]) - NEAR)
-        quotas = np.full(len(totals), max(_WITNESSES * size * min(1, 8 / max(len(self._rules), 1)), 8))
-        quotas[: FAR - NEAR + 1] = [0, size][: len(totals)]
+        totals = np.bincount(
+            np.concatenate([groups for *_, groups in batches]) - _INVALID, minlength=2
+        )
+        quotas = np.full(
+            len(totals), max(_WITNESSES * size * min(1, 8 / max(len(self._rules), 1)), 8)
+        )
+        quotas[:2] = 0, size
         rates = np.minimum(quotas / np.maximum(totals, 1), 1)
         parts = []
-        for state, origins, groups in batches:
-            kept = np.flatnonzero(self._rng.random(len(groups)) < rates[groups - NEAR])
-            parts.append(_Part(_take(state, kept), origins[kept], NEAR, 1 / rates[groups[kept] - NEAR]))
+        for state, origins, strata, groups in batches:
+            kept = np.flatnonzero(self._rng.random(len(groups)) < rates[groups - _INVALID])
+            parts.append(
+                _Part(
+                    _take(state, kept),
+                    origins[kept],
+                    strata[kept],
+                    1 / rates[groups[kept] - _INVALID],
+                )
+            )
         return parts
 
-    def far(self, size: int) -> _Part:
-        """The ends of longer walks. Half of them ignore one rule each."""
+    def far(self, size: int, steps: int) -> list[_Part]:
+        """The ends of longer walks. Half of them ignore one rule each, and so can pass through to
+        allowed assignments that no allowed moves lead to: the last such one is kept too."""
         origins = self._rng.choice(self._walker.origins, size)
         ignored = np.full(size, FAR)
         if self._rules:
             ignored[size // 2 :] = np.arange(size - size // 2) % len(self._rules)
         state = _take(self._walker.start, origins)
-        columns = np.tile(np.arange(size), _TRIES if self._walker.cells > 30 else 2)
-        for kind in self._rng.choice(len(self.moves), _STEPS, p=self._shares):
+        lawful = _take(self._walker.start, origins)
+        strayed, returned = np.zeros((2, size), dtype=np.bool_)
+        columns = np.tile(np.arange(size), _TRIES if self._walker.cells > _FEW_CELLS else 3)
+        for kind in self._rng.choice(len(self.moves), steps, p=self._shares):
             edits = self.moves[kind].propose(state, columns, self._rng)
             useful = np.flatnonzero(effective(state, columns, edits))
-            moved, first = np.unique(columns[useful], return_index=True)
+            if self._walker.cells > _FEW_CELLS:  # otherwise several tries cost no more than one
+                useful = useful[np.unique(columns[useful], return_index=True)[1]]
+            moved = columns[useful]
             if len(moved):
-                proposed = _apply(state, moved, edits, useful[first])
-                refused, valid = self._judge(proposed, origins[moved], ignored[moved])
+                proposed = _apply(state, moved, edits, useful)
+                refused, valid = self._judge(
+                    proposed, _take(state, moved), origins[moved], ignored[moved]
+                )
                 others = np.arange(len(refused))[:, None] != ignored[moved]
                 accepted = np.flatnonzero(valid & ~(refused & others).any(axis=0))
+                accepted = accepted[np.unique(moved[accepted], return_index=True)[1]]
+                obeys = ~refused[:, accepted].any(axis=0)
+                back = accepted[obeys & strayed[moved[accepted]]]
+                strayed[moved[accepted[~obeys]]] = returned[moved[back]] = True
                 for name, values in proposed.items():
                     state[name][:, moved[accepted]] = values[:, accepted]
-        return _Part(state, origins, ignored, 1.0)
+                    lawful[name][:, moved[back]] = values[:, back]
+        through = np.flatnonzero(returned)
+        return [
+            _Part(state, origins, ignored, 1.0),
+            _Part(_take(lawful, through), origins[through], FAR, 1.0),
+        ]
 
-    def _from_examples(self, count: int) -> tuple[State, Array, Array]:
-        start, states, origins, kinds = self._walker.start, [], [], []
+    def _from_examples(self, count: int) -> tuple[State, Array, Array, Array]:
+        start, states, origins, kinds, strata = self._walker.start, [], [], [], []
         for kind, wanted in enumerate(self._rng.multinomial(count, self._shares)):
             if wanted:
                 columns = self._rng.choice(self._walker.origins, _TRIES * wanted)
@@ -198,8 +255,11 @@ class _Walk:
                 states.append(_apply(start, columns[useful], edits, useful))
                 origins.append(columns[useful])
                 kinds.append(np.full(len(useful), kind))
+                strata.append(
+                    np.full(len(useful), NEAR if len(edits[0].cells) <= _FEW_EDITS else WIDE)
+                )
         state = {name: np.concatenate([s[name] for s in states], axis=1) for name in start}
-        return state, np.concatenate(origins), np.concatenate(kinds)
+        return state, np.concatenate(origins), np.concatenate(kinds), np.concatenate(strata)
 
     def _adapt(self, kinds: Array, allowed: Array) -> None:
         """Try less often the moves that the rules never allow."""
@@ -208,7 +268,9 @@ class _Walk:
         self._shares = self._shares * np.clip(rates / (rates @ self._shares), 0.5, 1)
         self._shares /= self._shares.sum()
 
-    def _judge(self, state: State, origins: Array, ignored: Array) -> tuple[Array, Array]:
+    def _judge(
+        self, state: State, before: State, origins: Array, ignored: Array
+    ) -> tuple[Array, Array]:
         """Carry defined variables along. Then: which rule refuses which column, and which columns
         the domains and the expert allow."""
         walker = self._walker
@@ -219,7 +281,8 @@ class _Walk:
             valid[:] = True
             for position, definition in self._definitions:
                 columns = supposed if position == NEAR else ignored != position
-                valid &= definition.enforce(scope, self._by_name[definition.subject.tensor.name], columns)
+                name = definition.subject.tensor.name
+                valid &= definition.enforce(scope, self._by_name[name], columns, before[name])
         if any(variable.is_defined for variable in walker.variables):
             completed = walker.premises.complete(scope.batch)
             for variable in (v for v in walker.variables if v.is_defined):

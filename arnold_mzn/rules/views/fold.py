@@ -10,7 +10,7 @@ import numpy as np
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.rules.arithmetic import Product, factors_of, product
 from arnold_mzn.rules.code import Code, Printer
-from arnold_mzn.rules.grid import Grid, as_type, dtype_for, ordered
+from arnold_mzn.rules.grid import Grid, as_type, both, dtype_for, ordered
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.logic import negate, unguarded
 from arnold_mzn.rules.node import Index, Node, cached
@@ -45,8 +45,10 @@ class Fold(Node):
         values = scope.spread(body, indices)
         if mask is not None and neutral:
             values = np.where(mask.over(indices), values, neutral)
+        elif mask is not None and values.dtype == np.bool_:
+            values = both(values, mask.over(indices))
         elif mask is not None:
-            values = values * mask.over(indices)
+            values = values * mask.over(indices).astype(values.dtype)
         return Grid(indices, values, body.magnitude), tuple(indices.index(i) for i in self.over)
 
     def kept(self, grid: Grid) -> tuple[Index, ...]:
@@ -168,7 +170,7 @@ class Quantified(Fold):
 
     @property
     def own_bits(self) -> float:
-        return 1.0
+        return 2.0
 
     def negated(self) -> Node | None:
         return Quantified(negate(self.body), self.over, not self.universal)

@@ -57,16 +57,26 @@ class PeakUse(Node):
         use = scope.value(self._use)
         axes = tuple(use.indices.index(moment) for moment in self._moments)
         kept = tuple(index for index in use.indices if index not in self._moments)
-        return Grid(kept, np.max(as_type(use.values, use.magnitude), axes, initial=0), use.magnitude)
+        return Grid(
+            kept, np.max(as_type(use.values, use.magnitude), axes, initial=0), use.magnitude
+        )
 
     def bounded(self, op: str, bound: Code, printer: Printer) -> Code | None:
         if op != "<=":
             return None
         if bound.text == "1" and (self.need == ONE or self.need.limits == (0, 1)):
             # A task that needs nothing lasts no time. A `where` could empty the list: an error.
-            function, columns, more = "disjunctive", [self.start, product(self.duration, self.need)], ""
+            function, columns, more = (
+                "disjunctive",
+                [self.start, product(self.duration, self.need)],
+                "",
+            )
         else:
-            function, columns, more = "cumulative", [self.start, self.duration, self.need], f", {bound.text}"
+            function, columns, more = (
+                "cumulative",
+                [self.start, self.duration, self.need],
+                f", {bound.text}",
+            )
         printer.includes.add(f"{function}.mzn")
         generators, inner = printer.generators(self.tasks)
         arrays = [f"[{column.code(inner).text} | {generators}]" for column in columns]
@@ -86,5 +96,7 @@ class PeakUse(Node):
         tasks = f"{all_of(self.tasks)} that run at once"
         timing = f"(from {self.start.words(speaker)}, for {self.duration.words(speaker)})"
         if self.need == ONE or self.need.is_boolean:
-            return f"the number of {tasks} {timing}{speaker.where([self.need] * self.need.is_boolean)}"
+            return (
+                f"the number of {tasks} {timing}{speaker.where([self.need] * self.need.is_boolean)}"
+            )
         return f"the total of {self.need.words(speaker)} over {tasks} {timing}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -67,10 +68,13 @@ class At(Node):
             _offsets(scope, index, position.over(indices))
             for index, position in zip(body.indices, positions, strict=True)
         ]
-        if any(key.shape[-1] > 1 for key in keys):
-            values = body.values[(*keys, np.arange(body.values.shape[-1]))]
+        *shape, batch = body.values.shape
+        cells = sum(key * math.prod(shape[axis + 1 :]) for axis, key in enumerate(keys))
+        assert isinstance(cells, np.ndarray)
+        if cells.shape[-1] > 1:
+            values = body.values.take(cells * batch + np.arange(batch) if batch > 1 else cells)
         else:
-            values = body.values[tuple(key[..., 0] for key in keys)]
+            values = body.values.reshape(-1, batch).take(cells[..., 0], axis=0)
         return Grid(indices, values, body.magnitude)
 
     def reads(

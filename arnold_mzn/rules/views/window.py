@@ -10,7 +10,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import minus, plus
 from arnold_mzn.rules.code import Binding, Code, Printer
-from arnold_mzn.rules.grid import Grid, Spot, as_type, dtype_for, joint_indices
+from arnold_mzn.rules.grid import Grid, Spot, as_type, both, dtype_for, joint_indices
 from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read
 from arnold_mzn.rules.logic import negate
 from arnold_mzn.rules.node import Index, Node, cached, unique
@@ -70,7 +70,7 @@ class Window(Stretch):
 
     @property
     def own_bits(self) -> float:
-        return 3.0
+        return 3.0 if type(self.steps) is Number else 1.0
 
     @property
     def limits(self) -> tuple[int, int] | None:
@@ -85,7 +85,11 @@ class Window(Stretch):
         values = as_type(values, each)
         total = values.astype(dtype_for(magnitude))
         for step in range(1, self.longest(scope) + 1):
-            total[:-step] += values[step:] if steps.size == 1 else values[step:] * (steps >= step)
+            total[:-step] += (
+                values[step:]
+                if steps.size == 1
+                else values[step:] * (steps >= step).astype(values.dtype)
+            )
         return Grid(indices, np.moveaxis(total, 0, indices.index(self.index)), magnitude)
 
     def code(self, printer: Printer) -> Code:
@@ -124,7 +128,7 @@ class Lasts(Stretch):
         indices, values, steps = self.lengths(scope)
         stops = np.zeros(values.shape, dtype=np.bool_)
         for step in range(1, self.longest(scope) + 1):
-            stops[:-step] |= ~values[step:] & (steps >= step)
+            stops[:-step] |= both(~values[step:], steps >= step)
         stops[1:] &= values[1:] & ~values[:-1]
         return Grid(indices, np.moveaxis(~stops, 0, indices.index(self.index)), 1)
 
