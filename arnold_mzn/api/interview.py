@@ -54,7 +54,8 @@ class Interview:
         if self._unlearned >= _ANSWERS_PER_SEARCH:
             self._reviser = self._learn()
         beliefs = self._reviser.revise(_REVISIONS, only_add=not self.answers.plans)
-        probe = self._prober.best(beliefs, self._reviser.fixed, self._asked)
+        verdicts = [plan.accepted for plan in self.answers.plans]
+        probe = self._prober.best(beliefs, self._reviser.fixed, self._asked, verdicts)
         if probe is None and self._unlearned:
             self._reviser = self._learn()
             return self.question()

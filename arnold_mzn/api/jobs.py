@@ -199,7 +199,7 @@ def _solution(writer: Writer, plan: solving.Plan) -> dict[str, Any]:
     values = python_values(writer.problem, writer.instance, plan.values)
     if not plan.others:
         return values
-    written = json.loads(writer.json(plan))
+    written: dict[str, Any] = json.loads(writer.json(plan))
     written.pop("_objective", None)
     return written | values
 

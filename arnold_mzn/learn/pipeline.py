@@ -129,8 +129,8 @@ def learn_problem(
             kept = {*accepted, *_not_entailed(problem, clock, chosen, doubted)}
             chosen = [candidate for candidate in chosen if candidate in kept]
     outcome.rules = [candidate.rule for candidate in chosen]
-    verdicts = zip(origins_of(bad), refusals(chosen, bad).any(axis=0), strict=True)
-    outcome.unrefused = [origin for origin, is_refused in verdicts if not is_refused]
+    verdicts = zip(origins_of(bad), refusals(chosen, bad).T, strict=True)
+    outcome.unrefused = [origin for origin, refused in verdicts if not refused.any()]
     return outcome
 
 

@@ -31,7 +31,7 @@ for (const width of [360, 1200]) {
       foreign: all("img, script, link, iframe, [src], [href]").length,
       rows: all("th[scope=row]").slice(0, 4).map((cell) => cell.textContent),
       marked: all("td.marked").map((cell) => [cell.parentNode.rowIndex, cell.cellIndex]),
-      colours: new Set(all("td").map((cell) => frame.contentWindow.getComputedStyle(cell).backgroundColor)).size,
+      colours: new Set(all("td").map((cell) => getComputedStyle(cell).backgroundColor)).size,
       plots: all("svg").filter((plot) => plot.getBoundingClientRect().width > 200).length,
       folded: all("#dropped:not([open]) li").length,
     };

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from arnold_mzn.learn.asking.priors import defines, plausibility
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.select import needed
 from arnold_mzn.learn.verdicts import Verdicts
 from arnold_mzn.problem.instances import Array
 
-_TRUSTED_BITS = 4.0
+_TRUSTED_BITS = 3.0
 """Per example. Beyond it evidence counts less and less, since accidents can have plenty."""
 _LEAST_OVERLAP = 0.3
 _UNREFUSED_BITS = 7.0
@@ -23,6 +24,8 @@ _DOUBT = 0.3
 _DOUBT_LEFT = 0.15
 """By each bad plan that only this rule refuses."""
 _CURIOSITY = 6.0
+_WORLDS = 1000
+_FIRST_USE_BITS = 2.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,35 @@ class Slot:
     duties: int
     """How many bad plans no other chosen rule refuses."""
     witnesses: int
+
+
+@dataclass(frozen=True)
+class Worlds:
+    """A weighted sample of the sets of rules that may be the true one."""
+
+    rows: Array
+    """The candidates that are in any of them."""
+    members: Array
+    """(worlds, rows)"""
+    weights: Array
+    strictness: float = 1.0
+    """Above 1 if the user refuses more plans than these worlds foresee."""
+
+    def refuse(self, refused: Array) -> Array:
+        """From (candidates, plans) to (worlds, plans)."""
+        return np.asarray(self.members @ refused[self.rows].astype(np.float32) > 0)
+
+    def information(self, refused: Array) -> Array:
+        """For each plan, the entropy of its verdict."""
+        yes = np.clip(1 - self.weights @ self.refuse(refused), 0, 1) ** self.strictness
+        no = np.clip(1 - yes, 1e-9, 1 - 1e-9)
+        return np.asarray(np.round(-no * np.log2(no) - (1 - no) * np.log2(1 - no), 6))
+
+    def likeliest(self, refused: Array) -> list[int]:
+        """The candidates that would best explain why one plan is refused, best first."""
+        chances = np.round(self.weights @ self.members, 6) * refused[self.rows]
+        order = np.argsort(-chances, kind="stable")
+        return [int(self.rows[k]) for k in order if chances[k] > 0.1 * chances.max()]
 
 
 class Beliefs:
@@ -55,6 +87,9 @@ class Beliefs:
         self._fixed = fixed
         self._bad = bad[:, bad.any(axis=0)]
         self._count = example_count
+        self._scarcity = min(1.0, 2 / example_count)
+        self._plausibility = np.array([plausibility(c.rule) for c in verdicts.candidates])
+        self._is_shortest = _shortest_spellings(verdicts, self._bad)
 
     def cover(self) -> None:
         """Add rules until every bad plan that can be refused is."""
@@ -73,21 +108,54 @@ class Beliefs:
             slot = self.slot(holder)
             if not slot.witnesses and not slot.duties:
                 continue  # out of the moves' reach, or entailed: only a solver can tell
-            scores = np.where(slot.unrefused == 0, slot.scores, -np.inf)
-            best, own = int(scores.argmax()), scores[self.verdicts.row[holder]]
-            if not slot.duties and scores[best] < -_MARGIN * needed(holder.bits):
-                self.chosen.remove(holder)
-            elif scores[best] > own + _MARGIN:
-                self.chosen[self.chosen.index(holder)] = self.verdicts.candidates[best]
+            score, heirs = self._heirs(slot, holder)
+            leniency = _MARGIN if heirs else _MARGIN * needed(holder.bits) * (1 - self._scarcity)
+            if score > slot.scores[self.verdicts.row[holder]] + leniency:
+                place = self.chosen.index(holder)
+                self.chosen[place : place + 1] = heirs
+
+    def _heirs(self, slot: Slot, holder: Candidate) -> tuple[float, list[Candidate]]:
+        """The best that can be done without a rule: nothing, one rival, or a few that share its
+        bad plans among them."""
+        scores, bad = slot.scores.copy(), self._bad[:, self._duties(holder)]
+        scores[self.verdicts.row[holder]] = -np.inf
+        alone = np.where(slot.unrefused == 0, scores, -np.inf)
+        options = [(float(alone.max()), [int(alone.argmax())])]
+        total, rows = 0.0, list[int]()
+        while bad.size and np.isfinite(total):
+            refused = bad.sum(axis=1)
+            costs = np.where(
+                refused > 0, (1 - np.minimum(scores, 0)) / np.maximum(refused, 1), np.inf
+            )
+            rows.append(row := int(costs.argmin()))
+            total += min(scores[row], 0) if refused[row] else -np.inf
+            bad = bad[:, ~bad[row]]
+        score, rows = max([*options, (total, rows)], key=lambda option: option[0])
+        return score, [self.verdicts.candidates[row] for row in rows]
 
     def idle(self) -> list[Candidate]:
         """The rules that refuse nothing of their own."""
         return [c for c in self._doubted() if not (slot := self.slot(c)).witnesses + slot.duties]
 
-    def chances(self) -> Array:
+    def worlds(self) -> Worlds:
+        """Draws for each slot by itself. A draw that lets through a bad plan which several chosen
+        rules refuse, and so no one slot answers for, then counts for little."""
+        rng, count = np.random.default_rng(0), len(self.verdicts.candidates)
+        members = np.zeros((_WORLDS, count + 1), dtype=np.bool_)
+        for chances in self._chances():
+            picks = np.searchsorted(np.round(np.cumsum(chances), 9), rng.random(_WORLDS), "right")
+            members[np.arange(_WORLDS), picks] = True
+        members[:, [self.verdicts.row[candidate] for candidate in self._fixed]] = True
+        rows = np.flatnonzero(members[:, :count].any(axis=0))
+        worlds = Worlds(rows, members[:, rows].astype(np.float32), np.ones(_WORLDS))
+        is_shared = self._bad[[self.verdicts.row[c] for c in self.chosen]].sum(axis=0) > 1
+        missed = (~worlds.refuse(self._bad[:, is_shared])).sum(axis=1)
+        weights = np.exp2(-_UNREFUSED_BITS * (missed - missed.min()))
+        return replace(worlds, weights=weights / weights.sum())
+
+    def _chances(self) -> Array:
         """(slots, candidates): the chance that the candidate is the true rule of the slot."""
-        scarcity = min(1.0, 2 / self._count)
-        rows = []
+        scarcity, rows = self._scarcity, []
         for slot in map(self.slot, (None, *self._doubted())):
             odds = np.exp2(np.minimum(slot.scores - _UNREFUSED_BITS * slot.unrefused, 200))
             if slot.holder is None:
@@ -95,6 +163,7 @@ class Beliefs:
                 continue
             nothing = 2.0 ** (-_UNREFUSED_BITS * slot.duties)
             doubt = _DOUBT * scarcity * _DOUBT_LEFT**slot.duties
+            doubt *= _DOUBT_LEFT if defines(slot.holder.rule) else 1
             rows.append(odds / max(odds.sum() + nothing, odds.sum() / (1 - doubt), 1e-300))
         return np.array(rows)
 
@@ -107,17 +176,22 @@ class Beliefs:
             work &= verdicts.refused[verdicts.row[holder]]
         done = verdicts.refused[:, work].sum(axis=1)
         fits = does_duty | (done > (_LEAST_OVERLAP * work.sum() if holder else 0))
+        fits &= self._is_shortest
         if holder is not None:
             fits[verdicts.row[holder]] = True
         fits[[verdicts.row[candidate] for candidate in others]] = False
         rows, trusted = np.flatnonzero(fits), _TRUSTED_BITS * self._count
         evidence = verdicts.worth(rows, self.chosen, holder).evidence
         scores = np.full(len(fits), -np.inf)
-        scores[rows] = trusted * np.log1p(evidence / trusted) - needed(
-            verdicts.prices(others)[rows]
-        )
+        priors = self._priors(verdicts.prices(others))[rows]
+        scores[rows] = trusted * np.log1p(evidence / trusted) + priors
         unrefused = (~self._bad[:, duties]).sum(axis=1)
         return Slot(holder, np.round(scores, 9), unrefused, int(duties.sum()), int(work.sum()))
+
+    def _priors(self, prices: Array) -> Array:
+        """The fewer the examples, the more it matters that a rule is of a likely kind."""
+        taste = _FIRST_USE_BITS * (prices < self.verdicts.bits) + self._plausibility
+        return np.asarray(self._scarcity * taste - needed(prices))
 
     def _duties(self, holder: Candidate | None) -> Array:
         others = [self.verdicts.row[c] for c in self.chosen if c is not holder]
@@ -125,3 +199,13 @@ class Beliefs:
 
     def _doubted(self) -> list[Candidate]:
         return [candidate for candidate in self.chosen if candidate not in self._fixed]
+
+
+def _shortest_spellings(verdicts: Verdicts, bad: Array) -> Array:
+    """Of the candidates that refuse the very same plans, only the shortest counts."""
+    order = np.argsort(verdicts.bits, kind="stable")
+    patterns = np.packbits(np.concatenate([verdicts.refused, bad], axis=1), axis=1)
+    firsts: dict[bytes, int] = {}
+    for row in order.tolist():
+        firsts.setdefault(patterns[row].tobytes(), row)
+    return np.isin(np.arange(len(order)), list(firsts.values()))

@@ -9,7 +9,7 @@ import numpy as np
 
 from arnold_mzn.emit.claims import as_claims
 from arnold_mzn.engines.premises import batch_of
-from arnold_mzn.learn.asking.beliefs import Beliefs
+from arnold_mzn.learn.asking.beliefs import Beliefs, Worlds
 from arnold_mzn.learn.asking.guidance import refusals
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.cells import pool_changes
@@ -24,6 +24,7 @@ _BITS_PER_DOUBLING = 0.03
 _MOST_FOR_SOLVER = 4
 _MOST_RULES_SHOWN = 4
 _SHORTLIST = 12
+_MOST_STRICTNESS = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +46,33 @@ class Prober:
         self._tried: set[object] = set()
 
     def best(
-        self, beliefs: Beliefs, fixed: Sequence[Candidate], asked: Sequence[Instance]
+        self,
+        beliefs: Beliefs,
+        fixed: Sequence[Candidate],
+        asked: Sequence[Instance],
+        verdicts: Sequence[bool],
     ) -> Probe | None:
-        chances = beliefs.chances()
+        """`verdicts` are the user's on the plans so far."""
+        noes = (1 + verdicts.count(False)) / (1 + verdicts.count(True))
+        worlds = replace(beliefs.worlds(), strictness=min(max(noes, 1.0), _MOST_STRICTNESS))
 
         def is_fit(probe: Probe) -> bool:
             is_new = not any(_is_same(probe.plan, earlier) for earlier in asked)
             return is_new and probe.bits >= _LEAST_BITS
 
-        best = next(filter(is_fit, self._among_misses(beliefs, chances, fixed)), None)
+        best = next(filter(is_fit, self._among_misses(beliefs, worlds, fixed)), None)
         if best is None or best.bits < _GOOD_BITS:
-            for probe in filter(is_fit, self._by_solver(beliefs, chances)):
+            for probe in filter(is_fit, self._by_solver(beliefs, worlds)):
                 best = probe if best is None or probe.bits > best.bits else best
         return best
 
     def _among_misses(
-        self, beliefs: Beliefs, chances: Array, fixed: Sequence[Candidate]
+        self, beliefs: Beliefs, worlds: Worlds, fixed: Sequence[Candidate]
     ) -> Iterator[Probe]:
         verdicts = beliefs.verdicts
         places = [(pool, column) for pool in verdicts.pools for column in range(pool.scope.size)]
         changed = np.concatenate([pool_changes(pool) for pool in verdicts.pools])
-        merit = _information(chances, verdicts.refused) - _BITS_PER_DOUBLING * np.log2(1 + changed)
+        merit = worlds.information(verdicts.refused) - _BITS_PER_DOUBLING * np.log2(1 + changed)
         settled = verdicts.refused[[verdicts.row[candidate] for candidate in fixed]].any(axis=0)
         merit[settled | (changed == 0)] = -np.inf
         for best in np.argsort(-np.round(merit, 6), kind="stable")[:_SHORTLIST]:
@@ -73,13 +80,11 @@ class Prober:
                 pool, column = places[best]
                 plan = {name: values[..., column] for name, values in pool.scope.batch.items()}
                 refused = verdicts.refused[:, best]
-                yield from _probe(
-                    beliefs, chances, pool.walker, pool.origins[column], plan, refused
-                )
+                yield from _probe(beliefs, worlds, pool.walker, pool.origins[column], plan, refused)
 
-    def _by_solver(self, beliefs: Beliefs, chances: Array) -> Iterator[Probe]:
+    def _by_solver(self, beliefs: Beliefs, worlds: Worlds) -> Iterator[Probe]:
         verdicts, chosen = beliefs.verdicts, beliefs.chosen
-        untested = ~verdicts.refused[:, verdicts.allowed_by(chosen).any(axis=0)].any(axis=1)
+        untested = verdicts.refused[:, verdicts.allowed_by(chosen).any(axis=0)].sum(axis=1) == 0
         missing = [verdicts.candidates[row] for row in np.argsort(verdicts.bits, kind="stable")]
         missing = [c for c in missing if c not in chosen and untested[verdicts.row[c]]]
         doubted = [c for c in (*beliefs.idle(), *missing) if c.rule not in self._tried]
@@ -100,14 +105,14 @@ class Prober:
             self._tried.add(candidate.rule)
             if plan is not None:
                 refused = refusals(verdicts.candidates, [_with_plan(walker, origin, plan)])[:, 0]
-                for probe in _probe(beliefs, chances, walker, origin, plan, refused):
+                for probe in _probe(beliefs, worlds, walker, origin, plan, refused):
                     broken = tuple(dict.fromkeys((candidate, *probe.broken)))[:_MOST_RULES_SHOWN]
                     yield replace(probe, broken=broken, bits=max(probe.bits, _GOOD_BITS / 2))
 
 
 def _probe(
     beliefs: Beliefs,
-    chances: Array,
+    worlds: Worlds,
     walker: Walker,
     origin: int,
     values: Assignment,
@@ -116,11 +121,9 @@ def _probe(
     """Nothing if the expert's constraints refuse the plan."""
     plan = _with_plan(walker, origin, values)
     if walker.premises.decide(batch_of(plan))[0]:
-        likelihood = np.round(chances.max(axis=0), 9) * refused
-        rows = np.argsort(-likelihood, kind="stable")[:_MOST_RULES_SHOWN]
-        rows = rows[likelihood[rows] > 0.1 * likelihood.max()]
+        rows = worlds.likeliest(refused)[:_MOST_RULES_SHOWN]
         broken = tuple(beliefs.verdicts.candidates[row] for row in rows)
-        bits = float(_information(chances, refused[:, None])[0])
+        bits = float(worlds.information(refused[:, None])[0])
         yield Probe(plan, walker.instance.example(origin), broken, bits)
 
 
@@ -131,14 +134,6 @@ def _with_plan(walker: Walker, origin: int, plan: Assignment) -> Instance:
         for name, values in single.examples.items()
     }
     return replace(single, examples=examples)
-
-
-def _information(chances: Array, refused: Array) -> Array:
-    """For each plan, the entropy of its verdict."""
-    likely = np.flatnonzero(chances.max(axis=0, initial=0) > 1e-5)
-    broken = chances[:, likely] @ refused[likely].astype(np.float64)
-    passes = np.clip((1 - broken).prod(axis=0), 1e-9, 1 - 1e-9)
-    return np.asarray(-passes * np.log2(passes) - (1 - passes) * np.log2(1 - passes))
 
 
 def _is_same(plan: Instance, other: Instance) -> bool:

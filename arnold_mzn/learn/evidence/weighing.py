@@ -86,7 +86,7 @@ class Scales:
         rows = np.arange(len(given), len(verdicts.candidates))
         for _ in range(_MOST_HINTS):
             sides = {(c.rule.left, c.rule.op) for c in given}
-            rules = [verdicts.candidates[row].rule for row in rows]
+            rules = [verdicts.candidates[row].rule for row in rows.tolist()]
             rows = rows[np.array([(r.left, r.op) not in sides for r in rules], dtype=np.bool_)]
             worth, prices = verdicts.worth(rows, given), verdicts.prices(given)[rows]
             strong = worth.evidence >= _STRONG * needed(prices)
@@ -106,7 +106,7 @@ class Scales:
         """Shortest first, with the reason."""
         verdicts = self._verdicts
         worth = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen)
-        for row in np.argsort(verdicts.bits, kind="stable"):
+        for row in np.argsort(verdicts.bits, kind="stable").tolist():
             if verdicts.candidates[row] in self._chosen:
                 continue
             if worth.witnesses[row]:

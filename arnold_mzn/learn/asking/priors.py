@@ -1,0 +1,35 @@
+"""How likely a modeller is to have meant a rule, before any evidence."""
+
+from __future__ import annotations
+
+from arnold_mzn.learn.misses.definitions import definition_in
+from arnold_mzn.rules.leaves import Learned
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.views.lookup import At
+
+_SHORT = 10.0
+_PER_BIT = 0.4
+_DEFINITION_BITS = 6.0
+_SINGLED_OUT_BITS = 3.0
+_FITTED_EQUALITY_BITS = 3.0
+
+
+def plausibility(rule: Rule) -> float:
+    """In bits. A few examples agree by chance on single cells, and on the value of a sum."""
+    places = (place for part in rule.parts if isinstance(part, At) for _, place in part.places)
+    singles_out = any(not place.indices and not place.is_variable for place in places)
+    is_fitted = rule.op == "=" and any(isinstance(part, Learned) for part in rule.parts)
+    return (
+        _DEFINITION_BITS * defines(rule)
+        - _PER_BIT * (rule.bits - _SHORT)
+        - _SINGLED_OUT_BITS * singles_out
+        - _FITTED_EQUALITY_BITS * is_fitted
+    )
+
+
+def defines(rule: Rule) -> bool:
+    """Whether it gives a variable as a sum over others."""
+    if rule.op != "=" or not any(part.bound_indices for part in rule.parts):
+        return False
+    definition = definition_in(rule)
+    return definition is not None and definition.is_whole and definition.value.is_variable
