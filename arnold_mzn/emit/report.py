@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import PurePath
@@ -20,6 +21,7 @@ def report_page(evidence: Evidence, exhibits: Exhibits) -> str:
     curve = list(exhibits.curve)
     if curve and evidence.recall:
         curve.append(CurvePoint(evidence.examples, evidence.recall.estimate, 1.0))
+    folder = _common_folder(evidence, exhibits.pictures)
     plots = map(report_plots.rule_plot, exhibits.spreads)
     page = render(
         "report.html.j2",
@@ -33,8 +35,22 @@ def report_page(evidence: Evidence, exhibits: Exhibits) -> str:
         curve_plot=report_plots.curve_plot(curve) if curve else None,
         frame=report_plots,
         say=summary,
+        short=lambda example: str(example).removeprefix(folder),
     )
     return readable(page)
+
+
+def _common_folder(evidence: Evidence, pictures: Sequence[Picture]) -> str:
+    """What the paths of all examples on the page begin with, and so need not say."""
+    examples = [picture.example for picture in pictures]
+    examples += [rule.witness.example for rule in evidence.rules if rule.witness]
+    for outliers in (
+        *(r.exceptions for r in evidence.rules),
+        *(h.exceptions for h in evidence.hints),
+    ):
+        examples += [outlier.example for outlier in outliers]
+    prefix = os.path.commonprefix([example.file for example in examples])
+    return prefix[: prefix.rfind(os.sep) + 1]
 
 
 def _colours(pictures: Sequence[Picture]) -> dict[str, Mapping[str, str]]:

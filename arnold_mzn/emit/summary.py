@@ -94,9 +94,13 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
 
 
 def outlier_text(outlier: Outlier) -> str:
+    return f"{outlier.example}: {cells_text(outlier)}"
+
+
+def cells_text(outlier: Outlier) -> str:
     more = outlier.cell_count - _MOST_CELLS
     cells = [*outlier.cells[:_MOST_CELLS], *[f"and {more} more"] * (more > 0)]
-    return f"{outlier.example}: {'; '.join(cells)}"
+    return "; ".join(cells)
 
 
 def _listed(names: Sequence[str]) -> str:

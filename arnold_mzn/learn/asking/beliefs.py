@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arnold_mzn.learn.asking.priors import defines, plausibility
+from arnold_mzn.learn.asking.priors import cost, defines, plausibility
 from arnold_mzn.learn.candidates import Candidate
-from arnold_mzn.learn.select import needed
 from arnold_mzn.learn.verdicts import Verdicts
 from arnold_mzn.problem.instances import Array
 
@@ -88,8 +87,8 @@ class Beliefs:
         self._bad = bad[:, bad.any(axis=0)]
         self._count = example_count
         self._scarcity = min(1.0, 2 / example_count)
-        self._plausibility = np.array([plausibility(c.rule) for c in verdicts.candidates])
-        self._is_shortest = _shortest_spellings(verdicts, self._bad)
+        self._plausibility = np.array([plausibility(c) for c in verdicts.candidates])
+        self.is_shortest = _shortest_spellings(verdicts, self._bad)
 
     def cover(self) -> None:
         """Add rules until every bad plan that can be refused is."""
@@ -109,7 +108,7 @@ class Beliefs:
             if not slot.witnesses and not slot.duties:
                 continue  # out of the moves' reach, or entailed: only a solver can tell
             score, heirs = self._heirs(slot, holder)
-            leniency = _MARGIN if heirs else _MARGIN * needed(holder.bits) * (1 - self._scarcity)
+            leniency = _MARGIN if heirs else _MARGIN * cost(holder.bits) * (1 - self._scarcity)
             if score > slot.scores[self.verdicts.row[holder]] + leniency:
                 place = self.chosen.index(holder)
                 self.chosen[place : place + 1] = heirs
@@ -176,22 +175,24 @@ class Beliefs:
             work &= verdicts.refused[verdicts.row[holder]]
         done = verdicts.refused[:, work].sum(axis=1)
         fits = does_duty | (done > (_LEAST_OVERLAP * work.sum() if holder else 0))
-        fits &= self._is_shortest
+        fits &= self.is_shortest
         if holder is not None:
             fits[verdicts.row[holder]] = True
         fits[[verdicts.row[candidate] for candidate in others]] = False
         rows, trusted = np.flatnonzero(fits), _TRUSTED_BITS * self._count
         evidence = verdicts.worth(rows, self.chosen, holder).evidence
         scores = np.full(len(fits), -np.inf)
-        priors = self._priors(verdicts.prices(others))[rows]
+        priors = self._priors(others)[rows]
         scores[rows] = trusted * np.log1p(evidence / trusted) + priors
         unrefused = (~self._bad[:, duties]).sum(axis=1)
         return Slot(holder, np.round(scores, 9), unrefused, int(duties.sum()), int(work.sum()))
 
-    def _priors(self, prices: Array) -> Array:
+    def _priors(self, given: Sequence[Candidate]) -> Array:
         """The fewer the examples, the more it matters that a rule is of a likely kind."""
-        taste = _FIRST_USE_BITS * (prices < self.verdicts.bits) + self._plausibility
-        return np.asarray(self._scarcity * taste - needed(prices))
+        used = {name for candidate in given for name in candidate.parameters}
+        is_first_use = [not c.parameters <= used for c in self.verdicts.candidates]
+        taste = _FIRST_USE_BITS * np.array(is_first_use) + self._plausibility
+        return np.asarray(self._scarcity * taste - cost(self.verdicts.prices.beside(given)))
 
     def _duties(self, holder: Candidate | None) -> Array:
         others = [self.verdicts.row[c] for c in self.chosen if c is not holder]

@@ -2,25 +2,39 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
+from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.misses.definitions import definition_in
+from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.leaves import Learned
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.lookup import At
 
+Bits = TypeVar("Bits", float, Array)
+
 _SHORT = 10.0
 _PER_BIT = 0.4
 _DEFINITION_BITS = 6.0
+_PRESUMED_BITS = 3.0
 _SINGLED_OUT_BITS = 3.0
 _FITTED_EQUALITY_BITS = 3.0
 
 
-def plausibility(rule: Rule) -> float:
+def cost(price: Bits) -> Bits:
+    """The evidence that makes a rule of this length as likely as not."""
+    return 1.5 + 0.6 * price
+
+
+def plausibility(candidate: Candidate) -> float:
     """In bits. A few examples agree by chance on single cells, and on the value of a sum."""
+    rule = candidate.rule
     places = (place for part in rule.parts if isinstance(part, At) for _, place in part.places)
     singles_out = any(not place.indices and not place.is_variable for place in places)
     is_fitted = rule.op == "=" and any(isinstance(part, Learned) for part in rule.parts)
     return (
         _DEFINITION_BITS * defines(rule)
+        + _PRESUMED_BITS * candidate.is_presumed
         - _PER_BIT * (rule.bits - _SHORT)
         - _SINGLED_OUT_BITS * singles_out
         - _FITTED_EQUALITY_BITS * is_fitted

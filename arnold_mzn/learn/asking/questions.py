@@ -9,6 +9,7 @@ import numpy as np
 
 from arnold_mzn.emit.claims import as_claims
 from arnold_mzn.engines.premises import batch_of
+from arnold_mzn.engines.process import MiniZincError
 from arnold_mzn.learn.asking.beliefs import Beliefs, Worlds
 from arnold_mzn.learn.asking.guidance import refusals
 from arnold_mzn.learn.candidates import Candidate
@@ -96,13 +97,16 @@ class Prober:
         walker, problem = verdicts.pools[0].walker, self._problem
         listed = list(dict.fromkeys((*chosen, *doubted)))
         claims, preamble = as_claims(problem, [candidate.rule for candidate in listed])
-        drawer = Drawer(problem.source, walker.instance, problem.variables, claims, preamble)
+        self._tried.update(candidate.rule for candidate in doubted)
+        try:
+            drawer = Drawer(problem.source, walker.instance, problem.variables, claims, preamble)
+        except MiniZincError:  # it can impose some constraints that it cannot negate
+            return
         origin = int(walker.origins[0])
         for candidate in doubted:
             holding = [k for k, other in enumerate(chosen) if other is not candidate]
             example, breaking = walker.instance.example(origin), [listed.index(candidate)]
             plan = drawer.nearest(example, holding=holding, breaking=breaking)
-            self._tried.add(candidate.rule)
             if plan is not None:
                 refused = refusals(verdicts.candidates, [_with_plan(walker, origin, plan)])[:, 0]
                 for probe in _probe(beliefs, worlds, walker, origin, plan, refused):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,7 +14,9 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.misses.sampler import Sampler
 from arnold_mzn.problem.instances import Instance, Problem
 
+_ALWAYS_LIVE = 150
 _MOST_LIVE = 1200
+_TIMES_TO_REST = 2
 _MOST_PER_BAD_PLAN = 200
 _LEAST_WITNESSES = 10
 
@@ -35,6 +38,7 @@ class Reviser:
         self.fixed: list[Candidate] = []
         self.bad = merged(bad)
         self._sampler, self._clock = sampler, clock
+        self._times_a_twin: Counter[Candidate] = Counter()
 
     def accept_plan(self, plan: Instance) -> None:
         self._keep(unrefuted(self.problem, self.candidates, [plan]))
@@ -60,7 +64,10 @@ class Reviser:
         live = self._live()
         verdicts = self._sampler.verdicts(live, self.chosen, self._clock)
         bad, count = refusals(live, self.bad), self.problem.example_count
-        return Beliefs(verdicts, self.chosen, self.fixed, bad, count)
+        beliefs = Beliefs(verdicts, self.chosen, self.fixed, bad, count)
+        for candidate, is_shortest in zip(live, beliefs.is_shortest.tolist(), strict=True):
+            self._times_a_twin[candidate] = 0 if is_shortest else self._times_a_twin[candidate] + 1
+        return beliefs
 
     def revise(self, passes: int, *, only_add: bool = False) -> Beliefs:
         """Afterwards the chosen rules refuse every bad plan that any candidate does."""
@@ -79,7 +86,10 @@ class Reviser:
         self.chosen = [candidate for candidate in self.chosen if candidate in kept]
 
     def _live(self) -> list[Candidate]:
+        """Those that keep doing just what a shorter one does rest until the next search."""
         by_length = sorted(self.candidates, key=lambda candidate: candidate.bits)
+        awake = (c for c in by_length[_ALWAYS_LIVE:] if self._times_a_twin[c] < _TIMES_TO_REST)
+        by_length = [*by_length[:_ALWAYS_LIVE], *awake]
         live, rest = [*self.chosen, *by_length[:_MOST_LIVE]], by_length[_MOST_LIVE:]
         for column in refusals(rest, self.bad).T:
             live += [rest[row] for row in np.flatnonzero(column)[:_MOST_PER_BAD_PLAN]]

@@ -10,12 +10,12 @@ import numpy as np
 
 from arnold_mzn.emit.claims import as_claims
 from arnold_mzn.emit.report_facts import Witness
+from arnold_mzn.engines.process import MiniZincError
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.cells import changes, pool_changes
 from arnold_mzn.learn.evidence.support import Support, breaks, example_at
 from arnold_mzn.learn.examples import Examples
-from arnold_mzn.learn.select import needed
 from arnold_mzn.learn.verdicts import Verdicts
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 
@@ -23,9 +23,9 @@ FOLDS = 5
 _FEW_WITNESSES = 6
 _MOST_NEARLY = 300
 _MOST_HINTS = 3
-_STRONG = 3.0
-"""Times the evidence that a rule needs."""
-_PROMISING = 0.7
+_STRONG = 2.0
+"""Bits of evidence for each bit of a rule's price."""
+_PROMISING = 0.85
 _MOST_CHANGES = 12
 
 
@@ -55,7 +55,7 @@ class Scales:
         if worth.witnesses[0] < _FEW_WITNESSES:  # moves cannot break it alone
             worth = verdicts.worth(rows, [])
         others = [other for other in self._chosen if other is not candidate]
-        need = needed(float(verdicts.prices(others)[rows[0]]))
+        need = float(verdicts.prices.needed(others)[rows[0]])
         survived = 0
         for fold in range(min(FOLDS, count)):
             kept = np.arange(count) % FOLDS != fold
@@ -65,7 +65,7 @@ class Scales:
                 share = attained.sum() / max(support.tight.sum(), 1)
                 is_attained = np.count_nonzero(attained) >= min(2, kept.sum())
                 evidence = min(evidence, candidate.most_evidence * share) * is_attained
-            survived += bool(evidence >= need)
+            survived += bool(evidence >= need or candidate.is_presumed)
         return survived
 
     def lone_failures(self) -> Array:
@@ -75,8 +75,13 @@ class Scales:
         verdicts = self._with_nearly
         rows = np.arange(len(self._chosen), len(verdicts.candidates))
         evidence = verdicts.worth(rows, self._chosen).evidence * (count - 1) / count
-        for candidate, bits in zip(self._nearly, evidence, strict=True):
-            if candidate.broken_examples == 1 and bits >= needed(candidate.rule.bits):
+        needs = verdicts.prices.needed(self._chosen)[rows]
+        for candidate, bits, need in zip(self._nearly, evidence, needs, strict=True):
+            # Without that example, the rule would not pay for an exception.
+            if (
+                candidate.broken_examples == 1
+                and bits >= need * candidate.rule.bits / candidate.bits
+            ):
                 failures |= breaks(candidate.rule, self._examples) > 0
         return failures
 
@@ -88,8 +93,8 @@ class Scales:
             sides = {(c.rule.left, c.rule.op) for c in given}
             rules = [verdicts.candidates[row].rule for row in rows.tolist()]
             rows = rows[np.array([(r.left, r.op) not in sides for r in rules], dtype=np.bool_)]
-            worth, prices = verdicts.worth(rows, given), verdicts.prices(given)[rows]
-            strong = worth.evidence >= _STRONG * needed(prices)
+            worth, prices = verdicts.worth(rows, given), verdicts.prices.beside(given)[rows]
+            strong = worth.evidence >= _STRONG * prices
             if not strong.any():
                 return
             merit = np.round(worth.gain / prices**1.5 * strong, 9)
@@ -100,7 +105,7 @@ class Scales:
         """Whether a rule that was passed over lacks only a little evidence."""
         verdicts = self._verdicts
         evidence = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen).evidence
-        return bool((evidence >= _PROMISING * needed(verdicts.prices(self._chosen))).any())
+        return bool((evidence >= _PROMISING * verdicts.prices.needed(self._chosen)).any())
 
     def passed_over(self) -> Iterator[tuple[Candidate, str]]:
         """Shortest first, with the reason."""
@@ -138,9 +143,11 @@ class Scales:
         origin = next((int(k) for k in walker.origins if not refused[k]), None)
         if origin is None:
             return None
-        drawer = Drawer(
-            problem.source, walker.instance, problem.variables, *as_claims(problem, rules)
-        )
+        claims, preamble = as_claims(problem, rules)
+        try:
+            drawer = Drawer(problem.source, walker.instance, problem.variables, claims, preamble)
+        except MiniZincError:  # it can impose some constraints that it cannot negate
+            return None
         position = self._chosen.index(candidate)
         holding = [k for k in range(len(rules)) if k != position]
         plan = drawer.nearest(walker.instance.example(origin), holding=holding, breaking=[position])
