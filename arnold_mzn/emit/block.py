@@ -63,7 +63,15 @@ def write_rules(source: ModelSource, rules: Sequence[Rule]) -> list[Written]:
         text = rule.code(printer).text
         sentence = rule.words(Speaker())
         written.append(
-            Written(rule, name, sentence, text, (*declarations,), (*numbers.values(),), frozenset(printer.includes))
+            Written(
+                rule,
+                name,
+                sentence,
+                text,
+                (*declarations,),
+                (*numbers.values(),),
+                frozenset(printer.includes),
+            )
         )
     return written
 
@@ -77,10 +85,17 @@ def block_text(source: ModelSource, written: Sequence[Written], remarks: Mapping
     """`remarks` follow the sentences in the comments."""
     entries = []
     for entry in written:
-        items = [*entry.declarations, f"constraint :: {quote_string(entry.name)} {entry.expression};"]
+        items = [
+            *entry.declarations,
+            f"constraint :: {quote_string(entry.name)} {entry.expression};",
+        ]
         comment: list[str] = []
         if entry.sentence:
-            comment = textwrap.wrap(f"{entry.sentence} {remarks.get(entry.rule, '')}", _WIDTH - 2, break_on_hyphens=False)
+            comment = textwrap.wrap(
+                f"{entry.sentence} {remarks.get(entry.rule, '')}",
+                _WIDTH - 2,
+                break_on_hyphens=False,
+            )
             items = [format_text(item).rstrip("\n") for item in items]
         entries.append((comment, items))
     present = {name for name, _ in source.includes}

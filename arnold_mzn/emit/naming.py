@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from arnold_mzn.rules.arithmetic import terms_of
 from arnold_mzn.rules.idioms import Implies, statement
-from arnold_mzn.rules.leaves import Label, Read
+from arnold_mzn.rules.leaves import Label, Learned, Read
 from arnold_mzn.rules.logic import Compare, negate, unguarded
 from arnold_mzn.rules.node import Node, unique
 from arnold_mzn.rules.rule import Rule
@@ -18,6 +18,7 @@ from arnold_mzn.rules.views.label import Among
 from arnold_mzn.rules.views.lookup import At
 from arnold_mzn.rules.views.offset import Room
 from arnold_mzn.rules.views.pair import Distinct, Uniform
+from arnold_mzn.rules.views.table import Table
 from arnold_mzn.rules.views.window import Lasts, Window
 from arnold_mzn.rules.words import noun
 
@@ -27,6 +28,8 @@ _RELATIONS = {"<=": "order", ">=": "order", "=": "same", "!=": "different"}
 
 def rule_name(rule: Rule) -> str:
     left = unguarded(rule.left)
+    if _is_cover(rule):
+        return "cover"
     variables = _tensors(rule, variable=True)
     bounds = _tensors(rule.right, variable=False)
     guards = [name for c in rule.conditions for name in _tensors(c, variable=False)]
@@ -37,6 +40,8 @@ def rule_name(rule: Rule) -> str:
         return "no_overlap" if rule.right.limits == (1, 1) else "resource_limit"
     if rule.op == "=" and isinstance(left, Read) and variables[1:]:
         return _identifier("define", left.tensor.name)
+    if any(isinstance(part, Learned | Table) for part in rule.parts):
+        return number_name(rule)
     if guards or (bounds and not rule.right.is_variable):
         return _identifier((bounds if not rule.right.is_variable and bounds else guards)[0])
     if isinstance(left, Lasts) and (lengths := _tensors(left.steps, variable=False)):
@@ -53,6 +58,8 @@ def rule_name(rule: Rule) -> str:
 
 def number_name(rule: Rule) -> str:
     left = unguarded(rule.left)
+    if _is_cover(rule):
+        return "min_cover"
     if isinstance(left, Lasts):
         return _identifier("min_run", subject(left))
     if isinstance(left, Window):
@@ -61,6 +68,14 @@ def number_name(rule: Rule) -> str:
     weights = _tensors(left.body, variable=False)[:1] if isinstance(left, Sum) else []
     per = _per(rule) if isinstance(left, Sum) else []
     return _identifier(_LIMITS[rule.op], *(weights or [subject(left)]), *per)
+
+
+def _is_cover(rule: Rule) -> bool:
+    """A least number of cells for each of several values, by a learned number or table."""
+    left = unguarded(rule.left)
+    is_count = isinstance(left, Sum) and left.body.limits == (0, 1) and len(rule.indices) > 1
+    is_learned = any(isinstance(part, Learned | Table) for part in rule.right.parts)
+    return rule.op == ">=" and is_count and is_learned
 
 
 def subject(node: Node) -> str:
@@ -73,6 +88,8 @@ def subject(node: Node) -> str:
         if isinstance(part, Compare) and isinstance(part.right, Label) and part.is_variable:
             label = _named(part.right, name)
             return label if part.op == "=" else f"not_{label}"
+        if isinstance(part, At) and part.is_variable and not part.body.is_variable:
+            return "".join(_tensors(part.body, variable=False)[:1])
         if isinstance(part, At) and isinstance(place := part.places[0][1], Label):
             return _named(place, noun(part.places[0][0]))
     return name

@@ -15,7 +15,7 @@ from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.proposals import Measure
 from arnold_mzn.learn.sizes import size_expressions
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.arithmetic import Distance, Linear, Product, minus, opposite, product
+from arnold_mzn.rules.arithmetic import Distance, Linear, Product, minus, opposite, plus, product
 from arnold_mzn.rules.grid import ordered
 from arnold_mzn.rules.leaves import ZERO, Learned, Number, Read
 from arnold_mzn.rules.logic import FLOAT_TOLERANCE
@@ -26,6 +26,10 @@ from arnold_mzn.rules.scope import Scope
 _MOST_BOUNDS = 4
 _MOST_COMPOUND_CELLS = 2**20
 _FOREIGN_SIZE_BITS = 6.0
+_LOOSE_BITS = 4.0
+_CLOSE, _MET = 0.05, 0.015
+"""How near the examples come to a bound, as a share of the range of their values."""
+_MET_SHARE = 0.65
 _TIGHT_SHARE = 0.15
 _SKIPPED_VALUES = (1, 2, 3)
 
@@ -36,6 +40,8 @@ class Bounded:
     is_fitted: bool = False
     """Whether the bound was read off the examples."""
     surcharge: float = 0.0
+    is_presumed: bool = False
+    instances_met: int = 0
 
 
 class Bounds:
@@ -112,8 +118,15 @@ class Bounds:
             simple = [k for k in ranked if k not in compound]
             for k in (*simple[: 2 * _MOST_BOUNDS], *compound[:_MOST_BOUNDS]):
                 rule = Rule(measure.node, op, nodes[k])
-                if not self._is_foreign(measure.node, nodes[k]):
-                    yield Bounded(rule, surcharge=0.5 * (nodes[k] in self._parameters.sizes))
+                if not any(isinstance(part, Read) for part in nodes[k].parts):  # a position
+                    if op == "=":
+                        yield Bounded(rule, surcharge=3.0)
+                elif not self._is_foreign(measure.node, nodes[k]):
+                    is_size = nodes[k] in self._parameters.sizes
+                    surcharge = 0.5 * is_size + _LOOSE_BITS * (race.gaps[side, k] > _CLOSE)
+                    is_met = race.met[side, k] >= _MET_SHARE * race.rounds and k in simple
+                    met = int(race.met[side, k]) * (is_met and not is_size)
+                    yield Bounded(rule, surcharge=surcharge, instances_met=met)
                 elif op == "=" or race.widest_gaps[side, k] <= 0:
                     yield Bounded(rule, is_fitted=True, surcharge=_FOREIGN_SIZE_BITS)
 
@@ -206,6 +219,8 @@ class Bounds:
         if key not in self._nodes:
             nodes = [n for n in placed(self._parameters.amounts, indices) if not n.conditions]
             if measure.signed:
+                positions = [index for index in indices if not index.set.enum]
+                nodes += [plus(index, Number(step)) for index in positions for step in (0, 1)]
                 nodes += [opposite(node) for node in nodes]
             elif measure.compound:
                 weights = list(placed(self._parameters.weights, indices))
@@ -244,6 +259,9 @@ class _Race:
         self.alive = np.ones((2, count), dtype=np.bool_)
         self.gaps = np.full((2, count), np.inf)
         self.widest_gaps = np.full((2, count), -np.inf)
+        self.rounds = 0
+        self.met = np.zeros((2, count), dtype=np.int64)
+        """In how many rounds some example all but reaches each."""
         self.cells = np.zeros((2, count), dtype=np.int64)
         """How many cells break each."""
         self._examples = np.zeros((2, count), dtype=np.int64)
@@ -257,6 +275,8 @@ class _Race:
         spread = _spread(high, low)
         self.gaps = np.minimum(self.gaps, room / spread)
         self.widest_gaps = np.maximum(self.widest_gaps, room / spread)
+        self.rounds += 1
+        self.met += room <= _MET * spread
         slack = FLOAT_TOLERANCE * spread
         broken = self.alive & (room < -slack)
         if not (self._spare_examples or self._spare_cells):

@@ -24,6 +24,10 @@ class Candidate:
     """A number read off the examples is no surer than the cells that attain it."""
     parameters: frozenset[str] = frozenset()
     """Those that it uses, but for sizes and for what the expert's constraints use."""
+    is_presumed: bool = False
+    """So usual that it needs no evidence beyond the examples' reaching its bound."""
+    instances_met: int = 0
+    """In how many instances the examples go right up to its bound, if that is a parameter."""
 
     @cached
     def form(self) -> tuple[str, ...]:

@@ -30,6 +30,7 @@ class Favoured:
 
     rule: Rule
     rebate: float
+    is_presumed: bool = False
 
     @classmethod
     def like(cls, rule: Rule, plain: Rule) -> Favoured:

@@ -12,6 +12,7 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.families import FAMILIES
 from arnold_mzn.learn.proposals import Depth, Measure, Proposal, Favoured
+from arnold_mzn.learn.shuffling import Shuffler
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import Vocabulary
 from arnold_mzn.rules.leaves import Learned, Read
@@ -56,6 +57,7 @@ class _Tester:
         self._widest = allowance if terms.tolerant else Allowance(nearly)
         self._seen: set[Proposal] = set()
         self.bounds = Bounds(examples, terms.parameters, self._widest)
+        self._shuffler = Shuffler(examples)
         self.found = Found()
         problem = examples.problem
         spoken = {
@@ -75,7 +77,8 @@ class _Tester:
         if not self._examples.affords(node):
             return False
         if isinstance(node, Rule):
-            self._check(Bounded(node, surcharge=-saving))
+            is_presumed = isinstance(proposal, Favoured) and proposal.is_presumed
+            self._check(Bounded(node, surcharge=-saving, is_presumed=is_presumed))
         elif isinstance(proposal, Measure) and proposal not in self._seen:
             self._seen.add(proposal)
             for bounded in self.bounds.rules(proposal):
@@ -103,14 +106,23 @@ class _Tester:
             price = _BITS_PER_BROKEN_CELL * cells
         elif examples:
             price = examples * (math.log2(count / examples) + 2)
+        most = math.inf
+        if bounded.is_presumed:
+            most = _BITS_PER_TIGHT_CELL * self._tight_cells(rule)
+        elif is_fitted:
+            most = min(
+                _BITS_PER_TIGHT_CELL * self._tight_cells(rule), self._shuffler.most_evidence(rule)
+            )
         candidate = Candidate(
             rule,
             rule.bits + bounded.surcharge + price,
             examples,
             cells,
-            _BITS_PER_TIGHT_CELL * self._tight_cells(rule) if is_fitted else math.inf,
+            most,
             frozenset(part.tensor.name for part in rule.parts if isinstance(part, Read))
             & self._unused,
+            bounded.is_presumed,
+            bounded.instances_met,
         )
         if candidate.most_evidence >= 0.7 * candidate.bits or count < 5:
             is_allowed = not examples or self._widest == self._allowance

@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 import numpy as np
 
@@ -19,8 +18,6 @@ from arnold_mzn.problem.instances import Array
 
 Prover = Callable[[Sequence[Candidate], Sequence[Candidate]], Sequence[Candidate]]
 """Given the chosen rules and the doubted ones among them, those that are not entailed."""
-
-Bits = TypeVar("Bits", float, Array)
 
 _MOST_PASSES = 14
 _LENGTH_POWER = 1.5
@@ -53,12 +50,6 @@ def select(
     return _Selector(candidates, sampler, prover, clock, fixed).run()
 
 
-def needed(price: Bits) -> Bits:
-    """The evidence that a rule must have. That is less than its length: of all the rules of a
-    length, few are near enough to holding to do so by chance."""
-    return 1.5 + 0.6 * price
-
-
 class _Selector:
     def __init__(
         self,
@@ -71,7 +62,7 @@ class _Selector:
         self._live = list(dict.fromkeys((*fixed, *candidates)))
         self._sampler, self._prover, self._clock = sampler, prover, clock
         self._fixed = set(fixed)
-        self._chosen = list(fixed)
+        self._chosen = list(dict.fromkeys((*fixed, *(c for c in candidates if c.is_presumed))))
         self._dropped: dict[Candidate, str] = {}
         self._removals: Counter[Candidate] = Counter()
         self._unproved: set[Candidate] = set()
@@ -102,14 +93,14 @@ class _Selector:
     def _borderline(self, verdicts: Verdicts) -> list[Candidate]:
         """The rules to look at again with more near misses, if any is near its threshold."""
         worth = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen)
-        shares = worth.evidence / needed(verdicts.prices(self._chosen))
+        shares = worth.evidence / verdicts.prices.needed(self._chosen)
         rows = [
             row
             for row in np.argsort(-shares, kind="stable")[:_MOST_BORDERLINE]
             if shares[row] > 0.1
         ]
         is_weak = any(
-            0 < self._own_worth(verdicts, c)[0] < needed(self._price(verdicts, c))
+            0 < self._own_worth(verdicts, c)[0] < self._needed(verdicts, c)
             for c in self._removable(2)
         )
         if self._clock.is_up() or not (is_weak or shares.max(initial=0) > _BORDERLINE):
@@ -122,8 +113,8 @@ class _Selector:
         rows = np.arange(len(verdicts.candidates))
         while True:
             worth = verdicts.worth(rows, self._chosen)
-            prices = verdicts.prices(self._chosen)
-            deserving = worth.evidence >= needed(prices[rows])
+            prices = verdicts.prices.beside(self._chosen)
+            deserving = worth.evidence >= verdicts.prices.needed(self._chosen)[rows]
             if not deserving.any():
                 return
             rows, gain = rows[deserving], worth.gain[deserving]
@@ -143,7 +134,9 @@ class _Selector:
                 if witnesses == 0 and not self._was_tested(verdicts, candidate):
                     continue
                 price = self._price(verdicts, candidate)
-                if evidence < (_STAY_IF_EXACT if is_exact else _STAY) * needed(price):
+                if evidence < (_STAY_IF_EXACT if is_exact else _STAY) * self._needed(
+                    verdicts, candidate
+                ):
                     idle.append((evidence / price, witnesses, -price, candidate))
             if not idle:
                 return
@@ -176,7 +169,7 @@ class _Selector:
             extra = trust * np.minimum(worth.evidence, verdicts.bits) + 0.3 * (worth.witnesses > 0)
             saved = np.sum(list(savings.values()), axis=0)
             # A parameter that a rival uses is a first use for the candidate that replaces it.
-            prices = verdicts.prices(self._chosen, {r: s > 0 for r, s in savings.items()})
+            prices = verdicts.prices.beside(self._chosen, {r: s > 0 for r, s in savings.items()})
             net = np.round(np.where(saved > 0, saved + extra - prices, 0), 9)
             barred = (*self._chosen, *(c for c, times in self._removals.items() if times > 1))
             net[[verdicts.row[c] for c in barred if c in verdicts.row]] = 0
@@ -216,8 +209,8 @@ class _Selector:
         is_exact = all(pool.walker.premises.exact for pool in verdicts.pools)
         doubted = [
             candidate
-            for candidate in self._removable(99)
-            if candidate not in self._unproved
+            for candidate in self._chosen
+            if candidate not in self._unproved and candidate not in self._fixed
             if not is_exact or self._own_worth(verdicts, candidate)[1] == 0
         ]
         if doubted and not self._clock.is_up():
@@ -237,7 +230,8 @@ class _Selector:
 
     def _removable(self, times: int) -> list[Candidate]:
         """A rule that keeps coming back stays, so that the passes end."""
-        return [c for c in self._chosen if c not in self._fixed and self._removals[c] < times]
+        free = (c for c in self._chosen if c not in self._fixed and not c.is_presumed)
+        return [candidate for candidate in free if self._removals[candidate] < times]
 
     def _remove(self, candidate: Candidate, reason: str) -> None:
         self._chosen.remove(candidate)
@@ -246,7 +240,11 @@ class _Selector:
 
     def _price(self, verdicts: Verdicts, candidate: Candidate) -> float:
         others = [other for other in self._chosen if other is not candidate]
-        return float(verdicts.prices(others)[verdicts.row[candidate]])
+        return float(verdicts.prices.beside(others)[verdicts.row[candidate]])
+
+    def _needed(self, verdicts: Verdicts, candidate: Candidate) -> float:
+        others = [other for other in self._chosen if other is not candidate]
+        return float(verdicts.prices.needed(others)[verdicts.row[candidate]])
 
     def _own_worth(self, verdicts: Verdicts, candidate: Candidate) -> tuple[float, int]:
         worth = verdicts.worth(np.array([verdicts.row[candidate]]), self._chosen, candidate)

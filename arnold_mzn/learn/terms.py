@@ -37,7 +37,7 @@ class Terms:
         amounts = [*v.switches, *v.quantities]
         self._weights = [*self.parameters.weights, *self.parameters.memberships()]
         self._weights += [negate(truth(mask)) for mask in self.parameters.masks if mask.indices]
-        bases: list[Node] = [*amounts, *v.labels]
+        bases: list[Node] = [*amounts, *v.levels, *v.labels]
         extras = [f for f in (*v.flags, *v.lookups) if f not in bases and not self._is_mirror(f)]
         self.plain = self._sums([*bases, *extras, *self._diagonals(amounts), *self._tours()])
         """Of one factor."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +10,8 @@ import numpy as np
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.misses.walk import FAR, NEAR, WIDE, Pool
+from arnold_mzn.learn.prices import Prices
 from arnold_mzn.problem.instances import Array
-
-
-_REBATE = 1.5
 
 
 @dataclass(frozen=True)
@@ -55,30 +53,8 @@ class Verdicts:
                     self.refused[self.row[candidate], span] = refusals
             pool.scope.forget()
         self.bits = np.array([candidate.bits for candidate in candidates])
-        names = sorted({name for candidate in candidates for name in candidate.parameters})
-        uses = [[name in candidate.parameters for name in names] for candidate in candidates]
-        self._uses = np.array(uses, dtype=np.bool_).reshape(len(candidates), len(names))
-        forms: dict[tuple[str, ...], int] = {}
-        self._forms = np.array([forms.setdefault(c.form, len(forms)) for c in candidates])
+        self.prices = Prices(candidates)
         self._most = np.array([candidate.most_evidence for candidate in candidates])
-
-    def prices(
-        self, given: Sequence[Candidate], unless: Mapping[Candidate, Array] | None = None
-    ) -> Array:
-        """The length of each candidate, less a rebate for parameters that no given rule uses, which
-        were declared for a reason, and one for having the form of a given rule.
-
-        `unless` says for which candidates a given rule is to go."""
-        used = np.zeros(self._uses.shape, dtype=np.bool_)
-        for rule in given:
-            uses = self._uses[self.row[rule]]
-            used |= uses & ~unless[rule][:, None] if unless and rule in unless else uses
-        is_familiar = np.zeros(len(self.bits), dtype=np.bool_)
-        for rule in given:
-            alike = self._forms == self._forms[self.row[rule]]
-            is_familiar |= alike & ~unless[rule] if unless and rule in unless else alike
-        rebate = _REBATE * np.minimum((self._uses & ~used).sum(axis=1), 2)
-        return np.asarray(self.bits - rebate - is_familiar * np.clip((self.bits - 8) / 2, 0, 3))
 
     def allowed_by(self, given: Sequence[Candidate], without: Candidate | None = None) -> Array:
         """Two rows: the near and the far misses that are a fair sample of what `given` allows."""

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.parameters import Parameters, placed, renamed
 from arnold_mzn.problem.tensors import Kind
-from arnold_mzn.rules.arithmetic import product
-from arnold_mzn.rules.leaves import ZERO, Label, Read
+from arnold_mzn.rules.arithmetic import plus, product
+from arnold_mzn.rules.leaves import ZERO, Label, Number, Read
 from arnold_mzn.rules.logic import Compare, negate, truth
 from arnold_mzn.rules.node import Index, Node, T
 from arnold_mzn.rules.views.fold import Quantified, total
@@ -36,6 +36,8 @@ class Vocabulary:
         self.integers = [read for read in self.ordinals if not read.tensor.is_enum]
         self.quantities = [read for read in self.integers if not self.parameters.is_nominal(read)]
         """Those whose sums mean something."""
+        self.levels = [level for read in self.quantities for level in self._levels(read)]
+        """Quantities before and after each period, for an axis with one position to spare."""
         self.labels = [label for read in self.ordinals for label in self._labels(read)]
         """`x[i] = v`, with an index over the values."""
         lookups = [node for read in self.ordinals for node in self._lookups(read)]
@@ -85,6 +87,19 @@ class Vocabulary:
         if domain is not None and read.tensor.is_enum:
             return self.parameters.named_labels(Index(domain))
         return [Label(0, "0")] if self.examples.span(read)[0] == 0 else []
+
+    def _levels(self, read: Read) -> Iterator[Node]:
+        for index, periods in itertools.product(read.indices, self.parameters.axes):
+            period = Index(periods).beside(read.indices)
+            pairs = list(
+                zip(self.examples.members(index), self.examples.members(period), strict=True)
+            )
+            is_tied = periods.high and periods.high in index.set.high and not periods.enum
+            for step in (-1, 1) if is_tied else ():
+                if all(
+                    set(wide) == {*own, *(member + step for member in own)} for wide, own in pairs
+                ):
+                    yield from (at(read, (index, plus(period, Number(s)))) for s in (0, step))
 
     def _labels(self, read: Read) -> Iterator[Node]:
         domain, problem = read.tensor.values, self.examples.problem

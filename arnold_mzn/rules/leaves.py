@@ -110,6 +110,12 @@ class Extreme(Node):
         return f"the {'first' if self.side == 'low' else 'last'} {noun(self.of)}"
 
 
+def end_of(index: Index, side: str) -> Node:
+    """An `Extreme`, or the number that the model spells it as, which arithmetic can fold."""
+    text = index.set.low if side == "low" else index.set.high
+    return Number(int(text)) if text.isdecimal() else Extreme(index, side)
+
+
 @dataclass(frozen=True, eq=False)
 class Read(Node):
     """A declared tensor. A set is read as whether its last subscript is a member."""

@@ -64,12 +64,23 @@ def _weekends(flag: Node, weeks: Split) -> Iterator[Proposal]:
         yield Measure(Sum(weeks.read(flag, Number(day)), (weeks.block,)))
 
 
+def weekdays(terms: Terms, index: Index) -> list[Node]:
+    """Conditions on the data that each pick every seventh position of the axis."""
+    return [
+        kind
+        for kind in placed(terms.parameters.kinds(), [index])
+        if all(
+            len(values) > _WEEK
+            and (values[_WEEK:] == values[:-_WEEK]).all()
+            and values[:_WEEK].sum() == 1
+            for values in terms.examples.values(kind)
+        )
+    ]
+
+
 def _dated_weekends(terms: Terms, flag: Node, index: Index) -> Iterator[Proposal]:
     """The same, where the data says which day of the week each position is."""
-    for kind in placed(terms.parameters.kinds(), [index]):
-        marked = [values.sum() / values.size for values in terms.examples.values(kind)]
-        if max(marked) <= 1.5 / _WEEK:
-            yield Rule(Where(flag, kind), "=", shifted(flag, index))
-            yield Measure(
-                Sum(Where(Either(flag, shifted(flag, index)), kind), (index,)), ops=("<=",)
-            )
+    for day in weekdays(terms, index):
+        following = shifted(flag, index)
+        yield Rule(Where(flag, day), "=", following)
+        yield Measure(Sum(Where(Either(flag, following), day), (index,)), ops=("<=",))

@@ -28,6 +28,8 @@ class Pairing:
     """The axis, if the two are a fixed step apart on it."""
     free: bool = False
     """Whether the data or an order of the positions picks the pairs, so that many can be."""
+    is_ordered: bool = False
+    """Whether the two are all that their axis has, such as a beginning and an end."""
 
     @property
     def is_every_pair(self) -> bool:
@@ -48,7 +50,8 @@ class Pairing:
 def pairings(terms: Terms, node: Node) -> Iterator[Pairing]:
     for index in terms.vocabulary.axes(node, least=2):
         yield from _steps(terms, index)
-        yield from _any_two(terms, node, index)
+        if max(terms.examples.sizes(index)) > 2:
+            yield from _any_two(terms, node, index)
         yield from _edges(terms, node, index)
         for pointer in terms.vocabulary.ordinals:
             if pointer.tensor.values == index.set and index in pointer.indices:
@@ -66,6 +69,9 @@ def _steps(terms: Terms, index: Index) -> Iterator[Pairing]:
         values = [int(value.item()) for value in terms.examples.values(scalar)]
         if all(1 < value < size for value, size in zip(values, sizes, strict=True)):
             steps.append(scalar)
+    if set(sizes) == {2}:
+        yield Pairing(((index, from_start(index)),), ((index, from_end(index)),), is_ordered=True)
+        return
     for step in steps:
         along = index if step == ONE else None
         yield Pairing((), ((index, plus(index, step)),), (Room(index, step),), along)

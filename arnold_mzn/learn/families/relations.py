@@ -47,12 +47,12 @@ def _orders(terms: Terms, node: Node, pairing: Pairing) -> Iterator[Proposal]:
     yield from _agreements(node, pairing, Compare(first, "=", second))
     if isinstance(node, Read) and node.tensor.is_enum:
         return
-    if pairing.along or pairing.free:
+    if pairing.along or pairing.free or pairing.is_ordered:
         yield Measure(minus(second, first), signed=True)
     yield Measure(Distance(second, first), ops=("<=", ">=", "=", "!="))
     if pairing.along:
         yield Measure(Sum(Distance(second, first), (pairing.along,)), ops=("<=",))
-    if not (pairing.along or pairing.free):
+    if not (pairing.along or pairing.free or pairing.is_ordered):
         return
     for duration in terms.vocabulary.durations(node):
         if duration.indices:

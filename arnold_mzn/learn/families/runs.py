@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from arnold_mzn.learn.families.calendar import weekdays
 from arnold_mzn.learn.parameters import placed
 from arnold_mzn.learn.proposals import Favoured, Measure, Proposal, holds
 from arnold_mzn.learn.terms import Terms
@@ -51,20 +52,41 @@ def _lengths(terms: Terms, signal: Node, index: Index) -> list[Node]:
 
 def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
     size = max(terms.examples.sizes(index))
-    for length in _lengths(terms, signal, index):
+    lengths = _lengths(terms, signal, index)
+    for length in lengths:
         yield Rule(Window(signal, index, length), "<=", length)
         yield holds(Lasts(truth(signal), index, minus(length, ONE)))
     for value in range(2, min(_LONGEST_RUN, size - 2) + 1):
         window = Window(signal, index, Learned(value))
-        # Nearly every roster limits the days worked in a row, and few limit runs of one value.
-        is_usual = value in _USUAL_RUNS and not (isinstance(signal, Compare) and signal.op == "=")
-        is_usual &= not (isinstance(signal, Among) and signal.inside) and len(signal.indices) <= 2
         rule = Rule(window, "<=", Learned(value))
-        yield Favoured(rule, rule.bits - _USUAL_RUN_BITS - 0.1 * signal.bits) if is_usual else rule
-        if terms.examples.span(window)[1] <= value:
+        is_longest = terms.examples.span(window)[1] <= value
+        if value in _USUAL_RUNS and _is_work(signal):
+            is_in_data = any(terms.examples.span(length)[0] <= value for length in lengths)
+            presumed = is_longest and not is_in_data and _is_worked_day(terms, signal, index)
+            yield Favoured(rule, rule.bits - _USUAL_RUN_BITS - signal.bits / 8, presumed)
+        else:
+            yield rule
+        if is_longest:
             break
     for value in range(2, min(_LONGEST_SHORTEST_RUN, size // 2) + 1):
         yield holds(Lasts(truth(signal), index, minus(Learned(value), ONE)))
+
+
+def _is_work(signal: Node) -> bool:
+    """Nearly every roster limits the days worked in a row, and few limit runs of one value."""
+    is_one = isinstance(signal, Compare) and signal.op == "="
+    return (
+        len(signal.indices) <= 2
+        and not is_one
+        and not (isinstance(signal, Among) and signal.inside)
+    )
+
+
+def _is_worked_day(terms: Terms, signal: Node, index: Index) -> bool:
+    """Whether the data itself says that the axis is a calendar and which values are work. Half a
+    year of rosters rarely proves a longest run, but a plan that beats the record is refused."""
+    is_declared = signal in terms.vocabulary.lookups and len(signal.indices) == 2
+    return is_declared and bool(weekdays(terms, index))
 
 
 def _windows(terms: Terms, body: Node, index: Index) -> Iterator[Proposal]:

@@ -9,7 +9,7 @@ import numpy as np
 from arnold_mzn.rules.arithmetic import linear, minus, plus
 from arnold_mzn.rules.code import Code, Narrowing, Printer
 from arnold_mzn.rules.grid import Grid, as_type, joint_indices
-from arnold_mzn.rules.leaves import ONE, Extreme, Number
+from arnold_mzn.rules.leaves import ONE, Extreme, end_of
 from arnold_mzn.rules.logic import Compare, Where
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
@@ -39,10 +39,8 @@ class Room(Node, Narrowing):
         if self.index.set.enum:
             return None
         if self.forward:
-            return "high", minus(Extreme(self.index, "high"), self.steps).code(printer)
-        low = self.index.set.low
-        start = Number(int(low)) if low.isdigit() else Extreme(self.index, "low")
-        return "low", plus(start, self.steps).code(printer)
+            return "high", minus(end_of(self.index, "high"), self.steps).code(printer)
+        return "low", plus(end_of(self.index, "low"), self.steps).code(printer)
 
     def compute(self, scope: Scope) -> Grid:
         return scope.value(self._test)

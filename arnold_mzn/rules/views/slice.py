@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from arnold_mzn.rules.arithmetic import linear, minus, plus
-from arnold_mzn.rules.leaves import Extreme, Number
+from arnold_mzn.rules.leaves import Extreme, Number, end_of
 from arnold_mzn.rules.logic import Compare, Where
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.views.lookup import at
 
 
 def from_start(index: Index, steps: int = 0) -> Node:
-    if index.set.low.isdigit() and steps:
-        return Number(int(index.set.low) + steps)
-    return plus(Extreme(index, "low"), Number(steps))
+    return plus(end_of(index, "low"), Number(steps)) if steps else Extreme(index, "low")
 
 
 def from_end(index: Index, steps: int = 0) -> Node:
@@ -21,8 +19,7 @@ def from_end(index: Index, steps: int = 0) -> Node:
 
 def reflection(index: Index) -> Node:
     """The position as far from the end as the index is from the start."""
-    low = Number(int(index.set.low)) if index.set.low.isdigit() else Extreme(index, "low")
-    return linear(((1, Extreme(index, "high")), (1, low), (-1, index)))
+    return linear(((1, end_of(index, "high")), (1, end_of(index, "low")), (-1, index)))
 
 
 def diagonal(body: Node, row: Index, column: Index, *, anti: bool = False) -> Node:

@@ -30,7 +30,7 @@ class Table(Node):
 
     @property
     def own_bits(self) -> float:
-        return 4.0 + 2.5 * sum(isinstance(e, Number) and e != ZERO for e in self.entries)
+        return 4.0 + 3.0 * sum(isinstance(e, Number) and e != ZERO for e in self.entries)
 
     def compute(self, scope: Scope) -> Grid:
         grids = [scope.value(entry) for entry in self.entries]
