@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from pathlib import PurePath
 
 from arnold_mzn.emit import report_plots, summary
@@ -49,8 +50,9 @@ def _common_folder(evidence: Evidence, pictures: Sequence[Picture]) -> str:
         *(h.exceptions for h in evidence.hints),
     ):
         examples += [outlier.example for outlier in outliers]
-    prefix = os.path.commonprefix([example.file for example in examples])
-    return prefix[: prefix.rfind(os.sep) + 1]
+    folders = zip(*(PurePath(example.file).parent.parts for example in examples), strict=False)
+    shared = takewhile(lambda names: len(set(names)) == 1, folders)
+    return "".join(names[0].removesuffix(os.sep) + os.sep for names in shared)
 
 
 def _colours(pictures: Sequence[Picture]) -> dict[str, Mapping[str, str]]:

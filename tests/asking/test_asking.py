@@ -67,7 +67,7 @@ def test_a_rule_can_be_judged_outright(two, verdict):
 
 
 def test_the_command_marks_changes_and_takes_every_kind_of_reply(two, run):
-    result = run(*ASK, "-o", "out.mzn", input="what\n+9\nn\ns\n-1\n")
+    result = run(*ASK, "-o", "out.mzn", input="what\n+9\nn\ns\n-1\nq\n")
     assert result.exit_code == 0
     assert "This is past/plans.dzn, solution " in result.stderr
     assert " -> " in result.stderr.split("[brackets]")[1] and "]" in result.stderr

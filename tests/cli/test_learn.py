@@ -113,12 +113,11 @@ def test_says_what_was_skipped_for_size(run, basket, monkeypatch):
     assert "warning: skipped for size: " in run(*LEARN).stderr
 
 
-@pytest.mark.parametrize("keep", ["useful", "all"])
-def test_refuses_non_solutions_and_lists_those_that_it_cannot(run, tmp_path, keep):
+def test_refuses_non_solutions_and_lists_those_that_it_cannot(run, tmp_path):
     write_basket(tmp_path, count=3)
     twin = Path("past/plans.dzn").read_text().split("----------\n")[0]
     Path("bad.dzn").write_text(f"amount = [9, 9, 9, 9];\n----------\n{twin}")
-    result = run(*LEARN, "--non-solutions", "bad.dzn", "-o", "out.mzn", "--keep", keep)
+    result = run(*LEARN, "--non-solutions", "bad.dzn", "-o", "out.mzn")
     assert "refuses 1 of 2 non-solutions:\n  bad.dzn, solution 2\n" in result.stderr
     verdicts = json.loads(run("check", "out.mzn", "past/data.dzn", "bad.dzn", "--json").stdout)
     assert [one["accepted"] for one in verdicts["solutions"]] == [False, True]

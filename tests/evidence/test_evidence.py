@@ -19,8 +19,13 @@ def basket():
 
 
 @pytest.fixture(scope="module")
+def strict():
+    return samples.complete_rota(samples.rosters_with_a_slip())
+
+
+@pytest.fixture(scope="module")
 def tolerant():
-    return samples.complete_rota(samples.rosters_with_a_slip(), tolerance=0.1)
+    return samples.complete_rota(samples.rosters_with_a_slip(), tolerance=0.05)
 
 
 def test_counts_support_and_tightness(basket):
@@ -51,14 +56,12 @@ def test_names_an_exception_by_solution_and_cell(tolerant):
     assert "Holds in 19 of 20 examples." in tolerant.text.replace("\n% ", " ")
 
 
-def test_points_out_a_strong_rule_and_the_tolerance_that_admits_it(tolerant):
-    strict = samples.complete_rota(samples.rosters_with_a_slip())
+def test_points_out_a_strong_rule_and_the_tolerance_that_admits_it(strict, tolerant):
     [hint] = strict.evidence["hints"]
     assert hint["constraint"] == tolerant.rules[0].constraint
     assert hint["exceptions"][0]["example"]["solution"] == 7
     assert "--tolerance 0.05." in strict.summary
-    admitted = samples.complete_rota(samples.rosters_with_a_slip(), tolerance=hint["tolerance"])
-    assert admitted.rules == tolerant.rules
+    assert hint["tolerance"] == 0.05
 
 
 def test_fewer_examples_give_a_wider_interval(basket):
@@ -107,9 +110,8 @@ def paths_in(value, prefix=""):
     return set() if value is None else {(prefix, type(value))}
 
 
-def test_json_keeps_every_field_of_format_1(basket, tolerant):
+def test_json_keeps_every_field_of_format_1(basket, strict, tolerant):
     stored = json.loads(FIXTURE.read_text())
-    strict = samples.complete_rota(samples.rosters_with_a_slip())
     results = [json.loads(json.dumps(one.evidence)) for one in (basket, tolerant, strict)]
     assert {result["format"] for result in results} == {stored["format"]}
     assert stored.keys() <= results[0].keys()
