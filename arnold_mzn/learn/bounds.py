@@ -18,7 +18,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Distance, Linear, Product, minus, opposite, plus, product
 from arnold_mzn.rules.grid import ordered
 from arnold_mzn.rules.leaves import ZERO, Learned, Number, Read
-from arnold_mzn.rules.logic import FLOAT_TOLERANCE
+from arnold_mzn.rules.logic import FLOAT_TOLERANCE, unguarded
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
@@ -103,14 +103,14 @@ class Bounds:
         if not near.any():
             return
         both = near[0] & near[1]
+        weights = _tensors(unguarded(measure.node))
         for op, fits, side in (("=", both, 0), ("<=", near[0], 0), (">=", near[1], 1)):
             if op not in measure.ops:
                 continue
             if op != "=" and "=" in measure.ops:
                 fits = fits & ~(both & (race.cells.sum(axis=0) == 0))
-            ranked = sorted(
-                np.flatnonzero(fits), key=lambda k: (race.cells[side, k], race.gaps[side, k])
-            )
+            fits = [k for k in np.flatnonzero(fits) if not weights & _tensors(nodes[k])]
+            ranked = sorted(fits, key=lambda k: (race.cells[side, k], race.gaps[side, k]))
             # A parameter on its own is never crowded out by products and differences.
             compound = [
                 k for k in ranked if isinstance(nodes[k], Linear | Product) and not measure.signed
@@ -240,6 +240,12 @@ class Bounds:
             rows = [scope.spread(scope.value(node), indices).ravel() for node in nodes]
             self._matrices[key] = np.array(rows, dtype=np.float64)
         return self._matrices[key]
+
+
+def _tensors(node: Node) -> set[str]:
+    """The parameters that are quantities in it."""
+    reads = (part for part in node.parts if isinstance(part, Read))
+    return {read.tensor.name for read in reads if not read.is_variable and not read.tensor.is_enum}
 
 
 def _cells(scope: Scope, node: Node, indices: tuple[Index, ...]) -> tuple[Array, Array | slice]:

@@ -28,6 +28,8 @@ class Candidate:
     """So usual that it needs no evidence beyond the examples' reaching its bound."""
     instances_met: int = 0
     """In how many instances the examples go right up to its bound, if that is a parameter."""
+    is_fitted: bool = False
+    """Whether its bound was read off the examples."""
 
     @cached
     def form(self) -> tuple[str, ...]:

@@ -26,7 +26,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class Favoured:
-    """A rule that is more usual than its length suggests."""
+    """A rule that is more usual than its length suggests, or with a negative rebate, less."""
 
     rule: Rule
     rebate: float

@@ -6,6 +6,8 @@ import math
 import re
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from arnold_mzn.learn.bounds import Bounded, Bounds
 from arnold_mzn.learn.candidates import Allowance, Candidate
 from arnold_mzn.learn.clock import Clock
@@ -14,12 +16,15 @@ from arnold_mzn.learn.families import FAMILIES
 from arnold_mzn.learn.proposals import Depth, Measure, Proposal, Favoured
 from arnold_mzn.learn.shuffling import Shuffler
 from arnold_mzn.learn.terms import Terms
-from arnold_mzn.learn.vocabulary import Vocabulary
+from arnold_mzn.learn.vocabulary import Vocabulary, variables_of
 from arnold_mzn.rules.leaves import Learned, Read
 from arnold_mzn.rules.node import unique
 from arnold_mzn.rules.rule import Rule
 
 _BITS_PER_TIGHT_CELL = 3.0
+_BITS_PER_CLOSE_CELL = 2.0
+_CLOSE = 0.15
+_MANY_CELLS = 100
 _BITS_PER_BROKEN_CELL = 6.0
 
 
@@ -113,6 +118,8 @@ class _Tester:
             most = min(
                 _BITS_PER_TIGHT_CELL * self._tight_cells(rule), self._shuffler.most_evidence(rule)
             )
+        elif rule.op in ("<=", ">=") and len(variables_of(rule)) > 1:
+            most = self._crowding(rule)
         candidate = Candidate(
             rule,
             rule.bits + bounded.surcharge + price,
@@ -123,10 +130,19 @@ class _Tester:
             & self._unused,
             bounded.is_presumed,
             bounded.instances_met,
+            is_fitted,
         )
         if candidate.most_evidence >= 0.7 * candidate.bits or count < 5:
             is_allowed = not examples or self._widest == self._allowance
             (self.found.candidates if is_allowed else self.found.nearly).append(candidate)
+
+    def _crowding(self, rule: Rule) -> float:
+        """Variables go together in ways that near misses do not respect, which flatters any
+        comparison of them. A real limit has many cells close to it, where there are many."""
+        slack = np.abs(np.concatenate([rule.difference(s).ravel() for s in self._examples.scopes]))
+        if len(slack) < _MANY_CELLS:
+            return math.inf
+        return _BITS_PER_CLOSE_CELL * int((slack <= _CLOSE * np.median(slack)).sum())
 
     def _tight_cells(self, rule: Rule) -> int:
         return sum(int((rule.difference(scope) == 0).sum()) for scope in self._examples.scopes)

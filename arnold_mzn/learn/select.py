@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -165,7 +164,7 @@ class _Selector:
         while savings := {r: s for r in untouched if (s := self._saving(verdicts, r)).any()}:
             worth = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen)
             # A fitted number always refuses a little more than the true bound that it shadows.
-            trust = [1.0 if c.most_evidence == math.inf else 0.3 for c in verdicts.candidates]
+            trust = [1.0 if not c.is_fitted else 0.3 for c in verdicts.candidates]
             extra = trust * np.minimum(worth.evidence, verdicts.bits) + 0.3 * (worth.witnesses > 0)
             saved = np.sum(list(savings.values()), axis=0)
             # A parameter that a rival uses is a first use for the candidate that replaces it.

@@ -117,8 +117,14 @@ class Terms:
         for first, second in itertools.combinations(bases, 2):
             own, other = (set(self.vocabulary.axes(base, least=1)) for base in (first, second))
             if (own <= other or other <= own) and variables_of(first) != variables_of(second):
-                if own and other:
-                    yield product(first, second)
+                joint = product(first, second)
+                if own and other and self.examples.affords(joint) and self._is_new(joint):
+                    yield joint
+
+    def _is_new(self, joint: Node) -> bool:
+        """`open * serves` is just `serves` where only open sites serve."""
+        same = (Compare(joint, "=", factor) for factor in factors_of(joint))
+        return all(self.examples.span(test)[0] == 0 for test in same)
 
     def _sums(self, bodies: Iterable[Node]) -> list[Node]:
         found = []

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator
 
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Measure, Proposal
+from arnold_mzn.learn.proposals import Favoured, Measure, Proposal
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import subsets, variables_of
 from arnold_mzn.rules.arithmetic import Product, linear, minus, plus
@@ -19,6 +19,7 @@ from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.pair import Uniform
 from arnold_mzn.rules.views.slice import from_end, from_start, off_diagonal
 
+_TWO_SUMS_REBATE = -5.0
 _MOST_SUMS_OF_TERMS = 200
 
 
@@ -120,13 +121,16 @@ def _comparisons(terms: Terms) -> Iterator[Proposal]:
             if right in bare and left in scaled:
                 continue
             if right in bare and left in terms.plain:
-                yield Measure(minus(left, right), signed=True)
+                if (left.limits == (0, 1)) == (right.limits == (0, 1)) or isinstance(left, Sum):
+                    yield Measure(minus(left, right), signed=True)
+                else:  # a switch and an amount have no unit in common, for a margin to be in
+                    yield from (Rule(left, op, right) for op in ("<=", ">="))
             elif right in bare or left not in terms.deep:
                 yield from (Rule(left, op, right) for op in ("<=", ">="))
     sums = [term for term in varying if isinstance(term, Sum) and term not in terms.deep]
     for left, right in itertools.combinations(sums, 2):
         if set(left.indices) == set(right.indices) and left.bits + right.bits <= 16:
-            yield from (Rule(left, op, right) for op in ("<=", ">="))
+            yield from (Favoured(Rule(left, op, right), _TWO_SUMS_REBATE) for op in ("<=", ">="))
 
 
 def _nested(left: Node, right: Node) -> bool:

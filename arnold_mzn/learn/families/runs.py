@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from arnold_mzn.learn.families.calendar import weekdays
 from arnold_mzn.learn.parameters import placed
 from arnold_mzn.learn.proposals import Favoured, Measure, Proposal, holds
 from arnold_mzn.learn.terms import Terms
-from arnold_mzn.rules.arithmetic import minus
+from arnold_mzn.rules.arithmetic import minus, plus
 from arnold_mzn.rules.leaves import ONE, Learned, Number
 from arnold_mzn.rules.logic import Compare, truth
 from arnold_mzn.rules.node import Index, Node
@@ -56,6 +58,8 @@ def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
     for length in lengths:
         yield Rule(Window(signal, index, length), "<=", length)
         yield holds(Lasts(truth(signal), index, minus(length, ONE)))
+    if any(_is_wish(terms, signal, index, length) for length in lengths):
+        return
     for value in range(2, min(_LONGEST_RUN, size - 2) + 1):
         window = Window(signal, index, Learned(value))
         rule = Rule(window, "<=", Learned(value))
@@ -70,6 +74,19 @@ def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
             break
     for value in range(2, min(_LONGEST_SHORTEST_RUN, size // 2) + 1):
         yield holds(Lasts(truth(signal), index, minus(Learned(value), ONE)))
+
+
+def _is_wish(terms: Terms, signal: Node, index: Index, length: Node) -> bool:
+    """Whether runs pile up at this length and yet often pass it. Their lengths are then a matter
+    of preference, so one that the examples happen to keep is no limit either."""
+    limits = (plus(length, Number(step)) for step in (-2, -1, 0, 1))
+    rules = [Rule(Window(signal, index, limit), "<=", limit) for limit in limits]
+    if terms.examples.span(length)[0] < 3:
+        return False
+    breaks = np.array([np.concatenate([r.breaks(s) for s in terms.examples.scopes]) for r in rules])
+    at_least = -np.diff(breaks.sum(axis=1))  # runs of one less than the length, of it, of more
+    shorter, exact, longer = *-np.diff(at_least), at_least[-1]
+    return bool((breaks[2] > 0).mean() > 0.5 and exact >= max(shorter, 3 * longer))
 
 
 def _is_work(signal: Node) -> bool:
