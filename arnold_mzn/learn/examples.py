@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from arnold_mzn.problem.instances import Array, Instance, Problem
+from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.scope import Scope
 
@@ -41,6 +43,10 @@ class Examples:
             ends = [(v.min(), v.max()) for v in self.values(node) if v.size] or [(0, 0)]
             self._spans[node] = float(min(e[0] for e in ends)), float(max(e[1] for e in ends))
         return self._spans[node]
+
+    def is_whole(self, node: Node) -> bool:
+        """Whether its values are integers or Booleans, not floats."""
+        return not any(isinstance(p, Read) and p.tensor.kind is Kind.FLOAT for p in node.parts)
 
     def members(self, index: Index) -> list[Sequence[int]]:
         return [scope.members(index) for scope in self._one_each]

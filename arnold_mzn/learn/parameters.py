@@ -108,7 +108,7 @@ class Parameters:
     def _is_mask(self, node: Node) -> bool:
         if node.limits == (0, 1):
             return True
-        is_integer = next(self._examples.values(node)).dtype.kind == "i"
+        is_integer = self._examples.is_whole(node)
         return bool(node.indices) and is_integer and self._examples.span(node) == (0, 1)
 
     def _categories(self, read: Read) -> Iterator[Category]:

@@ -11,7 +11,8 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.leaves import Read
 
 _FRESH_REBATE = 1.5
-_REBOUND_BITS = 6.0
+_NEW_ROLE_BITS = 3.0
+_REBOUND_BITS = 5.0
 _MET_REBATE = 2.0
 _MOST_MET_REBATE = 5.0
 _CONVINCING_INSTANCES = 3
@@ -42,14 +43,16 @@ class Prices:
     ) -> Array:
         """The length of each candidate, less rebates. `unless` says for which candidates a given
         rule is to go."""
-        used = np.zeros(self._uses.shape, dtype=np.bool_)
+        used, used_alike, bounds = np.zeros((3, *self._uses.shape), dtype=np.bool_)
         is_familiar = np.zeros(len(self._bits), dtype=np.bool_)
-        is_rebound = np.zeros_like(is_familiar)
         for rule in given:
+            row = self._row[rule]
             stays = ~unless[rule] if unless and rule in unless else np.ones_like(is_familiar)
-            used |= self._uses[self._row[rule]] & stays[:, None]
-            is_familiar |= (self._forms == self._forms[self._row[rule]]) & stays
-            is_rebound |= (self._bounded_by & self._bounded_by[self._row[rule]]).any(axis=1) & stays
+            alike = stays & (self._forms == self._forms[row])
+            is_familiar |= alike
+            used |= self._uses[row] & stays[:, None]
+            used_alike |= self._uses[row] & alike[:, None]
+            bounds |= self._bounded_by[row] & stays[:, None]
         # A parameter that no rule uses yet was declared for a reason.
         rebate = _FRESH_REBATE * np.minimum((self._uses & ~used).sum(axis=1), 2)
         # That the examples reach it, instance after instance, is a coincidence of its own.
@@ -57,8 +60,9 @@ class Prices:
         rebate += met * (self._bounded_by & ~used).any(axis=1)
         # Modellers repeat themselves.
         rebate += is_familiar * np.clip((self._bits - 8) / 2, 0, 3)
-        # But a parameter that is the bound of one thing is rarely the bound of another.
-        rebate -= _REBOUND_BITS * is_rebound
+        # But most parameters have one role, and the bound of one thing rarely bounds another.
+        rebate -= _NEW_ROLE_BITS * (self._uses & used & ~used_alike).any(axis=1)
+        rebate -= _REBOUND_BITS * (self._bounded_by & bounds).any(axis=1)
         return np.asarray(np.maximum(self._bits - rebate, self._bits / 4))
 
     def needed(self, given: Sequence[Candidate]) -> Array:

@@ -78,7 +78,8 @@ class Vocabulary:
             if (node.indices or not node.is_variable)
             and set(node.indices) <= set(start.indices)
             and self.examples.span(node)[0] >= 0
-            and next(self.examples.values(node)).dtype.kind == "i"
+            and self.examples.is_whole(node)
+            and not node.is_boolean
         ]
 
     def idle_labels(self, read: Read) -> list[Label]:

@@ -103,7 +103,8 @@ def linear(terms: Iterable[tuple[int, Node]]) -> Node:
     if not flat:
         return Number(constant)
     if constant:
-        flat.append((1 if constant > 0 else -1, Number(abs(constant))))
+        place = 0 if flat[0][0] < 0 < constant else len(flat)
+        flat.insert(place, (1 if constant > 0 else -1, Number(abs(constant))))
     return flat[0][1] if len(flat) == 1 and flat[0][0] == 1 else Linear(tuple(flat))
 
 

@@ -96,7 +96,12 @@ def _definitions(terms: Terms, value: Node) -> Iterator[Rule]:
 
 def _even_shares(terms: Terms) -> Iterator[Proposal]:
     for term in (*terms.plain, *terms.weighted):
-        if isinstance(term, Sum) and term.indices and not term.conditions:
+        if (
+            isinstance(term, Sum)
+            and term.indices
+            and not term.conditions
+            and terms.examples.is_whole(term)
+        ):
             yield Rule(Uniform(term, term.indices), ">=", ONE)
 
 

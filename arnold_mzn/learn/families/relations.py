@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from arnold_mzn.learn.families.pairings import Pairing, pairings
-from arnold_mzn.learn.proposals import Measure, Proposal, holds
+from arnold_mzn.learn.proposals import Favoured, Measure, Proposal, holds
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import subsets
 from arnold_mzn.rules.arithmetic import Distance, linear, minus, plus, product
@@ -16,6 +16,8 @@ from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.offset import Room
+
+_TRIPLE_REBATE = -12.0
 
 
 def propose(terms: Terms) -> Iterator[Proposal]:
@@ -112,7 +114,10 @@ def _pointers(terms: Terms, pointer: Read) -> Iterator[Proposal]:
 
 def _triples(terms: Terms, read: Read) -> Iterator[Proposal]:
     """Three positions, tied by a sum or evenly spaced, that never all agree."""
-    for index in terms.vocabulary.axes(read):
+    is_colouring = len(read.indices) == 1 and any(
+        read in label.parts for label in terms.vocabulary.labels
+    )
+    for index in terms.vocabulary.axes(read) if is_colouring else ():
         if index.set.low != "1":
             continue
         step = index.beside(read.indices)
@@ -125,4 +130,4 @@ def _triples(terms: Terms, read: Read) -> Iterator[Proposal]:
             some = Either(*differs)
             for order in orders:
                 in_order = [Compare(index, order, step)] if order else []
-                yield holds(guarded(some, *in_order, Room(index, room)))
+                yield Favoured(holds(guarded(some, *in_order, Room(index, room))), _TRIPLE_REBATE)

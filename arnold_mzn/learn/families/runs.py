@@ -45,7 +45,7 @@ def _lengths(terms: Terms, signal: Node, index: Index) -> list[Node]:
     return [
         weight
         for weight in weights
-        if next(terms.examples.values(weight)).dtype.kind == "i"
+        if terms.examples.is_whole(weight)
         and terms.examples.span(weight)[0] >= 0
         and terms.examples.span(weight)[1] > 1
         and terms.examples.span(weight)[0] < size - 1

@@ -52,7 +52,7 @@ def _needs(terms: Terms, start: Node, duration: Node) -> Iterator[Node]:
         if set(start.indices) <= set(node.indices) and not variables_of(node) & variables_of(start)
     ]
     for need in (*fixed, *varying):
-        is_whole = next(terms.examples.values(need)).dtype.kind in "ib"
+        is_whole = terms.examples.is_whole(need)
         if (
             need != duration
             and is_whole

@@ -1,0 +1,12 @@
+enum SHIFT = {Early, Late, Night, Off};
+enum KIND = {Mon, Tue, Wed, Thu, Fri, Sat, Sun};
+set of int: NURSE = 1..3;
+int: n_days = 14;
+set of int: DAY = 1..n_days;
+set of SHIFT: WORK = {Early, Late, Night};
+array[DAY] of KIND: weekday = [to_enum(KIND, (d - 1) mod 7 + 1) | d in DAY];
+array[SHIFT, SHIFT] of bool: banned = array2d(SHIFT, SHIFT, [a > b /\ a != Off | a, b in SHIFT]);
+array[NURSE] of SHIFT: last = [Night, Off, Early];
+array[NURSE] of int: run = [2, 3, 4];
+array[SHIFT] of float: hours = [7.5, 8.25, 10.0, 0.0];
+array[NURSE, DAY] of var SHIFT: roster;

@@ -1,0 +1,11 @@
+int: n = 5;
+set of int: TASK = 0..n - 1;
+set of int: MACHINE = 1..2;
+set of int: LINK = 1..3;
+array[TASK] of int: duration = array1d(TASK, [2, 0, 3, 1, 2]);
+array[MACHINE, TASK] of int: need = array2d(MACHINE, TASK, [1, 2, 0, 3, 1, 2, 2, 1, 0, 1]);
+array[LINK, 1..2] of TASK: link = [| 0, 1 | 1, 3 | 2, 4 |];
+array[TASK] of set of TASK: after = array1d(TASK, [{1}, {}, {3, 4}, {}, {}]);
+array[TASK] of var -2..9: start;
+array[TASK] of var MACHINE: runs_on;
+var 0..12: finish;
