@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import signal
 import sys
@@ -56,4 +57,6 @@ def group() -> None:
 def main() -> None:
     # Unwinding on SIGTERM lets the engines end their solvers.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # A run makes many small objects that live to its end, and few cycles.
+    gc.set_threshold(200_000, 50, 50)
     group(prog_name="arnold-mzn")

@@ -26,7 +26,7 @@ from arnold_mzn.rules.scope import Scope
 _MOST_BOUNDS = 4
 _MOST_COMPOUND_CELLS = 2**20
 _FOREIGN_SIZE_BITS = 6.0
-_LOOSE_BITS = 4.0
+_LOOSE_BITS = _PRODUCT_BITS = 4.0
 _CLOSE, _MET = 0.05, 0.015
 """How near the examples come to a bound, as a share of the range of their values."""
 _MET_SHARE = 0.65
@@ -124,6 +124,7 @@ class Bounds:
                 elif not self._is_foreign(measure.node, nodes[k]):
                     is_size = nodes[k] in self._parameters.sizes
                     surcharge = 0.5 * is_size + _LOOSE_BITS * (race.gaps[side, k] > _CLOSE)
+                    surcharge += _PRODUCT_BITS * isinstance(nodes[k], Product)
                     is_met = race.met[side, k] >= _MET_SHARE * race.rounds and k in simple
                     met = int(race.met[side, k]) * (is_met and not is_size)
                     yield Bounded(rule, surcharge=surcharge, instances_met=met)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -31,6 +32,8 @@ class Examples:
         cells = variable_cells(self.instances[-1])
         self.work_limit = min(max(_LEAST_WORK_LIMIT, _WORK_PER_CELL * cells), _MOST_WORK)
         self._spans: dict[Node, tuple[float, float]] = {}
+        self._cells: dict[tuple[Index, ...], int] = {}
+        self._affordable: dict[Node, bool] = {}
         self._sizes: dict[Index, list[int]] = {}
 
     def values(self, node: Node) -> Iterator[Array]:
@@ -61,14 +64,17 @@ class Examples:
 
     def cells(self, indices: Sequence[Index]) -> int:
         """At most so many, in any instance."""
-        cells = 1
-        for index in indices:
-            cells *= max(self.sizes(index))
+        key = tuple(indices)
+        if (cells := self._cells.get(key)) is None:
+            cells = self._cells[key] = math.prod(max(self.sizes(index)) for index in key)
         return cells
 
     def affords(self, node: Node) -> bool:
         """Whether every array on the way to the node's value stays within the work limit."""
-        return all(self.cells(part.footprint) <= self.work_limit for part in node.parts)
+        if (known := self._affordable.get(node)) is None:
+            known = all(map(self.affords, node.children))
+            known = self._affordable[node] = known and self.cells(node.footprint) <= self.work_limit
+        return known
 
     def labels(self, index: Index) -> tuple[str, ...]:
         """How MiniZinc spells the members of a set that is the same in every instance."""

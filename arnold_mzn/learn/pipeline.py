@@ -110,7 +110,7 @@ def learn_problem(
     if settings.keep == "useful":
         with clock.phase("select"):
             sampler = outcome.sampler = _Recorder(
-                Examples(problem), found.candidates, settings.seed
+                Examples(problem), found.candidates, settings.seed, settings.threads
             )
             reviser = outcome.reviser = Reviser(problem, found.candidates, sampler, bad, clock)
             for candidate in accepted:
@@ -153,7 +153,10 @@ def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clo
         threads=settings.threads,
     )
     clock.ran_out |= result.cut_short
-    return Found([Candidate(rule, rule.bits) for rule in result.rules], tried=result.candidates)
+    # Only selection needs lengths, which take longer to work out than this search does.
+    is_priced = settings.keep == "useful"
+    candidates = [Candidate(rule, rule.bits if is_priced else 0.0) for rule in result.rules]
+    return Found(candidates, skipped=list(result.notices), tried=result.candidates)
 
 
 def _recovered(

@@ -41,8 +41,9 @@ class Prices:
     def beside(
         self, given: Sequence[Candidate], unless: Mapping[Candidate, Array] | None = None
     ) -> Array:
-        """The length of each candidate, less rebates. `unless` says for which candidates a given
-        rule is to go."""
+        """The length of each candidate, less rebates. `unless` is for weighing an exchange: it says
+        for which candidates a given rule is to go. Rules that do the same work meet their bounds
+        alike, so that then counts for neither."""
         used, used_alike, bounds = np.zeros((3, *self._uses.shape), dtype=np.bool_)
         is_familiar = np.zeros(len(self._bits), dtype=np.bool_)
         for rule in given:
@@ -57,7 +58,7 @@ class Prices:
         rebate = _FRESH_REBATE * np.minimum((self._uses & ~used).sum(axis=1), 2)
         # That the examples reach it, instance after instance, is a coincidence of its own.
         met = np.clip(_MET_REBATE * (self._met - 0.5), 0, _MOST_MET_REBATE)
-        rebate += met * (self._bounded_by & ~used).any(axis=1)
+        rebate += met * (self._bounded_by & ~used).any(axis=1) * (unless is None)
         # Modellers repeat themselves.
         rebate += is_familiar * np.clip((self._bits - 8) / 2, 0, 3)
         # But most parameters have one role, and the bound of one thing rarely bounds another.

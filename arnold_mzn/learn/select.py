@@ -191,7 +191,9 @@ class _Selector:
             return np.zeros(len(verdicts.candidates))
         missed = 1 - verdicts.refused[:, own].mean(axis=1)
         lost = self._own_worth(verdicts, rival)[0] * missed
-        saving = np.maximum(self._price(verdicts, rival) - lost, 0) * (missed < 0.5)
+        others = [other for other in self._chosen if other is not rival]
+        price = verdicts.prices.beside(others, {})[verdicts.row[rival]]
+        saving = np.maximum(price - lost, 0) * (missed < 0.5)
         if rival.rule.op == "=":
             # Nearly any change breaks an equality, so refusing the same ones proves little.
             saving *= [_is_alike(rival, other) for other in verdicts.candidates]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +13,11 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.misses.walk import FAR, NEAR, WIDE, Pool
 from arnold_mzn.learn.prices import Prices
 from arnold_mzn.problem.instances import Array
+
+_CELLS_WORTH_THREADS = 400_000
+"""Below this, numpy does not let go of the interpreter for long enough."""
+_MOST_THREADS = 4
+_RUN = 64
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,7 @@ class Verdicts:
         drawn_with: Sequence[Candidate],
         example_count: int,
         clock: Clock,
+        threads: int = 1,
     ) -> None:
         self.pools = pools
         self.candidates = candidates
@@ -47,14 +54,26 @@ class Verdicts:
         self._examples = counts * example_count / counts.sum()
         self.refused = np.zeros((len(candidates), ends[-1]), dtype=np.bool_)
         for pool, span in zip(pools, self._spans, strict=True):
-            for candidate in (*drawn_with, *candidates):
-                if candidate in drawn_with or not clock.is_up():
-                    refusals = pool.refusals(candidate.rule, candidate.broken_cells > 0)
-                    self.refused[self.row[candidate], span] = refusals
-            pool.scope.forget()
+            self._fill(pool, span, clock, threads)
         self.bits = np.array([candidate.bits for candidate in candidates])
         self.prices = Prices(candidates)
         self._most = np.array([candidate.most_evidence for candidate in candidates])
+
+    def _fill(self, pool: Pool, span: slice, clock: Clock, threads: int) -> None:
+        def judge(candidates: Sequence[Candidate]) -> None:
+            own = replace(pool, scope=pool.scope.on(pool.scope.batch))  # a cache for each thread
+            for candidate in candidates:
+                if candidate in self._drawn_with or not clock.is_up():
+                    refusals = own.refusals(candidate.rule, candidate.broken_cells > 0)
+                    self.refused[self.row[candidate], span] = refusals
+
+        if threads == 1 or pool.scope.size * pool.walker.cells < _CELLS_WORTH_THREADS:
+            judge(self.candidates)
+            return
+        # Neighbours share terms, so each thread takes runs of them.
+        runs = [self.candidates[k : k + _RUN] for k in range(0, len(self.candidates), _RUN)]
+        with ThreadPoolExecutor(min(threads, _MOST_THREADS)) as workers:
+            list(workers.map(judge, runs))
 
     def allowed_by(self, given: Sequence[Candidate], without: Candidate | None = None) -> Array:
         """Two rows: the near and the far misses that are a fair sample of what `given` allows."""

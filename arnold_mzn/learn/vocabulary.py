@@ -174,7 +174,9 @@ class Vocabulary:
 
     def _groups(self, read: Read) -> Iterator[Node]:
         labels = self._named_values(read)
-        if 4 <= len(labels) <= _MOST_LABELS_TO_PAIR:
+        domain = read.tensor.values
+        is_spelt_out = domain is not None and (domain.enum or domain.high.isdecimal())
+        if is_spelt_out and 4 <= len(labels) <= _MOST_LABELS_TO_PAIR:
             for pair in itertools.combinations(labels, 2):
                 yield Among(read, pair)
                 if len(labels) > 4:

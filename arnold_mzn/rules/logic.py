@@ -77,6 +77,8 @@ class Compare(Node):
         return Code(f"{left} {self.op} {right.within(Binding.SUM)}", Binding.COMPARE)
 
     def words(self, speaker: Speaker) -> str:
+        if idiom := self.left.bounded_words(self.op, self.right, speaker):
+            return idiom
         if self.left.is_boolean and self.right.is_boolean and self.op in ("=", "!="):
             right = self.right if self.op == "=" else negate(self.right)
             return f"{self.left.words(speaker)} exactly when {right.words(speaker)}"

@@ -57,6 +57,10 @@ class Node:
         """The idiom for `self op bound`, where there is one."""
         return None
 
+    def bounded_words(self, op: str, bound: Node, speaker: Speaker) -> str | None:
+        """Likewise in English."""
+        return None
+
     def negated(self) -> Node | None:
         """The opposite of a Boolean node, where it can be said without `not`."""
         return None
@@ -88,14 +92,18 @@ class Node:
     def indices(self) -> tuple[Index, ...]:
         """The free indices, in the order that the text first uses them."""
         bound = self.bound_indices
-        return unique(i for child in self.children for i in child.indices if i not in bound)
+        found = unique([index for child in self.children for index in child.indices])
+        return tuple(index for index in found if index not in bound) if bound else found
 
     @cached
     def conditions(self) -> tuple[Node, ...]:
         """What must hold, of indices and parameters alone, for this node to apply. The nearest
         fold or rule that ranges over an index of a condition takes it as its `where`."""
-        inherited = unique(c for child in self.children for c in child.conditions)
-        return tuple(c for c in inherited if not any(i in self.bound_indices for i in c.indices))
+        inherited = unique([c for child in self.children for c in child.conditions])
+        bound = self.bound_indices
+        if not bound or not inherited:
+            return inherited
+        return tuple(c for c in inherited if not any(index in bound for index in c.indices))
 
     @property
     def footprint(self) -> tuple[Index, ...]:
@@ -109,7 +117,7 @@ class Node:
     @cached
     def parts(self) -> tuple[Node, ...]:
         """Itself and all below it, each once."""
-        return unique((self, *(part for child in self.children for part in child.parts)))
+        return unique([self] + [part for child in self.children for part in child.parts])
 
     @cached
     def bits(self) -> float:
@@ -139,7 +147,7 @@ class Node:
 
     @cached
     def _fields(self) -> tuple[Any, ...]:
-        return tuple(self.__dict__[name] for name in self.__dataclass_fields__)
+        return tuple(map(self.__dict__.__getitem__, self.__dataclass_fields__))
 
     @cached
     def _hash(self) -> int:

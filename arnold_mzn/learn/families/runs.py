@@ -65,7 +65,11 @@ def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
         rule = Rule(window, "<=", Learned(value))
         is_longest = terms.examples.span(window)[1] <= value
         if value in _USUAL_RUNS and _is_work(signal):
-            is_in_data = any(terms.examples.span(length)[0] <= value for length in lengths)
+            is_in_data = any(
+                terms.examples.span(length)[0] <= value
+                and not terms.examples.span(Rule(Window(signal, index, length), "<=", length))[1]
+                for length in lengths
+            )
             presumed = is_longest and not is_in_data and _is_worked_day(terms, signal, index)
             yield Favoured(rule, rule.bits - _USUAL_RUN_BITS - signal.bits / 8, presumed)
         else:

@@ -21,7 +21,10 @@ _POOL_CELLS = 3_000_000
 
 
 class Sampler:
-    def __init__(self, examples: Examples, candidates: Sequence[Candidate], seed: int) -> None:
+    def __init__(
+        self, examples: Examples, candidates: Sequence[Candidate], seed: int, threads: int = 1
+    ) -> None:
+        self._threads = threads
         self._count = examples.count
         self._rng = np.random.default_rng(seed)
         last = len(examples.instances) - 1
@@ -41,7 +44,9 @@ class Sampler:
     def verdicts(
         self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock
     ) -> Verdicts:
-        return Verdicts(self.pools(chosen), list(candidates), chosen, self._count, clock)
+        return Verdicts(
+            self.pools(chosen), list(candidates), chosen, self._count, clock, self._threads
+        )
 
     def closer_verdicts(
         self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock

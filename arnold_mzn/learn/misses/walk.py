@@ -80,7 +80,7 @@ class Walker:
         if not has_exceptions:
             return rule.refuses(scope)
         if rule not in self._baselines:
-            self._baselines[rule] = rule.breaks(self.examples)
+            self._baselines[rule] = rule.breaks(self.examples.on(self.examples.batch))
         return np.asarray(rule.breaks(scope) > self._baselines[rule][origins])
 
     def draw(

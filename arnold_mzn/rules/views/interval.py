@@ -91,6 +91,14 @@ class PeakUse(Node):
         generators, inner = printer.generators(self._moments)
         return Code(f"max({generators})({self._use.code(inner).text})")
 
+    def bounded_words(self, op: str, bound: Node, speaker: Speaker) -> str | None:
+        if (op, bound) != ("<=", ONE) or not (self.need == ONE or self.need.is_boolean):
+            return None
+        speaker = speaker.binding(self.tasks)
+        tasks = all_of(self.tasks) + speaker.where([self.need] * self.need.is_boolean)
+        start, duration = self.start.words(speaker), self.duration.words(speaker)
+        return f"no two {tasks} overlap, each running from {start} for {duration}"
+
     def words(self, speaker: Speaker) -> str:
         speaker = speaker.binding(self.tasks)
         tasks = f"{all_of(self.tasks)} that run at once"

@@ -32,7 +32,7 @@ class Among(Node):
 
     @property
     def own_bits(self) -> float:
-        return 2.0
+        return 2.5
 
     def negated(self) -> Node | None:
         return Among(self.body, self.labels, not self.inside)

@@ -12,7 +12,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Linear, terms_of
 from arnold_mzn.rules.code import Code, Printer
 from arnold_mzn.rules.grid import Grid, Spot, ordered
-from arnold_mzn.rules.leaves import ONE
+from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import negate
 from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
@@ -131,6 +131,8 @@ def _phrase(index: Index, position: Node, speaker: Speaker) -> str:
             return f"the {'next' if sign > 0 else 'previous'} {noun(index)}"
         return f"the {noun(index)} {step.words(speaker)} {'later' if sign > 0 else 'earlier'}"
     said = position.words(speaker)
+    if isinstance(position, Read) and position.is_variable:
+        return said
     if said.startswith(("the ", "that ")):
         return said
     return f"{noun(index)} {said}" if not position.indices else f"the {noun(index)} given by {said}"

@@ -12,7 +12,7 @@ from arnold_mzn.rules.arithmetic import minus, plus
 from arnold_mzn.rules.code import Binding, Code, Printer
 from arnold_mzn.rules.grid import Grid, Spot, as_type, both, dtype_for, joint_indices
 from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read
-from arnold_mzn.rules.logic import negate
+from arnold_mzn.rules.logic import negate, truth
 from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.views.lookup import at
@@ -97,6 +97,12 @@ class Window(Stretch):
         generator, body = self.ranging(self.index, last, printer)
         function = "count" if self.body.is_boolean and not isinstance(self.body, Read) else "sum"
         return Code(f"{function}({generator})({body})")
+
+    def bounded_words(self, op: str, bound: Node, speaker: Speaker) -> str | None:
+        if op != "<=" or bound != self.steps or self.body.limits != (0, 1):
+            return None
+        length = f"{bound.words(speaker)} {plural(noun(self.index))}"
+        return f"{truth(self.body).words(speaker)} for at most {length} in a row"
 
     def words(self, speaker: Speaker) -> str:
         steps = self.steps
