@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -101,6 +102,7 @@ class Beliefs:
     def improve(self) -> None:
         """One round of additions, exchanges and removals. Bad plans stay refused."""
         self.cover()
+        self._join_halves()
         if (scores := self.slot(None).scores).max(initial=0) > _MARGIN:
             self.chosen.append(self.verdicts.candidates[int(scores.argmax())])
         for holder in sorted(self._doubted(), key=lambda candidate: -candidate.bits):
@@ -112,6 +114,22 @@ class Beliefs:
             if score > slot.scores[self.verdicts.row[holder]] + leniency:
                 place = self.chosen.index(holder)
                 self.chosen[place : place + 1] = heirs
+
+    def _join_halves(self) -> None:
+        """Two bad plans can bring in the two directions of an equality, one by one."""
+        verdicts = self.verdicts
+        refused = np.concatenate([verdicts.refused, self._bad], axis=1)
+        equalities = [c for c in verdicts.candidates if c.rule.op == "=" and c not in self.chosen]
+        by_pattern = {
+            refused[verdicts.row[candidate]].tobytes(): candidate
+            for candidate in sorted(equalities, key=lambda candidate: -candidate.bits)
+        }
+        for pair in combinations([c for c in self._doubted() if c.rule.op != "="], 2):
+            first, second = (refused[verdicts.row[half]] for half in pair)
+            whole = by_pattern.get((first | second).tobytes())
+            if whole and first.any() and second.any() and whole.bits < pair[0].bits + pair[1].bits:
+                self.chosen = [*(c for c in self.chosen if c not in pair), whole]
+                return
 
     def _heirs(self, slot: Slot, holder: Candidate) -> tuple[float, list[Candidate]]:
         """The best that can be done without a rule: nothing, one rival, or a few that share its
