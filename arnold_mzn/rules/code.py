@@ -52,6 +52,10 @@ class Narrowing:
         """Which end moves, `low` or `high`, and to where. None if it must stay a `where`."""
         raise NotImplementedError
 
+    def implies(self, other: Node) -> bool:
+        """Whether another condition goes without saying beside this one."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True)
 class Printer:
@@ -80,7 +84,8 @@ class Printer:
         for index in indices:
             _, inner = inner.fresh(index)
         order = sorted(indices, key=lambda index: _waits(index, conditions))
-        left = list(conditions)
+        narrowings = [c for c in conditions if isinstance(c, Narrowing)]
+        left = [c for c in conditions if not any(other.implies(c) for other in narrowings)]
         groups: list[tuple[list[str], str]] = []
         for position, index in enumerate(order):
             span = inner._span(index, left, order[position + 1 :])

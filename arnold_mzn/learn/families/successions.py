@@ -31,7 +31,8 @@ def propose(terms: Terms) -> Iterator[Proposal]:
             ends = product(truth(first), shifted(negate(truth(first)), index))
             for second in alike:
                 yield _never(first, shifted(second, index, Number(2)))
-                yield _never(ends, shifted(truth(second), index, Number(2)))
+                if second != first:  # that would be a shortest run
+                    yield _never(ends, shifted(truth(second), index, Number(2)))
     for signal in (*vocabulary.labels, *vocabulary.flags):
         for index, kind in itertools.product(
             vocabulary.axes(signal, _SHORTEST_AXIS), signal.indices

@@ -72,7 +72,7 @@ def language_of(problem: Problem, factors: int) -> Language:
     if too_large:
         names = unique(" * ".join(reads[f].tensor.name for f in t.factors) for t in too_large)
         more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-        notices.append(f"skipped for size: terms over {', '.join(names[:5])}{more}")
+        notices.append(f"terms over {', '.join(names[:5])}{more}")
     summands = tuple(range(UNIT, UNIT + 1 + len(terms)))
     terms += [Term((position,), frozenset()) for position in bounds_only]
     alone = [n for n, t in enumerate(terms, UNIT + 1) if len(t.factors) == 1 and not t.summed]
@@ -107,7 +107,7 @@ def _up_to(
     for count in range(1, factors + 1):
         longer = list(islice(_terms(reads, usable, count), MOST_TERMS + 1 - len(terms)))
         if len(terms) + len(longer) > MOST_TERMS:
-            return terms, [f"skipped for size: terms of {count} or more factors"]
+            return terms, [f"terms of {count} or more factors"]
         if not longer:
             break
         terms += longer

@@ -127,8 +127,8 @@ class _Search:
         if self._holding > MOST_HOLDING and not self.cut_short:
             self.cut_short = True
             self.notices += (
-                f"the search stopped when {MOST_HOLDING:,} candidates held; "
-                "ask for fewer terms or factors",
+                f"the rest of the search, once {MOST_HOLDING:,} candidates held "
+                "(ask for fewer terms or factors)",
             )
         if self._deadline is not None and time.monotonic() > self._deadline:
             self.cut_short = True

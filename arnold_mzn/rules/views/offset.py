@@ -9,7 +9,7 @@ import numpy as np
 from arnold_mzn.rules.arithmetic import linear, minus, plus
 from arnold_mzn.rules.code import Code, Narrowing, Printer
 from arnold_mzn.rules.grid import Grid, as_type, joint_indices
-from arnold_mzn.rules.leaves import ONE, Extreme, end_of
+from arnold_mzn.rules.leaves import ONE, Extreme, Number, end_of
 from arnold_mzn.rules.logic import Compare, Where
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
@@ -34,6 +34,15 @@ class Room(Node, Narrowing):
         if self.forward:
             return Compare(plus(self.index, self.steps), "<=", Extreme(self.index, "high"))
         return Compare(minus(self.index, self.steps), ">=", Extreme(self.index, "low"))
+
+    def implies(self, other: Node) -> bool:
+        if not isinstance(other, Room) or (other.index, other.forward) != (
+            self.index,
+            self.forward,
+        ):
+            return False
+        ours, theirs = self.steps, other.steps
+        return type(ours) is Number and type(theirs) is Number and ours.value > theirs.value
 
     def narrowed(self, printer: Printer) -> tuple[str, Code] | None:
         if self.index.set.enum:

@@ -247,8 +247,8 @@ def test_what_is_skipped_for_size_is_named(monkeypatch):
     monkeypatch.setattr(language, "MOST_TERMS", 20)
     monkeypatch.setattr(language, "MOST_CELLS", 60)
     many, large = search_paper(knapsack(), 1, 3).notices
-    assert many == "skipped for size: terms of 3 or more factors"
-    assert large == "skipped for size: terms over amount * amount"
+    assert many == "terms of 3 or more factors"
+    assert large == "terms over amount * amount"
 
 
 @pytest.mark.parametrize("depth", [(9, 1), (1, 9)])
