@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import jinja2
-
-from arnold_mzn.resources import resource_folder
+from arnold_mzn.emit.templating import render
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Outline:
 
 
 def render_model(outline: Outline) -> str:
-    return _render("init_model.mzn.j2", **vars(outline))
+    return render("init_model.mzn.j2", **vars(outline))
 
 
 def render_mapping(
@@ -43,14 +41,4 @@ def render_mapping(
 ) -> str:
     """The tables come as TOML text."""
     tables = {"codes": codes, "given": given, "columns": columns, "words": words}
-    return _render("init_sheets.toml.j2", version=version, has_weekdays=has_weekdays, **tables)
-
-
-def _render(template: str, **values: object) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(resource_folder("templates")),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-    )
-    return environment.get_template(template).render(values)
+    return render("init_sheets.toml.j2", version=version, has_weekdays=has_weekdays, **tables)

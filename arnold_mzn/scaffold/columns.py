@@ -100,7 +100,7 @@ def _column(heading: str, texts: Sequence[str], namer: Namer) -> Column:
     if all(map(words.is_number, texts)):
         whole = all(re.fullmatch(r"-?\d+([.,]00?)?", text) for text in texts)
         return Column(heading, name, "int" if whole else "float")
-    enum = namer.member(unquote(name).upper())
+    enum = namer.enum(name)
     by_fold: dict[str, str] = {}
     for text in sorted(set(texts)):
         if fold(text) not in by_fold:

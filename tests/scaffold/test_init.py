@@ -13,6 +13,8 @@ from arnold_mzn.files.load import load_problem
 from arnold_mzn.files.model import read_model
 from arnold_mzn.files.reading import Reader
 from arnold_mzn.files.sheets.draft import read_draft
+from arnold_mzn.files.sheets.naming import Namer
+from arnold_mzn.syntax import names
 
 WORKBOOKS = Path(__file__).parents[2] / "models/ward_workbooks"
 NAMES = ["Amsel", "Drossel", "Fink", "Star", "Meise", "Specht"]
@@ -327,3 +329,9 @@ def test_the_tutorial_workbooks(run):
     draft = draft_of(WORKBOOKS / "next.xlsx")
     assert draft.filled["roster"].shape == (15, 31)
     assert "Robin" in draft.data
+
+
+def test_an_enum_never_takes_a_name_that_minizinc_keeps_from_enums(monkeypatch):
+    monkeypatch.setattr(names, "_NOT_FOR_ENUMS", ("GRADE",))
+    assert Namer([]).enum("grade") == "GRADE_"
+    assert Namer([]).member("GRADE") == "GRADE"

@@ -25,8 +25,12 @@ class Namer:
         name = "_".join(pieces(text)) or "column"
         return self._free(f"column_{name}" if re.match(r"\d", name) else name)
 
-    def _free(self, name: str) -> str:
-        while name in self._taken or is_reserved(name):
+    def enum(self, parameter: str) -> str:
+        """The type of `grade` is `GRADE`."""
+        return self._free(unquote(parameter).upper(), for_enum=True)
+
+    def _free(self, name: str, *, for_enum: bool = False) -> str:
+        while name in self._taken or is_reserved(name, for_enum=for_enum):
             name += "_"
         self._taken.add(name)
         return quote_name(name)
