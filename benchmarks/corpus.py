@@ -13,15 +13,16 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.syntax.formatting import format_text
+from arnold_mzn.syntax.formatting import format_parsed, format_text
 from arnold_mzn.syntax.parser import parse_any, parse_model
+from arnold_mzn.syntax.runtime import collector_paused
 from arnold_mzn.syntax.text import read_text
 from benchmarks.roundtrip import print_back
 
@@ -32,6 +33,7 @@ CHECKS = ("text", "flatzinc", "inspect")
 class Tally:
     def __init__(self) -> None:
         self.counts: dict[str, Counter[str]] = {}
+        self.waiting: deque[tuple[str, Path]] = deque()
 
     def add(self, row: str, outcome: str | bool, path: Path, detail: str = "") -> None:
         if isinstance(outcome, bool):
@@ -41,10 +43,12 @@ class Tally:
             print(f"{row}: {outcome}: {path} {detail}".rstrip(), file=sys.stderr, flush=True)
 
     def report(self) -> None:
-        for row, counts in self.counts.items():
+        for row, counts in sorted(self.counts.items()):
             tried = counts[PASSED] + counts[FAILED]
             skipped = [f"; {n} {why}" for why, n in counts.items() if why not in (PASSED, FAILED)]
             print(f"{row:32} {counts[PASSED]} of {tried}{''.join(skipped)}")
+        for group, path in self.waiting:
+            print(f"{group}: not finished: {path}")
 
 
 def run(command: list[object], seconds: float) -> subprocess.CompletedProcess[str] | None:
@@ -67,6 +71,7 @@ def run(command: list[object], seconds: float) -> subprocess.CompletedProcess[st
     return subprocess.CompletedProcess(words, process.returncode, output, errors)
 
 
+@collector_paused()
 def check_text(tally: Tally, group: str, path: Path, seconds: float) -> None:
     text = read_text(path)
     try:
@@ -79,10 +84,11 @@ def check_text(tally: Tally, group: str, path: Path, seconds: float) -> None:
         return
     tally.add(f"{group}: parses", True, path)
     tally.add(f"{group}: prints back", print_back(document) == text, path)
-    formatted = format_text(text)
-    is_stable = format_text(formatted) == formatted
-    is_same = parse_any(formatted, "") == parse_any(text, "")
-    tally.add(f"{group}: formats stably", is_stable and is_same, path)
+    items = parse_any(text, "")
+    formatted = format_parsed(text, items)
+    again = parse_any(formatted, "")
+    is_stable = again == items and format_parsed(formatted, again) == formatted
+    tally.add(f"{group}: formats stably", is_stable, path)
 
 
 def flatten(model: Path, data: list[Path], folder: Path, seconds: float) -> str | None:
@@ -139,8 +145,9 @@ def check_flatzinc(tally: Tally, model: Path, data: list[Path], seconds: float) 
         tally.add(row, after == before, model)
 
 
-def check_inspect(tally: Tally, model: Path, data: list[Path], seconds: float) -> None:
-    result = run([sys.executable, "-m", "arnold_mzn", "inspect", model, *data], 6 * seconds)
+def check_inspect(tally: Tally, model: Path, data: list[Path] | None, seconds: float) -> None:
+    """A model for which MiniZinc takes no data is inspected without."""
+    result = run([sys.executable, "-m", "arnold_mzn", "inspect", model, *(data or [])], seconds)
     detail = result.stderr.strip()[-300:] if result else "ran out of time"
     tally.add("models: inspect", result is not None and result.returncode == 0, model, detail)
 
@@ -165,6 +172,7 @@ def main(tally: Tally) -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", choices=CHECKS, action="append", help="run this check alone")
     parser.add_argument("--seconds", type=float, default=10, help="limit on a MiniZinc call")
+    parser.add_argument("--flatten-seconds", type=float, default=10, help="limit on flattening")
     parser.add_argument("--max-bytes", type=int, default=sys.maxsize, help="skip larger files")
     options = parser.parse_args()
     checks, seconds = options.only or CHECKS, options.seconds
@@ -175,22 +183,28 @@ def main(tally: Tally) -> int:
             tally.add(row, "skipped: over --max-bytes", path)
         return [path for path in paths if path not in large]
 
-    models = sorted(options.folder.rglob("*.mzn"))
+    groups = {"models": sorted(options.folder.rglob("*.mzn"))}
     if "text" in checks:
-        library = sorted(standard_library().rglob("*.mzn"))
-        groups = {"library": library, "models": models, "data": sample_data(options.folder)}
-        for group, paths in groups.items():
-            for path in small_enough(f"{group}: parses", paths):
-                check_text(tally, group, path, seconds)
-    if "flatzinc" in checks or "inspect" in checks:
-        for model in small_enough("models: MiniZinc takes it", models):
-            data = data_for(model, seconds)
+        groups["library"] = sorted(standard_library().rglob("*.mzn"))
+        groups["data"] = sample_data(options.folder)
+    files = [
+        (g, path) for g, paths in groups.items() for path in small_enough(f"{g}: parses", paths)
+    ]
+    # Small files first, so that a run that is interrupted has covered the most.
+    tally.waiting = deque(sorted(files, key=lambda file: file[1].stat().st_size))
+    while tally.waiting:
+        group, path = tally.waiting[0]
+        if "text" in checks:
+            check_text(tally, group, path, seconds)
+        if group == "models" and ("flatzinc" in checks or "inspect" in checks):
+            data = data_for(path, seconds)
             outcome = "skipped: not with any of its smallest data" if data is None else PASSED
-            tally.add("models: MiniZinc takes it", outcome, model)
+            tally.add("models: MiniZinc takes it", outcome, path)
+            if "inspect" in checks:
+                check_inspect(tally, path, data, 12 * seconds)
             if data is not None and "flatzinc" in checks:
-                check_flatzinc(tally, model, data, seconds)
-            if data is not None and "inspect" in checks:
-                check_inspect(tally, model, data, seconds)
+                check_flatzinc(tally, path, data, options.flatten_seconds)
+        tally.waiting.popleft()
     return int(any(counts[FAILED] for counts in tally.counts.values()))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import subprocess
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,6 +16,7 @@ from arnold_mzn.errors import Place
 from arnold_mzn.problem.source import ConstraintItem, ModelSource
 
 _LONGEST_TO_FLATTEN = 20_000
+SECONDS_FOR_VALUES = 120.0
 
 
 def compile_check(text: str, source: ModelSource, data: str) -> None:
@@ -44,9 +46,12 @@ def values_of(source: ModelSource, data: str, expressions: Sequence[str]) -> lis
         f'constraint trace("\\n<arnold {position}>" ++ showJSON({text}\n) ++ "</arnold>\\n");'
         for position, text in enumerate(expressions)
     )
-    variant = Variant(source, traces, source.constraints)
+    variant, seconds = Variant(source, traces, source.constraints), SECONDS_FOR_VALUES
     try:
-        _, log = _compile(variant.text(), source, data, ["-O0"], variant.without)
+        _, log = _compile(variant.text(), source, data, ["-O0"], variant.without, seconds)
+    except subprocess.TimeoutExpired:
+        message = f"MiniZinc did not work out the parameters within the limit of {seconds:g} s"
+        raise process.TooSlowError(message, Place(str(source.path))) from None
     except process.MiniZincError as error:
         raise _within(source, error) from None
     shown = dict(re.findall(r"^<arnold (\d+)>([\s\S]*?)</arnold>$", log, re.MULTILINE))
@@ -70,6 +75,7 @@ def _compile(
     data: str,
     flags: Sequence[str],
     without: Collection[ConstraintItem] | None = None,
+    seconds: float | None = None,
 ) -> tuple[str, str]:
     """The FlatZinc, and what the model traced. `without` is None for a model that is whole."""
     with TemporaryDirectory(prefix="arnold-") as name:
@@ -83,7 +89,8 @@ def _compile(
             encoding="utf-8",
         )
         options = ["-c", "--solver", str(target), "--json-stream", "--no-output-ozn", *flags]
-        finished = process.run([*options, "--fzn", flat, stage.model(text), stage.data(data)])
+        files = stage.model(text), stage.data(data)
+        finished = process.run([*options, "--fzn", flat, *files], seconds)
         if finished.returncode:
             raise process.refusal(finished, stage.originals, source.path)
         traced = [m.get("message", "") for m in process.messages(finished.stdout)]

@@ -20,6 +20,10 @@ class MiniZincError(ArnoldError):
     """MiniZinc refused a model."""
 
 
+class TooSlowError(MiniZincError):
+    """MiniZinc was stopped at its deadline."""
+
+
 def executable() -> str:
     found = shutil.which("minizinc")
     if found is None:
@@ -30,8 +34,10 @@ def executable() -> str:
     return found
 
 
-def run(arguments: Sequence[str | Path]) -> subprocess.CompletedProcess[str]:
-    """For runs that start no solver. An interrupt ends the process."""
+def run(
+    arguments: Sequence[str | Path], seconds: float | None = None
+) -> subprocess.CompletedProcess[str]:
+    """For runs that start no solver. An interrupt ends the process, as does `TimeoutExpired`."""
     return subprocess.run(
         [executable(), *arguments],
         stdin=subprocess.DEVNULL,
@@ -39,6 +45,7 @@ def run(arguments: Sequence[str | Path]) -> subprocess.CompletedProcess[str]:
         encoding="utf-8",
         errors="replace",
         check=False,
+        timeout=seconds,
     )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from arnold_mzn.files.packed import PackedMembers, PackedSets
 from arnold_mzn.files.spelling import brief
 from arnold_mzn.files.stops import Mismatch
 from arnold_mzn.files.values import ArrayValue, Blank, EnumType, FloatSet, IntSet, Member, Value
@@ -156,11 +157,17 @@ def _within(value: Any, declared: ValueType, name: str) -> Value:
 
 def _all_fit(cells: Sequence[Any], declared: ValueType) -> bool:
     """The quick answer for a large array of plain cells. False only means: look at each."""
+    if isinstance(cells, PackedSets):
+        if not (declared.is_set and declared.base == "int" and cells.enum is declared.enum):
+            return False
+        return not isinstance(declared.domain, IntSet) or cells.union <= declared.domain
     if declared.is_set:
         return False
     if isinstance(cells, array) and cells and declared.base == "int" and not declared.enum:
         numbers = np.asarray(cells)
         return _spans(declared, int(numbers.min()), int(numbers.max()))
+    if isinstance(cells, PackedMembers) and cells.enum is declared.enum:
+        return _spans(declared, int(cells.numbers.min()), int(cells.numbers.max()))
     kinds = set(map(type, cells))
     if declared.base == "bool":
         return kinds == {bool}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from arnold_mzn.files.declarations import Declaration
 from arnold_mzn.files.given import Given, Plain, Written
 from arnold_mzn.files.index_sets import SetNames
 from arnold_mzn.files.plain import PlainReader
-from arnold_mzn.files.spelling import spell, spell_enum
+from arnold_mzn.files.spelling import spell, spell_axis, spell_enum
 from arnold_mzn.files.stops import Mismatch
 from arnold_mzn.files.values import ArrayValue, IntSet
 from arnold_mzn.syntax import nodes
@@ -19,6 +20,8 @@ from arnold_mzn.syntax.names import quote_name
 
 if TYPE_CHECKING:
     from arnold_mzn.files.scope import Scope
+
+_MOST_TO_SPELL = 10_000
 
 
 def data_text(scope: Scope, *, early: bool = False) -> str:
@@ -46,8 +49,21 @@ def _text(scope: Scope, name: str, given: Given, early: bool) -> str:
     if isinstance(given, Written) and isinstance(value, ArrayValue) and value.cells:
         # Passing a large table on as it stands is much quicker than spelling it again.
         fits = (not axis.enum and (given.has_indices or axis.low == 1) for axis in value.axes)
-        return given.text if all(fits) else spell(value)
+        return given.text if all(fits) else _reshaped(given, value) or spell(value)
     return spell(value)
+
+
+def _reshaped(given: Written, value: ArrayValue) -> str:
+    """A long literal as it stands, with the index sets of `value`; "" for anything else."""
+    literal = given.expression
+    if isinstance(literal, nodes.Call) and re.fullmatch(r"array[1-6]d", literal.name):
+        literal = literal.arguments[-1]
+    if not isinstance(literal, nodes.PackedArray) or any(literal.labels):
+        return ""
+    if len(value.cells) <= _MOST_TO_SPELL:
+        return ""
+    axes = ", ".join(map(spell_axis, value.axes))
+    return f"array{len(value.axes)}d({axes}, {given.document.source(literal)})"
 
 
 def _unchecked(scope: Scope, declaration: Declaration, given: Plain) -> str:

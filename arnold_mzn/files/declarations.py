@@ -90,8 +90,8 @@ def enum_terms(definition: nodes.Expression) -> tuple[nodes.Expression, ...]:
 
 def listed_names(term: nodes.Expression) -> tuple[str, ...] | None:
     """The names in `{a, b}` or `[a, b]`; None for anything else."""
-    if isinstance(term, nodes.PackedArray) and term.kind == "name":
-        return tuple(map(str, term.values))
+    if isinstance(term, nodes.PackedArray) and term.kind == "name" and not term.sizes:
+        return tuple(term.names[position] for position in term.values)
     if not isinstance(term, nodes.SetLiteral | nodes.ArrayLiteral):
         return None
     names = tuple(part.name for part in term.elements if isinstance(part, nodes.Name))

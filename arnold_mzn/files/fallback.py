@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from arnold_mzn.files.data_text import data_text
@@ -12,6 +13,7 @@ from arnold_mzn.files.enums import member_expression
 from arnold_mzn.files.evaluate.arrays import elements, reshape
 from arnold_mzn.files.plain import PlainReader
 from arnold_mzn.files.values import ArrayValue, FloatSet, IntSet, Value
+from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import quote_name
 
 if TYPE_CHECKING:
@@ -23,17 +25,39 @@ def ask(scope: Scope, texts: Sequence[str]) -> list[Value]:
     return [_value(answer, scope) for answer in _answers(scope, texts)]
 
 
-def ask_for(scope: Scope, declaration: Declaration) -> Any:
-    """The value of a parameter, not yet held to its declaration."""
+def ask_for(scope: Scope, declaration: Declaration) -> dict[str, list[Any]]:
+    """MiniZinc's answers for a parameter and, by name, for the defined arrays that are not known.
+
+    MiniZinc works them all out in any case, so one call serves for all.
+    """
+    others = (one for one in scope.model.declarations.values() if _is_pending_array(scope, one))
+    texts = {one.name: _texts(one) for one in (declaration, *others)}
+    answers = iter(_answers(scope, [text for each in texts.values() for text in each]))
+    return {name: list(islice(answers, len(each))) for name, each in texts.items()}
+
+
+def _is_pending_array(scope: Scope, declaration: Declaration) -> bool:
+    if declaration.is_variable or not (declaration.indices and declaration.definition):
+        return False
+    base = declaration.element.base
+    is_plain = isinstance(base, nodes.Expression) or base in ("int", "bool")
+    return is_plain and not scope.is_known(declaration.name)
+
+
+def _texts(declaration: Declaration) -> list[str]:
     name, rank = quote_name(declaration.name), len(declaration.indices)
-    texts = [f"array1d({name})", *axis_texts(name, rank)] if rank else [f"[{name}]"]
-    answer, *axes = _answers(scope, texts)
+    return [f"array1d({name})", *axis_texts(name, rank)] if rank else [f"[{name}]"]
+
+
+def answered(scope: Scope, declaration: Declaration, answers: Sequence[Any]) -> Any:
+    """A parameter's value from its part of `ask_for`, not yet held to its declaration."""
+    name, (answer, *axes) = quote_name(declaration.name), answers
     listed = replace(scope.type_of(declaration.name), axes=(None,))
     if listed.base == "any":
         cells = _value(answer, scope)
     else:
         cells = PlainReader(numbered=True).read(answer, listed, name)
-    return reshape([_value(axis, scope) for axis in axes], cells) if rank else elements(cells)[0]
+    return reshape([_value(axis, scope) for axis in axes], cells) if axes else elements(cells)[0]
 
 
 def _answers(scope: Scope, texts: Sequence[str]) -> list[Any]:

@@ -10,6 +10,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.files.declarations import Declaration
 from arnold_mzn.files.index_sets import SetNames
 from arnold_mzn.files.model import Model
+from arnold_mzn.files.packed import PackedSets
 from arnold_mzn.files.scope import Scope
 from arnold_mzn.files.spelling import spell
 from arnold_mzn.files.values import ArrayValue, IntSet
@@ -145,5 +146,6 @@ def _universe(
 
 def _runs(scope: Scope, tensor: Tensor) -> Iterator[tuple[int, int]]:
     value = scope.value(bare(tensor.name))
-    for cell in value.cells if isinstance(value, ArrayValue) else [value]:
+    cells = value.cells if isinstance(value, ArrayValue) else [value]
+    for cell in [cells.union] if isinstance(cells, PackedSets) else cells:
         yield from cell.runs if isinstance(cell, IntSet) else ()

@@ -7,13 +7,15 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+from arnold_mzn.engines.process import TooSlowError
 from arnold_mzn.files.conform import Conformer, ValueType
 from arnold_mzn.files.declarations import Declaration
 from arnold_mzn.files.enums import define_enum, names_given_by
 from arnold_mzn.files.evaluate.expressions import MAX_STEPS, Evaluator
 from arnold_mzn.files.evaluate.types import resolve
-from arnold_mzn.files.fallback import ask, ask_for
+from arnold_mzn.files.fallback import answered, ask, ask_for
 from arnold_mzn.files.given import Assignments, Given, Plain
 from arnold_mzn.files.model import Model
 from arnold_mzn.files.plain import PlainReader
@@ -33,7 +35,7 @@ from arnold_mzn.syntax.names import is_reserved
 from arnold_mzn.syntax.parser import parse_expression
 
 # Past this many steps, MiniZinc is the quicker way to the value.
-_STEPS_FOR_A_PARAMETER = 100_000
+_STEPS_FOR_A_PARAMETER = 30_000
 
 
 class Scope:
@@ -47,6 +49,7 @@ class Scope:
         self._variables: dict[str, Value] = {}
         self._types: dict[str, ValueType] = {}
         self._pending: list[str] = []
+        self._answers: dict[str, list[Any]] = {}
         self._enum_of = {
             member: name
             for name, declaration in model.declarations.items()
@@ -171,13 +174,19 @@ class Scope:
                 raise self._missing(declaration)
             return None
         try:
-            return self.read(name, given)
+            if name not in self._answers:
+                return self.read(name, given)
         except Unsupported as stop:
             stop.offset = None
             if declaration.is_variable or declaration.element.base == "ann":
                 raise
         try:
-            return Conformer().conform(ask_for(self, declaration), self.type_of(name), name)
+            if name not in self._answers:
+                self._answers.update(ask_for(self, declaration))
+            value = answered(self, declaration, self._answers.pop(name))
+            return Conformer().conform(value, self.type_of(name), name)
+        except TooSlowError as error:
+            raise given.error(f"{error.message}; it was asked for `{name}`") from None
         except Stop as error:
             raise given.error(error.message) from None
 
@@ -197,9 +206,12 @@ class Scope:
     def _resolve(self, declaration: Declaration) -> ValueType:
         try:
             try:
-                declared = resolve(Evaluator(self), declaration.type, {})
+                with _shallow():
+                    declared = resolve(Evaluator(self), declaration.type, {})
             except Unsupported:
                 declared = resolve(Evaluator(self), self._settled(declaration), {})
+        except TooSlowError as error:
+            raise declaration.error(error.message) from None
         except Stop as error:
             offset = declaration.item.start if error.offset is None else error.offset
             raise declaration.document.error(error.message, offset) from None
@@ -224,7 +236,10 @@ class Scope:
         except Unsupported as stop:
             if isinstance(given, Plain):
                 raise Invalid(stop.message) from None
+        try:
             return ask(self, [given.document.source(node)])[0]
+        except TooSlowError as error:
+            raise given.error(error.message, node.start) from None
 
     def _missing(self, declaration: Declaration, others: Iterable[str] = ()) -> Missing:
         also = ", ".join(f"`{name}`" for name in others)

@@ -61,7 +61,7 @@ def spell_enum(enum: EnumType) -> str:
         if isinstance(part, tuple):
             parts.append(f"{{{', '.join(map(quote_name, part))}}}")
         elif part.constructor:
-            parts.append(f"{quote_name(part.constructor)}({_axis(part.arguments)})")
+            parts.append(f"{quote_name(part.constructor)}({spell_axis(part.arguments)})")
         else:
             parts.append(f"anon_enum({len(part)})")
     return " ++ ".join(parts) or "{}"
@@ -97,7 +97,7 @@ def _run(low: int, high: int) -> str:
     return f"{first}..{'infinity' if high >= MAX_INTEGER else spell(high)}"
 
 
-def _axis(axis: IntSet) -> str:
+def spell_axis(axis: IntSet) -> str:
     if axis.enum and axis == axis.enum.members:
         return quote_name(axis.enum.name)
     return _run(axis.low, axis.high) if len(axis.runs) == 1 else _set(axis)
@@ -108,7 +108,7 @@ def _cells(cells: Sequence[Value]) -> list[str]:
 
 
 def _array(array: ArrayValue) -> str:
-    axes, from_one = list(map(_axis, array.axes)), all(axis.low == 1 for axis in array.axes)
+    axes, from_one = list(map(spell_axis, array.axes)), all(axis.low == 1 for axis in array.axes)
     return array_text(_cells(array.cells), axes, array.shape[-1], from_one=from_one)
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from arnold_mzn.files.packed import PackedMembers, PackedSets
 from arnold_mzn.files.values import ArrayValue, IntSet, Value
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
@@ -27,10 +28,13 @@ def to_array(value: Value, tensor: Tensor, members: Mapping[IndexSet, IntSet]) -
     cells: Any = value.cells if isinstance(value, ArrayValue) else [value]
     shape = [members[axis].size for axis in tensor.array_axes]
     if tensor.kind is not Kind.SET or tensor.values is None:
-        if isinstance(cells, PackedIntegers):
+        cells = cells.numbers if isinstance(cells, PackedMembers) else cells
+        if isinstance(cells, PackedIntegers | np.ndarray):
             return np.array(cells, DTYPES[tensor.kind]).reshape(shape)
         return np.fromiter(cells, DTYPES[tensor.kind], len(cells)).reshape(shape)
     universe = members[tensor.values]
+    if isinstance(cells, PackedSets):
+        return cells.incidence(universe).reshape(shape)
     held = np.zeros((len(cells), universe.size), np.bool_)
     numbers = universe.numbers()
     place = numbers.index if isinstance(numbers, range) else partial(bisect_left, numbers)

@@ -214,8 +214,7 @@ def interpolation(run: list[Any], last: Token) -> Node:
 
 
 def formatted(head: Expression, rest: Expressions) -> Node:
-    r"""`"\(width, x)"` means `format(width, x)`."""
-    return nodes.Call("format", (head, *rest))
+    return nodes.Formatted("format", (head, *rest))
 
 
 def packed(token: Token) -> Node | None:
@@ -223,7 +222,8 @@ def packed(token: Token) -> Node | None:
 
 
 def bracketed(inner: Expression) -> Node:
-    return replace(inner, bracketed=True)
+    object.__setattr__(inner, "bracketed", True)  # nobody else has seen the node yet
+    return inner
 
 
 def tuple_literal(head: Expression, rest: Expressions | None) -> Node:

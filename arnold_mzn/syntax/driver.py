@@ -10,6 +10,7 @@ from arnold_mzn.syntax import builder, limits
 from arnold_mzn.syntax.expected import explain
 from arnold_mzn.syntax.lexer import Fault, Token
 from arnold_mzn.syntax.nodes import Node
+from arnold_mzn.syntax.runtime import SHALLOW, allow_deep_trees, collector_paused
 from arnold_mzn.syntax.tables import END, Tables, load_tables
 
 _LONGEST_RULE = 8
@@ -17,6 +18,7 @@ _TOO_DEEP = f"nested deeper than the limit of {limits.MAX_NESTING}"
 _tables = cache(load_tables)
 
 
+@collector_paused()
 def run(goal: str, tokens: Iterable[Token]) -> Any:
     """What the builder makes of the tokens, up to the first of kind `END`, as the rule `goal`."""
     tables = _tables()
@@ -45,7 +47,9 @@ def run(goal: str, tokens: Iterable[Token]) -> Any:
                 object.__setattr__(value, "start", start)
                 object.__setattr__(value, "end", end)
                 depth += 1
-                if depth > limits.MAX_NESTING:
+                if depth == SHALLOW:
+                    allow_deep_trees()
+                elif depth > limits.MAX_NESTING:
                     raise Fault(_TOO_DEEP, start)
             values[base:], starts[base:], depths[base:] = (value,), (start,), (depth,)
             states[base + 1 :] = (actions[states[base]][symbol],)

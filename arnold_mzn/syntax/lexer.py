@@ -65,11 +65,13 @@ _STRING_REST = re.compile(_STRING_TAIL)
 _UNCLOSED_STRING = 'this string has no closing `"` on its line'
 
 
-def tokenize(text: str, *, pack: bool = False, solver_lines: bool = False) -> Iterator[Token]:
+def tokenize(
+    text: str, *, pack: bool = False, of_sets: bool = True, solver_lines: bool = False
+) -> Iterator[Token]:
     """Every token, then one of kind `END`. Only spaces and comments lie between them.
 
-    With `pack`, a plain array or set is one token. With `solver_lines`, so are `----------` and
-    status lines such as `==========`.
+    With `pack`, a plain array or set is one token, and so is an array `of_sets`. With
+    `solver_lines`, so are `----------` and status lines such as `==========`.
     """
     lines = _SOLVER_LINES if solver_lines else ""
     next_match = re.compile(f"{_GAP}(?:{lines}{_TOKENS})", re.VERBOSE).match
@@ -90,7 +92,11 @@ def tokenize(text: str, *, pack: bool = False, solver_lines: bool = False) -> It
                 position = start + len(word)
                 kind = "TEXT_MIDDLE" if word.endswith("(") else "TEXT_END"
             elif pack and word[0] in "[{" and previous in ("=", ",", "(", "["):
-                packed = (pack_set if word == "{" else pack_array)(text, start)
+                packed = (
+                    pack_set(text, start)
+                    if word == "{"
+                    else pack_array(text, start, of_sets=of_sets)
+                )
                 if packed:
                     kind, position = "PACKED", packed.end
         elif kind == "NAME" and word in KEYWORDS:

@@ -5,9 +5,9 @@ Runs of one operator are flat, and the parser limits depth, so code may recurse 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeVar, dataclass_transform
+from typing import Any, Literal, TypeVar, dataclass_transform
 
 _Class = TypeVar("_Class", bound=type)
 
@@ -29,10 +29,22 @@ class Node:
     bracketed: bool = field(default=False, kw_only=True)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and _content(self) == _content(other)
+        # A loop: from Python 3.12 on, recursion through `==` has a low limit that cannot be set.
+        pending: list[tuple[object, object]] = [(self, other)]
+        while pending:
+            left, right = pending.pop()
+            if type(left) is not type(right):
+                return False
+            if isinstance(left, Node) and not isinstance(left, Constant | PackedArray):
+                pending.extend(zip(_content(left), _content(right), strict=True))
+            elif isinstance(left, tuple) and isinstance(right, tuple) and len(left) == len(right):
+                pending.extend(zip(left, right, strict=True))
+            elif _leaf(left) != _leaf(right):
+                return False
+        return True
 
     def __hash__(self) -> int:
-        return hash(_content(self))
+        return hash(tuple(getattr(node, "name", type(node)) for node in walk(self)))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(map(repr, _content(self)))})"
@@ -40,6 +52,12 @@ class Node:
 
 def _content(node: object) -> tuple[object, ...]:
     return tuple(vars(node).values())[3:]  # the fields of `Node` come first
+
+
+def _leaf(part: object) -> object:
+    if isinstance(part, Constant):
+        return repr(part.value)  # Python takes `1`, `1.0` and `true` for equal; MiniZinc does not
+    return _content(part) if isinstance(part, PackedArray) else part
 
 
 class Expression(Node):
@@ -59,13 +77,6 @@ class Constant(Expression):
     """A number (`infinity` is the float), a Boolean, a string, or None for `<>`."""
 
     value: bool | int | float | str | None
-
-    def __eq__(self, other: object) -> bool:
-        """Python takes `1`, `1.0` and `true` for equal; MiniZinc does not."""
-        return isinstance(other, Constant) and repr(self.value) == repr(other.value)
-
-    def __hash__(self) -> int:
-        return hash(self.value)
 
 
 @_frozen
@@ -161,14 +172,22 @@ class Cube(Expression):
 class PackedArray(Expression):
     """A non-empty `ArrayLiteral` or `Table` of one kind of plain cell, from `parse_data` only.
 
-    `values` run row by row; a str is a name. `labels` has a tuple for each axis: empty, or an
-    index for every position. `parser.unpack` gives the plain node, with each cell's place.
+    `values` run row by row; those of the kind "name" are positions in `names`. `labels` has a tuple
+    for each axis: empty, or an index for every position. `parser.unpack` gives the plain node,
+    with each cell's place.
+
+    An array of sets has `sizes`: each cell takes so many of `values` as its members. The cells at
+    the positions in `ranges` take two, the ends of `low..high`.
     """
 
     kind: Literal["int", "float", "bool", "name"]
     shape: tuple[int, ...]
-    values: tuple[bool | int | float | str, ...]
+    values: Sequence[Any]
+    """Integers are an `array.array`, which numpy reads in place."""
     labels: tuple[tuple[int | str, ...], ...]
+    names: tuple[str, ...] = ()
+    sizes: Sequence[int] = ()
+    ranges: Sequence[int] = ()
 
 
 @_frozen
@@ -206,6 +225,10 @@ class Call(Expression):
 
     name: str
     arguments: tuple[Expression, ...]
+
+
+class Formatted(Call):
+    r"""The inside of `"\(width, x)"`, which means `format(width, x)`."""
 
 
 @_frozen
@@ -375,8 +398,10 @@ class Function(Item):
 
 def children(node: Node) -> list[Node]:
     """The nodes directly below, in the order of the text."""
+    if type(node) is Chain:  # by far the commonest
+        return list(node.operands)
     found: list[Node] = []
-    if not isinstance(node, PackedArray):
+    if not isinstance(node, PackedArray | Name | Constant):
         for value in vars(node).values():
             if isinstance(value, Node):
                 found.append(value)

@@ -1,42 +1,76 @@
-"""The fast path for data: a whole array of plain cells, read without a token for each."""
+"""The fast path for data: a whole array of plain cells, read without a token for each.
+
+Quoted names, then sets, are swapped for marks, so that commas, colons and bars can be trusted.
+"""
 
 from __future__ import annotations
 
 import json
 import math
 import re
+from array import array
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import count
 from typing import Any, Literal
 
 from arnold_mzn.syntax import limits
 from arnold_mzn.syntax.names import KEYWORDS, PLAIN_NAME
 from arnold_mzn.syntax.nodes import Constant, PackedArray, SetLiteral
 
-_PLAIN_ARRAY = re.compile(r"\[((?:[A-Za-z0-9_,.+\-|: \t\r\n]++|%[^\n]*+)*+)\]")
+_QUOTED = r"'[^'\r\n\0]++'"
+_UNQUOTED = r"[A-Za-z0-9_,.+\-|:{} \t\r\n]*+"
+_PLAIN_ARRAY = re.compile(rf"\[({_UNQUOTED}(?:(?:{_QUOTED}|%.*+){_UNQUOTED})*+)\]")
+# With no comment, and no name that holds a separator.
+_SIMPLE_ARRAY = re.compile(rf"\[({_UNQUOTED}(?:'[^'\r\n\0,:|]++'{_UNQUOTED})*+)\]")
+_QUOTED_NAME = re.compile(_QUOTED)
 _PLAIN_SET = re.compile(r"\{(?:[ \t\r\n]*+[0-9]{1,18}+[ \t\r\n]*+(?:,|(?=\})))++\}")
+_FLAT_BRACES = re.compile(r"(?:[^{}]*+\{[^{}.]*+\})*+[^{}]*+")
 _DIGITS = re.compile("[0-9]+")
-_INTEGERS = re.compile(r"[0-9,\- \t\r\n]*+")
 _NUMBERS = re.compile(r"[0-9,\-+.eE \t\r\n]*+")
 _INTEGER_LABEL = re.compile(r"-?[0-9]{1,18}")
+_SET_MARK = "$"
+# Below this many characters, numpy saves less time than it takes to import.
+_LONG = 100_000
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+_BLANKS = b" \t\r\n"
 
-_Kind = Literal["int", "float", "bool", "name"]
-_Labels = tuple[int | str, ...]
+_Cells = tuple[Literal["int", "float", "bool", "name"], Sequence[Any], tuple[str, ...]]
+"""The `kind`, `values` and `names` of a `PackedArray`."""
+_Labels = tuple[str, ...]
+_Quoted = Mapping[str, str]
+"""The name that each mark stands for."""
 
 
-def pack_array(text: str, start: int) -> PackedArray | None:
+def pack_array(text: str, start: int, *, of_sets: bool = True) -> PackedArray | None:
     """The array whose `[` is at `start`, or None to leave it, and any error, to the parser."""
-    match = _PLAIN_ARRAY.match(text, start)
+    simple = _SIMPLE_ARRAY.match(text, start)
+    match = simple or _PLAIN_ARRAY.match(text, start)
     if not match:
         return None
-    body = re.sub("%.*", "", match[1]) if "%" in match[1] else match[1]
-    is_table = match[1].startswith("|") and match[1].endswith("|")
+    body = match[1]
+    is_table = body.startswith("|") and body.endswith("|")
+    quoted: _Quoted = {}
+    if not simple or _has_sets(body):
+        body, quoted = _mark_quoted(_without_comments(body))
+    has_sets = _has_sets(body)
+    if has_sets and not of_sets:
+        return None
+    sizes: Sequence[int] = ()
+    ranges: Sequence[int] = ()
     try:
-        cells, shape, labels = _table(body) if is_table else _list(body)
-        kind, values = _values(cells)
+        body, insides = _mark_sets(body) if has_sets else (body, [])
+        cells, shape, written = _table(body) if is_table else _list(body)
+        labels = tuple(tuple(_label(label, quoted) for label in axis) for axis in written)
+        if has_sets:
+            cells, sizes, ranges = _members(cells, insides)
+        kind, values, names = _numbers(cells) or _words(cells, quoted)
     except ValueError:
         return None
-    if len(values) != math.prod(shape):
+    if len(sizes or values) != math.prod(shape) or (has_sets and kind in ("float", "bool")):
         return None
-    return PackedArray(kind, shape, tuple(values), labels, start=start, end=match.end())
+    end = match.end()
+    return PackedArray(kind, shape, values, labels, names, sizes, ranges, start=start, end=end)
 
 
 def pack_set(text: str, start: int) -> SetLiteral | None:
@@ -49,6 +83,46 @@ def pack_set(text: str, start: int) -> SetLiteral | None:
         for number in _DIGITS.finditer(text, start, match.end())
     ]
     return SetLiteral(tuple(elements), start=start, end=match.end())
+
+
+def _has_sets(body: str) -> bool:
+    return "{" in body or ("." in body and ".." in body)
+
+
+def _without_comments(body: str) -> str:
+    if "%" not in body:
+        return body
+    return "".join(re.findall(f"%.*|((?:[^%']++|{_QUOTED})++)", body))
+
+
+def _mark_quoted(body: str) -> tuple[str, _Quoted]:
+    if "'" not in body:
+        return body, {}
+    pieces = body.split("'")
+    marks = {name: f"@{number}@" for number, name in enumerate(dict.fromkeys(pieces[1::2]))}
+    pieces[1::2] = map(marks.__getitem__, pieces[1::2])
+    return "".join(pieces), {mark: name for name, mark in marks.items()}
+
+
+def _mark_sets(body: str) -> tuple[str, list[str]]:
+    """The body with a mark for each pair of braces, and what each pair holds."""
+    if not _FLAT_BRACES.fullmatch(body):
+        raise ValueError
+    pieces = body.replace("}", "{").split("{")
+    return _SET_MARK.join(pieces[::2]), list(map(str.strip, pieces[1::2]))
+
+
+def _members(cells: str, insides: list[str]) -> tuple[str, Sequence[int], Sequence[int]]:
+    """The members of all sets as one list, with `PackedArray.sizes` and `PackedArray.ranges`."""
+    words = list(map(str.strip, cells.split(",")))
+    if any(word != _SET_MARK and word.count("..") != 1 for word in set(words)):
+        raise ValueError
+    ranges = [position for position, word in enumerate(words) if word != _SET_MARK]
+    if ranges:
+        following = iter(insides)
+        insides = [next(following) if w == _SET_MARK else w.replace("..", ",") for w in words]
+    sizes = [inside.count(",") + 1 if inside else 0 for inside in insides]
+    return ",".join(filter(None, insides)), array("q", sizes), array("q", ranges)
 
 
 def _list(body: str) -> tuple[str, tuple[int, ...], tuple[_Labels, ...]]:
@@ -66,7 +140,7 @@ def _table(body: str) -> tuple[str, tuple[int, ...], tuple[_Labels, ...]]:
         rows.pop()
     columns: _Labels = ()
     if body[1:].partition("|")[0].rstrip().endswith(":"):
-        columns = tuple(_label(label) for label in rows.pop(0).split(":")[:-1])
+        columns = tuple(rows.pop(0).split(":")[:-1])
     (width,) = {row.count(",") + 1 for row in rows}
     if columns and len(columns) != width:
         raise ValueError
@@ -76,30 +150,60 @@ def _table(body: str) -> tuple[str, tuple[int, ...], tuple[_Labels, ...]]:
 
 def _take_labels(parts: list[str]) -> tuple[_Labels, str]:
     pairs = [part.split(":") for part in parts]
-    return tuple(_label(label) for label, _ in pairs), ",".join(rest for _, rest in pairs)
+    return tuple(label for label, _ in pairs), ",".join(rest for _, rest in pairs)
 
 
-def _label(text: str) -> int | str:
+def _label(text: str, quoted: _Quoted) -> int | str:
     text = text.strip()
-    return int(text) if _INTEGER_LABEL.fullmatch(text) else _name(text)
+    return int(text) if _INTEGER_LABEL.fullmatch(text) else _name(text, quoted)
 
 
-def _name(text: str) -> str:
+def _name(text: str, quoted: _Quoted) -> str:
+    if text in quoted:
+        return quoted[text]
+    if _QUOTED_NAME.fullmatch(text):
+        return text[1:-1]
     if not PLAIN_NAME.fullmatch(text) or text in KEYWORDS:
         raise ValueError
     return text
 
 
-def _values(cells: str) -> tuple[_Kind, list[Any]]:
-    are_integers = _INTEGERS.fullmatch(cells)
-    if are_integers or (_NUMBERS.fullmatch(cells) and cells.lstrip()[0] not in "eE"):
+def _numbers(cells: str) -> _Cells | None:
+    if not cells:
+        return "int", array("q"), ()
+    if len(cells) >= _LONG and _NUMBERS.fullmatch(cells, 0, 100) and _are_short_integers(cells):
+        import numpy as np
+
+        return "int", array("q", np.fromstring(cells, np.int64, sep=",").tobytes()), ()
+    if _NUMBERS.fullmatch(cells) and cells.lstrip()[:1] not in "eE":
         numbers = json.loads(f"[{cells}]")
         if max(max(numbers), -min(numbers)) > limits.MAX_INTEGER:
             raise ValueError
-        return "int" if are_integers else "float", numbers
-    words = cells.split(",")
-    meanings: dict[str, Any] = {word: word.strip() for word in set(words)}
-    kind: _Kind = "bool" if set(meanings.values()) <= {"true", "false"} else "name"
-    for word, name in meanings.items():
-        meanings[word] = name == "true" if kind == "bool" else _name(name)
-    return kind, list(map(meanings.__getitem__, words))
+        is_float = any(letter in cells for letter in ".eE")
+        return ("float", tuple(numbers), ()) if is_float else ("int", array("q", numbers), ())
+    return None
+
+
+def _words(cells: str, quoted: _Quoted) -> _Cells:
+    positions: dict[str, int] = defaultdict(count().__next__)
+    values = list(map(positions.__getitem__, map(str.strip, cells.split(","))))
+    if positions.keys() <= {"true", "false"}:
+        truths = [word == "true" for word in positions]
+        return "bool", tuple(map(truths.__getitem__, values)), ()
+    return "name", array("q", values), tuple(_name(word, quoted) for word in positions)
+
+
+def _are_short_integers(cells: str) -> bool:
+    """Is each cell one integer of up to 18 digits? numpy's reader passes over many faults."""
+    import numpy as np
+
+    text = f",{cells},".encode().translate(_DIGITS_AS_ZEROS)
+    if text.translate(None, b"0,-" + _BLANKS) or b"0" * 19 in text:
+        return False
+    codes = np.frombuffer(text, np.uint8)
+    is_digit, is_minus = codes == ord("0"), codes == ord("-")
+    if (is_minus[:-1] & ~is_digit[1:]).any() or (is_digit[:-1] & is_minus[1:]).any():
+        return False
+    is_comma = np.frombuffer(text.translate(None, _BLANKS), np.uint8) == ord(",")
+    numbers = np.count_nonzero(is_digit[:-1] & ~is_digit[1:])
+    return numbers == np.count_nonzero(is_comma) - 1 and not (is_comma[:-1] & is_comma[1:]).any()

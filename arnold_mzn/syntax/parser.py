@@ -45,8 +45,8 @@ def parse_solutions(text: str, file: str) -> list[Document]:
     return [_data(items, text, file) for items in _pieces(text, file)]
 
 
-def _pieces(text: str, file: str) -> Iterator[tuple[Item, ...]]:
-    tokens = tokenize(text, pack=True, solver_lines=True)
+def _pieces(text: str, file: str, *, of_sets: bool = True) -> Iterator[tuple[Item, ...]]:
+    tokens = tokenize(text, pack=True, of_sets=of_sets, solver_lines=True)
     ends: list[Token] = []
 
     def next_piece() -> Iterator[Token]:
@@ -62,8 +62,8 @@ def _pieces(text: str, file: str) -> Iterator[tuple[Item, ...]]:
 
 
 def parse_any(text: str, file: str) -> list[Item]:
-    """The items of a model, of data or of solver output, with arrays packed."""
-    return [item for items in _pieces(text, file) for item in items]
+    """The items of a model, of data or of solver output, with arrays packed unless of sets."""
+    return [item for items in _pieces(text, file, of_sets=False) for item in items]
 
 
 def unpack(document: Document, array: PackedArray) -> ArrayLiteral | Table:

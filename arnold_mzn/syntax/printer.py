@@ -17,6 +17,8 @@ _OPERAND = _ANNOTATED + 1
 
 def print_node(node: Node) -> str:
     """Any node but a `PackedArray`. An item comes without its semicolon."""
+    if isinstance(node, nodes.Name | nodes.Constant):
+        return _operand(node)
     if isinstance(node, Item):
         return _item(node)
     if isinstance(node, Type):
@@ -44,8 +46,13 @@ def _above(level: int, node: Node) -> str:
     return print_node(node) if _level(node) > level else f"({print_node(node)})"
 
 
+def _each(parts: Iterable[Node]) -> list[str]:
+    # Not `map`: from Python 3.12 on, recursion through it has a low limit that cannot be set.
+    return [print_node(part) for part in parts]
+
+
 def _commas(parts: Iterable[Node]) -> str:
-    return ", ".join(map(print_node, parts))
+    return ", ".join(_each(parts))
 
 
 def _name(name: str) -> str:
@@ -75,9 +82,9 @@ def _operation(node: Node) -> str | None:
         case nodes.Annotated(value, annotations):
             return _above(_ANNOTATED, value) + _annotations(annotations)
         case nodes.Let(items, body):
-            return f"let {{ {'; '.join(map(print_node, items))} }} in {print_node(body)}"
+            return f"let {{ {'; '.join(_each(items))} }} in {print_node(body)}"
         case nodes.IfThenElse(conditions, results, otherwise):
-            pairs = zip(map(print_node, conditions), map(print_node, results), strict=True)
+            pairs = zip(_each(conditions), _each(results), strict=True)
             branches = " elseif ".join(f"{condition} then {result}" for condition, result in pairs)
             return f"if {branches}{_optional(' else ', otherwise)} endif"
     return None
@@ -108,7 +115,7 @@ def _collection(node: Node) -> str | None:
             return (f"{print_node(label)}: " if label else "") + _commas(cells)
         case nodes.Table(rows, labels):
             header = [" ".join(f"{print_node(label)}:" for label in labels)] if labels else []
-            return f"[| {' | '.join([*header, *map(print_node, rows)])} |]"
+            return f"[| {' | '.join([*header, *_each(rows)])} |]"
         case nodes.Cube(layers):
             return f"[| {', '.join(print_node(layer)[1:-1] for layer in layers)} |]"
         case nodes.Comprehension(body, generators, is_set):
@@ -130,9 +137,11 @@ def _operand(node: Node) -> str:
         case nodes.Anonymous():
             return "_"
         case nodes.Interpolation(texts, values):
-            shown = [*(f"\\({print_node(value)})" for value in values), ""]
+            shown = [f"\\({value})" for value in _each(values)] + [""]
             pieces = zip(map(quote_string, texts), shown, strict=True)
             return '"' + "".join(text[1:-1] + value for text, value in pieces) + '"'
+        case nodes.Formatted(_, arguments):
+            return _commas(arguments)
         case nodes.Call(name, arguments):
             plain = name.removesuffix("^-1")
             return f"{_name(plain)}{name[len(plain) :]}({_commas(arguments)})"
@@ -172,7 +181,7 @@ def _type(node: Type) -> str:
         case nodes.RecordType(fields):
             return f"record({_commas(fields)})"
     assert isinstance(node, nodes.JoinedType)
-    return " ++ ".join(map(print_node, node.parts))
+    return " ++ ".join(_each(node.parts))
 
 
 def _item(node: Item) -> str:

@@ -1,11 +1,12 @@
 """The fast paths for data, against the plain parser."""
 
 import random
+from itertools import islice, product
 
 import pytest
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.syntax import nodes
+from arnold_mzn.syntax import nodes, packing
 from arnold_mzn.syntax.parser import parse_data, parse_model, unpack
 
 CELLS = (
@@ -13,10 +14,27 @@ CELLS = (
     ["1.5", "-2e3", "7"],
     ["true", "false"],
     ["Day", "e", "_x1", "E1"],
-    ["{1, 20}", "{ 3,}", "{}"],
+    ["{1, 20}", "{ -3 }", "{}", "2..5", "-1 .. -4"],
+    ["{Day, 'a b'}", "{'x}'}", "{ }", "Day..'a..b'"],
+    ["'a b'", "'true'", "Day", "'Dr. Ö'"],
+    ["'a, b'", "'50%'", "'x|y:'", "'@0@'", "'$'", "']'", "Day"],
 )
 ODD = ["010", "- 1", "+1", "9" * 19, "1e999", "1.", "1..2", "_", "in", "infinity", "true", "Day"]
 ODD += ["", ",", "|", "1 2", "1:", "a: 1", "% ] |\n", "NaN", "{1 2}", "{,}"]
+ODD += [
+    "{3,}",
+    "{1..2}",
+    "{{1}}",
+    "{1}{2}",
+    "}",
+    "{",
+    "1..2..3",
+    "1...2",
+    "1.5..2",
+    "..2",
+    "{true}",
+]
+ODD += ["'a''b'", "'a'1", "'", "''", "% it's\n", "-", "1-2", "--1", "{1}2", "{a: 1}", "{1 | 2}"]
 
 
 def random_array(chance):
@@ -24,7 +42,7 @@ def random_array(chance):
     width, height = chance.randint(1, 3), chance.randint(1, 3)
 
     def label():
-        return chance.choice(["a", "b", "0", "-1"]) + ":"
+        return chance.choice(["a", "b", "0", "-1", "'c d'"]) + ":"
 
     def cell():
         return chance.choice(ODD if chance.random() < 0.06 else kind)
@@ -42,6 +60,10 @@ def random_array(chance):
 
 
 def plain_value(node):
+    if isinstance(node, nodes.SetLiteral):
+        return list(map(plain_value, node.elements))
+    if isinstance(node, nodes.Range):
+        return plain_value(node.low), plain_value(node.high)
     if isinstance(node, nodes.Unary):
         return -node.operand.value
     return node.name if isinstance(node, nodes.Name) else node.value
@@ -59,6 +81,15 @@ def contents(node):
     return shape, tuple(map(plain_value, cells)), tuple(tuple(map(plain_value, a)) for a in labels)
 
 
+def packed_contents(array):
+    cells = [array.names[value] for value in array.values] if array.names else list(array.values)
+    if array.sizes:
+        following = iter(cells)
+        sets = enumerate(list(islice(following, size)) for size in array.sizes)
+        cells = [tuple(members) if cell in array.ranges else members for cell, members in sets]
+    return array.shape, tuple(cells), array.labels
+
+
 def outcome(reader, text):
     try:
         return reader(text, "d")
@@ -70,8 +101,10 @@ def spans(root):
     return [(node.start, node.end) for node in nodes.walk(root)]
 
 
-def test_packed_and_plain_arrays_agree():
-    chance = random.Random(0)
+@pytest.mark.parametrize("long", [0, 1000])
+def test_packed_and_plain_arrays_agree(long, monkeypatch):
+    monkeypatch.setattr(packing, "_LONG", long)
+    chance = random.Random(long)
     kinds = set()
     for _ in range(2500):
         text = f"x = {random_array(chance)};"
@@ -81,11 +114,21 @@ def test_packed_and_plain_arrays_agree():
             continue
         array, plain = fast.items[0].value, slow.items[0].value
         if isinstance(array, nodes.PackedArray):
-            kinds.add((array.kind, len(array.shape)))
-            assert repr((array.shape, array.values, array.labels)) == repr(contents(plain)), text
+            kinds.add((array.kind, len(array.shape), bool(array.sizes)))
+            assert repr(packed_contents(array)) == repr(contents(plain)), text
             array = unpack(fast, array)
         assert (array, spans(array)) == (plain, spans(plain)), text
-    assert len(kinds) == 8
+    assert len(kinds) == 12
+
+
+def test_numpy_reads_only_what_the_parser_reads_alike(monkeypatch):
+    monkeypatch.setattr(packing, "_LONG", 0)
+    texts = ["".join(letters) for n in range(1, 7) for letters in product("1-, ", repeat=n)]
+    packed = {text: packing.pack_array(f"[{text}]", 0) for text in texts}
+    assert list(packed["1, -11"].values) == [1, -11]
+    for text in filter(packed.get, texts):
+        (item,) = parse_model(f"x = [{text}];", "d").items
+        assert packed_contents(packed[text]) == contents(item.value), text
 
 
 @pytest.mark.parametrize(
@@ -94,6 +137,8 @@ def test_packed_and_plain_arrays_agree():
         "array3d(1..1, A, 1..2, [1, 2])",
         "\n[| mon: tue:\n | zoe: day, off % note\n |]",
         "[0: -1, 1: 0]",
+        "['old oak': {1,3}, elm: 2..4, ash: {}]",
+        "[| 'Müller, A.', elm | elm, elm |]",
     ],
 )
 def test_what_solvers_print_is_packed(value):

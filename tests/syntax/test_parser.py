@@ -42,7 +42,6 @@ def refusal(text, reader=parse_model):
         ("a = b :: note", "a = (b :: note)"),
         ("a ≤ b ∧ ¬c ∨ d ∈ e ∪ f", "((a <= b) /\\ (not c)) \\/ (d in (e union f))"),
         ("'a' == 1", "a = 1"),
-        ('"\\(3, x)"', '"\\(format(3, x))"'),
     ],
 )
 def test_operators_group_as_in_minizinc(text, grouped):
@@ -210,17 +209,28 @@ def test_a_chain_of_ten_thousand_is_ordinary():
 
 @pytest.mark.parametrize(
     ("before", "after"),
-    [("(", ")"), ("[", "]"), ("{", "}"), ("f(", ")"), ("", "[1]"), ('"\\(', ')"')],
+    [
+        *[("(", ")"), ("[", "]"), ("{", "}"), ("f(", ")"), ("", "[1]"), ('"\\(', ')"')],
+        *[("if a then ", " endif"), ("let {} in ", ""), ("sum(i in S)(", ")")],
+        ("[", " | i in S]"),
+    ],
 )
 def test_nesting_works_up_to_the_limit_and_is_refused_past_it(before, after):
     def nested(depth):
         return f"x = {before * depth}y{after * depth};"
 
-    deepest = nested(limits.MAX_NESTING - 2)
+    deepest = nested(limits.MAX_NESTING - 3)
     (item,) = parse_model(deepest, "m").items
     assert parse_model(print_node(item), "m").items == (item,)
     assert parse_model(format_text(deepest), "m").items == (item,)
+    assert item in {item}
     assert f"limit of {limits.MAX_NESTING}" in refusal(nested(3000)).message
+
+
+@pytest.mark.parametrize("text", [r'x = "a\(3, y)b\(3, 1, z)"', r'x = "\(format(3, y))"'])
+def test_a_width_in_a_string_prints_back_as_written(text):
+    document = parse_model(text, "m")
+    assert print_node(document.items[0]) == print_back(document) == text
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
+import numpy as np
+
 from arnold_mzn.files.conform import shape_text
-from arnold_mzn.files.evaluate.operators import within_limit
+from arnold_mzn.files.evaluate.operators import span, within_limit
+from arnold_mzn.files.packed import PackedMembers, PackedSets
 from arnold_mzn.files.spelling import brief
 from arnold_mzn.files.stops import Invalid, Undefined, Unsupported
 from arnold_mzn.files.values import ArrayValue, FloatSet, IntSet, Value
+from arnold_mzn.syntax.nodes import PackedArray
 
 
 def elements(group: Any) -> Sequence[Any]:
@@ -30,6 +34,25 @@ def set_of(members: Sequence[Any]) -> IntSet | FloatSet:
     if all(isinstance(member, int | float) for member in members):
         return FloatSet(tuple((float(member), float(member)) for member in sorted(set(members))))
     raise Unsupported("a set of anything but numbers")
+
+
+def packed_cells(node: PackedArray, named: Sequence[Any]) -> Sequence[Any]:
+    """`named` holds the value of each of `node.names`."""
+    if node.kind == "float":
+        return list(map(float, node.values))
+    if not named:
+        return PackedSets(node.values, node.sizes, node.ranges, None) if node.sizes else node.values
+    enum, *others = {getattr(value, "enum", None) for value in named}
+    if enum and not others and all(isinstance(value, int) for value in named):
+        numbers = np.array(named, np.int64)[np.asarray(node.values)]
+        if node.sizes:
+            return PackedSets(numbers, node.sizes, node.ranges, enum)
+        return PackedMembers(numbers, enum)
+    following, ranges = map(named.__getitem__, node.values), set(node.ranges)
+    if not node.sizes:
+        return list(following)
+    parts = (list(islice(following, size)) for size in node.sizes)
+    return [span(*part) if cell in ranges else set_of(part) for cell, part in enumerate(parts)]
 
 
 def reshape(axes: Sequence[Any], source: Any) -> ArrayValue:

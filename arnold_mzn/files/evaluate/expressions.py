@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -24,6 +23,7 @@ from arnold_mzn.files.evaluate.types import resolve
 from arnold_mzn.files.stops import Stop, Unbound, Undefined, Unsupported
 from arnold_mzn.files.values import ArrayValue, Blank, IntSet, Value
 from arnold_mzn.syntax import nodes
+from arnold_mzn.syntax.operators import depends_on_version
 
 if TYPE_CHECKING:
     from arnold_mzn.files.scope import Scope
@@ -63,8 +63,8 @@ class Evaluator:
             raise Unsupported("true or false is needed here")
         return value
 
-    def step(self) -> None:
-        self._steps_left -= 1
+    def step(self, count: int = 1) -> None:
+        self._steps_left -= count
         if self._steps_left < 0:
             raise Unsupported("it takes too many steps")
 
@@ -104,6 +104,8 @@ class Evaluator:
         return -number(value) if node.operator == "-" else number(value)
 
     def _chain(self, node: nodes.Chain, local: Locals) -> Any:
+        if depends_on_version(node):
+            raise Unsupported("its meaning depends on the version of MiniZinc")
         rest = zip(node.operators, node.operands[1:], strict=True)
         if node.operators[0] in CONNECTIVES:
             holds = self.truth(node.operands[0], local)
@@ -164,14 +166,7 @@ class Evaluator:
         return arrays.reshape(axes, ArrayValue.listing([c for one in layers for c in one.cells]))
 
     def _packed(self, node: nodes.PackedArray, _: Locals) -> ArrayValue:
-        cells: Sequence[Any] = node.values
-        if node.kind == "int":
-            cells = array("q", cells)
-        elif node.kind == "float":
-            cells = list(map(float, cells))
-        elif node.kind == "name":
-            named = {name: self.scope.value(str(name)) for name in dict.fromkeys(node.values)}
-            cells = [named[name] for name in node.values]
+        cells = arrays.packed_cells(node, [self.scope.value(name) for name in node.names])
         labels = [
             [self.scope.value(label) if isinstance(label, str) else label for label in axis]
             for axis in node.labels
@@ -185,7 +180,10 @@ class Evaluator:
     def _comprehension(self, node: nodes.Comprehension, local: Locals) -> Value:
         body, keys, cells = node.body, [], []
         if not (local or node.is_set):
-            within_limit(self._least_turns(node.generators))
+            turns = self._least_turns(node.generators)
+            within_limit(turns)
+            if turns > self._steps_left:
+                self.step(turns)
         for inner in self.bindings(node.generators, local):
             cells.append(self.value(body, inner))
             if isinstance(body, nodes.Labelled):
@@ -277,6 +275,7 @@ _METHODS: dict[type, Callable[[Evaluator, Any, Locals], Any]] = {
     nodes.PackedArray: Evaluator._packed,
     nodes.Comprehension: Evaluator._comprehension,
     nodes.Call: call,
+    nodes.Formatted: call,
     nodes.GeneratorCall: Evaluator._generator_call,
     nodes.Access: Evaluator._access,
     nodes.FieldAccess: Evaluator._field,

@@ -5,10 +5,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from arnold_mzn.syntax.formatting.layout import mark_breaks
 from arnold_mzn.syntax.formatting.lines import write_lines
 from arnold_mzn.syntax.formatting.page import Page
+from arnold_mzn.syntax.nodes import Item
 from arnold_mzn.syntax.parser import parse_any
+from arnold_mzn.syntax.runtime import collector_paused
 
 
 def format_text(text: str, file: str = "<text>") -> str:
@@ -16,7 +20,12 @@ def format_text(text: str, file: str = "<text>") -> str:
 
     The result ends with a line end, and its line ends are those of the text's first line.
     """
-    items = parse_any(text, file)
+    return format_parsed(text, parse_any(text, file))
+
+
+@collector_paused()
+def format_parsed(text: str, items: Sequence[Item]) -> str:
+    """`format_text` for a caller who has the text's items already."""
     page = Page(text)
     mark_breaks(page, items)
     formatted = write_lines(page)

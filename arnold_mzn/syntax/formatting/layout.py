@@ -41,7 +41,8 @@ class _Layout:
         if isinstance(node, nodes.Name | nodes.Constant | nodes.Interpolation):
             return
         first, last = self._inside_brackets(node)
-        marks = self._own_tokens(node, first, last)
+        parts = children(node)
+        marks = self._own_tokens(node, parts, first, last)
         if _is_table(node):
             lay_out_table(self.page, marks)
             return
@@ -58,7 +59,7 @@ class _Layout:
             self._chain(node, marks, is_operand=isinstance(parent, nodes.Chain))
         else:
             self._other(node, first, last, marks)
-        for child in children(node):
+        for child in parts:
             self.mark(child, node)
 
     def _inside_brackets(self, node: Node) -> tuple[int, int]:
@@ -73,11 +74,10 @@ class _Layout:
             first, last = first + 1, last - 1
         return first, last
 
-    def _own_tokens(self, node: Node, first: int, last: int) -> list[int]:
+    def _own_tokens(self, node: Node, parts: list[Node], first: int, last: int) -> list[int]:
         page = self.page
         if isinstance(node, nodes.PackedArray):
             return [mark for mark in range(first, last + 1) if page.kinds[mark] in _PUNCTUATION]
-        parts = children(node)
         if isinstance(node, nodes.Table):
             parts = [
                 cell
