@@ -17,6 +17,7 @@ from arnold_mzn.learn.asking.guidance import (
     with_plans,
 )
 from arnold_mzn.learn.asking.revising import Reviser
+from arnold_mzn.learn.asking.weakening import weakenings
 from arnold_mzn.learn.candidates import Allowance, Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
@@ -30,6 +31,7 @@ from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rules.rule import Rule
 
 _REVISIONS = 6
+_FEW_EXAMPLES = 5
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,8 @@ def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clo
     if settings.language == "full":
         allowance = Allowance.of(settings.tolerance, problem.example_count)
         found = search(Examples(widened), Depth(settings.terms, settings.factors), allowance, clock)
+        if settings.keep == "useful" and problem.example_count < _FEW_EXAMPLES:
+            found.candidates += weakenings(found.candidates)
         found.candidates = unrefuted(problem, found.candidates, guidance.good)
         found.nearly = unrefuted(problem, found.nearly, guidance.good)
         return found

@@ -125,3 +125,15 @@ def test_a_damaged_file_is_refused_and_left_alone(two, run, old, new, message):
     assert result.exit_code == 2
     assert result.stderr.startswith("model.answers.toml: ") and message in result.stderr
     assert ANSWERS.read_text() == text
+
+
+def test_a_bound_that_both_examples_meet_exactly_is_not_taken_for_an_equality():
+    full = [{"amount": [6, 4, 0, 3]}, {"amount": [1, 1, 9, 3]}]
+    examples = arnold_mzn.Instance(samples.BASKET_DATA, full)
+    completion = arnold_mzn.ask(
+        arnold_mzn.ModelText(samples.BASKET),
+        examples,
+        oracle=lambda question: samples.fits(question.plan),
+        questions=8,
+    )
+    assert CAPACITY in [rule.constraint for rule in completion.rules]

@@ -178,11 +178,22 @@ class Beliefs:
             if slot.holder is None:
                 rows.append(odds / (odds.sum() + 1 / (1 + _CURIOSITY * scarcity)))
                 continue
+            odds = np.maximum(odds, odds.max() * self._chances_of_halves(slot, slot.holder))
             nothing = 2.0 ** (-_UNREFUSED_BITS * slot.duties)
             doubt = _DOUBT * scarcity * _DOUBT_LEFT**slot.duties
             doubt *= _DOUBT_LEFT if defines(slot.holder.rule) else 1
             rows.append(odds / max(odds.sum() + nothing, odds.sum() / (1 - doubt), 1e-300))
         return np.array(rows)
+
+    def _chances_of_halves(self, slot: Slot, holder: Candidate) -> Array:
+        """An equality on one number per example may be a bound that each happened to meet. A bad
+        plan on its other side says little against that, as it may break some other rule."""
+        rule, chances = holder.rule, np.zeros(len(slot.scores))
+        if rule.op == "=" and not rule.indices and not defines(rule):
+            for row, other in enumerate(self.verdicts.candidates):
+                if (other.rule.left, other.rule.right) == (rule.left, rule.right):
+                    chances[row] = self._scarcity * _DOUBT ** (1 + slot.unrefused[row])
+        return chances
 
     def slot(self, holder: Candidate | None) -> Slot:
         verdicts, duties = self.verdicts, self._duties(holder)
