@@ -13,7 +13,6 @@ from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.scope import Scope
 
-_CELLS_PER_SCOPE = 2**19
 _LEAST_WORK_LIMIT = 30_000
 _WORK_PER_CELL = 24
 _MOST_WORK = 2**24
@@ -27,10 +26,13 @@ class Examples:
         self.count = problem.example_count
         used = (instance for instance in problem.instances if instance.origins)
         self.instances = sorted(used, key=variable_cells)
-        self.scopes = [scope for instance in self.instances for scope in _in_chunks(instance)]
+        widest = max(
+            max(_WORK_PER_CELL * variable_cells(i), 2 * table_cells(i)) for i in self.instances
+        )
+        self.work_limit = min(max(_LEAST_WORK_LIMIT, widest), _MOST_WORK)
+        step = _MOST_WORK // self.work_limit
+        self.scopes = [scope for instance in self.instances for scope in _in_chunks(instance, step)]
         self._one_each = list({id(scope.instance.extents): scope for scope in self.scopes}.values())
-        cells = variable_cells(self.instances[-1])
-        self.work_limit = min(max(_LEAST_WORK_LIMIT, _WORK_PER_CELL * cells), _MOST_WORK)
         self._spans: dict[Node, tuple[float, float]] = {}
         self._cells: dict[tuple[Index, ...], int] = {}
         self._affordable: dict[Node, bool] = {}
@@ -89,8 +91,12 @@ def variable_cells(instance: Instance) -> int:
     return sum(int(np.prod(values.shape[1:])) for values in instance.examples.values())
 
 
-def _in_chunks(instance: Instance) -> Iterator[Scope]:
+def table_cells(instance: Instance) -> int:
+    """Of its largest parameter."""
+    return max((int(np.size(values)) for values in instance.parameters.values()), default=0)
+
+
+def _in_chunks(instance: Instance, step: int) -> Iterator[Scope]:
     count = len(instance.origins)
-    step = max(1, _CELLS_PER_SCOPE // max(variable_cells(instance), 2**10))
     for start in range(0, count, step):
         yield Scope.of_examples(instance.only(range(start, min(start + step, count))))

@@ -17,7 +17,7 @@ from arnold_mzn.learn.asking.guidance import (
     with_plans,
 )
 from arnold_mzn.learn.asking.revising import Reviser
-from arnold_mzn.learn.asking.weakening import weakenings
+from arnold_mzn.learn.asking.weakening import weakenings, wholes
 from arnold_mzn.learn.candidates import Allowance, Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
@@ -142,7 +142,7 @@ def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clo
         allowance = Allowance.of(settings.tolerance, problem.example_count)
         found = search(Examples(widened), Depth(settings.terms, settings.factors), allowance, clock)
         if settings.keep == "useful" and problem.example_count < _FEW_EXAMPLES:
-            found.candidates += weakenings(found.candidates)
+            found.candidates += weakenings(found.candidates) + wholes(found.candidates)
         found.candidates = unrefuted(problem, found.candidates, guidance.good)
         found.nearly = unrefuted(problem, found.nearly, guidance.good)
         return found

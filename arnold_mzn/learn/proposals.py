@@ -25,20 +25,24 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Favoured:
-    """A rule that is more usual than its length suggests, or with a negative rebate, less."""
+class Claim:
+    """A whole rule, with what its price needs to know beside its length."""
 
     rule: Rule
-    rebate: float
+    surcharge: float = 0.0
+    """Negative for a rule that is more usual than its length suggests."""
+    is_fitted: bool = False
     is_presumed: bool = False
+    instances_met: int = 0
+    """These three are as in `Candidate`."""
 
     @classmethod
-    def like(cls, rule: Rule, plain: Rule) -> Favoured:
+    def like(cls, rule: Rule, plain: Rule) -> Claim:
         """A rule that says a little more than `plain` at no cost: a parameter fills a gap."""
-        return cls(rule, rule.bits - plain.bits)
+        return cls(rule, plain.bits - rule.bits)
 
 
-Proposal = Measure | Rule | Favoured
+Proposal = Measure | Rule | Claim
 
 
 @dataclass(frozen=True)

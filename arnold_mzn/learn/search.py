@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from arnold_mzn.learn.bounds import Bounded, Bounds
+from arnold_mzn.learn.bounds import Bounds
 from arnold_mzn.learn.candidates import Allowance, Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.families import FAMILIES
-from arnold_mzn.learn.proposals import Depth, Measure, Proposal, Favoured
+from arnold_mzn.learn.proposals import Claim, Depth, Proposal
 from arnold_mzn.learn.shuffling import Shuffler
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import Vocabulary, variables_of
@@ -25,6 +25,8 @@ _BITS_PER_TIGHT_CELL = 3.0
 _BITS_PER_CLOSE_CELL = 2.0
 _CLOSE = 0.15
 _MANY_CELLS = 100
+_HOPELESS = 0.7
+_FEW = 5
 _BITS_PER_BROKEN_CELL = 6.0
 
 
@@ -58,7 +60,7 @@ class _Tester:
     def __init__(self, examples: Examples, terms: Terms, allowance: Allowance) -> None:
         self._examples = examples
         self._allowance = allowance
-        nearly = 2 if examples.count >= 15 else 1 if examples.count >= 5 else 0
+        nearly = 2 if examples.count >= 15 else 1 if examples.count >= _FEW else 0
         self._widest = allowance if terms.tolerant else Allowance(nearly)
         self._seen: set[Proposal] = set()
         self.bounds = Bounds(examples, terms.parameters, self._widest)
@@ -75,66 +77,75 @@ class _Tester:
 
     def test(self, proposal: Proposal) -> bool:
         """False if it is too large to test."""
-        if isinstance(proposal, Favoured):
-            node, saving = proposal.rule, proposal.rebate
-        else:
-            node, saving = proposal.node if isinstance(proposal, Measure) else proposal, 0.0
-        if not self._examples.affords(node):
+        if isinstance(proposal, Rule):
+            proposal = Claim(proposal)
+        if not self._examples.affords(
+            proposal.rule if isinstance(proposal, Claim) else proposal.node
+        ):
             return False
-        if isinstance(node, Rule):
-            is_presumed = isinstance(proposal, Favoured) and proposal.is_presumed
-            self._check(Bounded(node, surcharge=-saving, is_presumed=is_presumed))
-        elif isinstance(proposal, Measure) and proposal not in self._seen:
+        if isinstance(proposal, Claim):
+            self._check(proposal)
+        elif proposal not in self._seen:
             self._seen.add(proposal)
-            for bounded in self.bounds.rules(proposal):
-                self._check(bounded)
+            for claim in self.bounds.claims(proposal):
+                self._check(claim)
         return True
 
-    def _check(self, bounded: Bounded) -> None:
-        rule, count = bounded.rule, self._examples.count
-        if rule in self._seen:
+    def _check(self, claim: Claim) -> None:
+        if claim.rule in self._seen:
             return
-        self._seen.add(rule)
+        self._seen.add(claim.rule)
         self.found.tried += 1
+        if (exceptions := self._exceptions(claim.rule)) is None:
+            return
+        candidate = self._candidate(claim, *exceptions)
+        if candidate.most_evidence >= _HOPELESS * candidate.bits or self._examples.count < _FEW:
+            is_allowed = not candidate.broken_examples or self._widest == self._allowance
+            (self.found.candidates if is_allowed else self.found.nearly).append(candidate)
+
+    def _exceptions(self, rule: Rule) -> tuple[int, int] | None:
+        """How many examples break it, and in how many cells. None if that is too many."""
+        count = self._examples.count
         spare = self._widest.cells(self._examples.cells(rule.indices) * count, count)
         examples = cells = 0
         for scope in self._examples.scopes:
             breaks = rule.breaks(scope)
-            if breaks.any():
-                examples += int((breaks > 0).sum())
+            if broken := int(np.count_nonzero(breaks)):
+                examples += broken
                 cells += int(breaks.sum())
                 if examples > self._widest.examples and cells > spare:
-                    return
-        is_fitted = bounded.is_fitted or any(isinstance(part, Learned) for part in rule.parts)
-        price = 0.0
+                    return None
+        return examples, cells
+
+    def _candidate(self, claim: Claim, examples: int, cells: int) -> Candidate:
+        rule = claim.rule
+        bits = rule.bits + claim.surcharge
         if examples > self._widest.examples:
-            price = _BITS_PER_BROKEN_CELL * cells
-        elif examples:
-            price = examples * (math.log2(count / examples) + 2)
-        most = math.inf
-        if bounded.is_presumed:
-            most = _BITS_PER_TIGHT_CELL * self._tight_cells(rule)
-        elif is_fitted:
-            most = min(
-                _BITS_PER_TIGHT_CELL * self._tight_cells(rule), self._shuffler.most_evidence(rule)
-            )
-        elif rule.op in ("<=", ">=") and len(variables_of(rule)) > 1:
-            most = self._crowding(rule)
-        candidate = Candidate(
+            bits += _BITS_PER_BROKEN_CELL * cells
+        elif examples:  # it must say which ones, which a tighter, false bound cannot pay for
+            bits += examples * (math.log2(self._examples.count / examples) + 2)
+        is_fitted = claim.is_fitted or any(isinstance(part, Learned) for part in rule.parts)
+        names = frozenset(part.tensor.name for part in rule.parts if isinstance(part, Read))
+        return Candidate(
             rule,
-            rule.bits + bounded.surcharge + price,
+            bits,
             examples,
             cells,
-            most,
-            frozenset(part.tensor.name for part in rule.parts if isinstance(part, Read))
-            & self._unused,
-            bounded.is_presumed,
-            bounded.instances_met,
+            self._most_evidence(claim, is_fitted),
+            names & self._unused,
+            claim.is_presumed,
+            claim.instances_met,
             is_fitted,
         )
-        if candidate.most_evidence >= 0.7 * candidate.bits or count < 5:
-            is_allowed = not examples or self._widest == self._allowance
-            (self.found.candidates if is_allowed else self.found.nearly).append(candidate)
+
+    def _most_evidence(self, claim: Claim, is_fitted: bool) -> float:
+        rule = claim.rule
+        if is_fitted:
+            tight = _BITS_PER_TIGHT_CELL * self._tight_cells(rule)
+            return tight if claim.is_presumed else min(tight, self._shuffler.most_evidence(rule))
+        if rule.op in ("<=", ">=") and len(variables_of(rule)) > 1:
+            return self._crowding(rule)
+        return math.inf
 
     def _crowding(self, rule: Rule) -> float:
         """Variables go together in ways that near misses do not respect, which flatters any

@@ -93,11 +93,8 @@ class _Selector:
         """The rules to look at again with more near misses, if any is near its threshold."""
         worth = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen)
         shares = worth.evidence / verdicts.prices.needed(self._chosen)
-        rows = [
-            row
-            for row in np.argsort(-shares, kind="stable")[:_MOST_BORDERLINE]
-            if shares[row] > 0.1
-        ]
+        best = np.argsort(-shares, kind="stable")[:_MOST_BORDERLINE].tolist()
+        rows = [row for row in best if shares[row] > 0.1]
         is_weak = any(
             0 < self._own_worth(verdicts, c)[0] < self._needed(verdicts, c)
             for c in self._removable(2)
@@ -119,7 +116,7 @@ class _Selector:
             rows, gain = rows[deserving], worth.gain[deserving]
             bonus = [_DEFINITION_BONUS if _defines(verdicts.candidates[row]) else 1 for row in rows]
             scores = np.round(gain * bonus / prices[rows] ** _LENGTH_POWER, 9)
-            self._chosen.append(verdicts.candidates[rows[scores.argmax()]])
+            self._chosen.append(verdicts.candidates[int(rows[scores.argmax()])])
             left = verdicts.allowed_by(self._chosen).sum()
             if left < _LEAST_POOL_SHARE * start:
                 return
@@ -155,8 +152,8 @@ class _Selector:
             if other is not candidate
         ):
             return True
-        members = verdicts.allowed_by(self._chosen, candidate).any(axis=0)
-        return verdicts.moved(candidate, members) >= 2 * _LEAST_WITNESSES
+        near, far = verdicts.allowed_by(self._chosen, candidate)
+        return verdicts.moved(candidate, near | far) >= 2 * _LEAST_WITNESSES
 
     def _exchange(self, verdicts: Verdicts) -> None:
         """Let a candidate take the place of rules whose work it does, if the model gets shorter."""
@@ -172,7 +169,9 @@ class _Selector:
             net = np.round(np.where(saved > 0, saved + extra - prices, 0), 9)
             barred = (*self._chosen, *(c for c, times in self._removals.items() if times > 1))
             net[[verdicts.row[c] for c in barred if c in verdicts.row]] = 0
-            for row in np.argsort(-net, kind="stable")[: min(int((net >= 0.25).sum()), 20)]:
+            for row in np.argsort(-net, kind="stable")[
+                : min(int((net >= 0.25).sum()), 20)
+            ].tolist():
                 rivals = [rival for rival, saving in savings.items() if saving[row] > 0]
                 if len(rivals) == 1 or self._does_all(verdicts, row, rivals):
                     break
@@ -225,7 +224,7 @@ class _Selector:
 
     def _retire(self, verdicts: Verdicts) -> None:
         """Most candidates refuse nothing at all: they hold for any assignment like these."""
-        active = np.flatnonzero(verdicts.refused.any(axis=1))
+        active = np.flatnonzero(verdicts.refused.any(axis=1)).tolist()
         self._has_refused.update(verdicts.candidates[row] for row in active)
         self._live = [c for c in self._live if c in self._has_refused or c in self._chosen]
 
@@ -268,7 +267,7 @@ def _defines(candidate: Candidate) -> bool:
 
 
 def _is_alike(first: Candidate, second: Candidate) -> bool:
-    """Whether both are equalities over the same indices, and one's left side is part of the other's."""
+    """Whether both are equalities over the same indices, one's left side within the other's."""
     if second.rule.op != "=" or set(first.rule.indices) != set(second.rule.indices):
         return False
     ours, theirs = (set(candidate.rule.left.parts) for candidate in (first, second))

@@ -31,13 +31,8 @@ def statement(left: Node, op: str, right: Node) -> Node:
     """The body of a rule, to print. Its guards are the rule's to say."""
     if op == "=" and isinstance(left, Read) and left.is_variable and isinstance(right, Linear):
         return Compare(left, op, right)  # a definition
-    if (
-        not isinstance(unguarded(left), Linear)
-        and not right.is_variable
-        and terms_of(right)[0][0] > 0
-    ):
-        if all(c > 0 or isinstance(term, Number) for c, term in terms_of(right)):
-            return _logical(unguarded(left), op, right) or Compare(unguarded(left), op, right)
+    if not isinstance(unguarded(left), Linear) and _is_plain_bound(right):
+        return _logical(unguarded(left), op, right) or Compare(unguarded(left), op, right)
     near, far = _sorted_by_sign(left, right)
     if not any(term.is_variable for _, term in near):
         near, op, far = far, MIRRORED[op], near
@@ -49,6 +44,13 @@ def statement(left: Node, op: str, right: Node) -> Node:
         near, far = near[:-1], [(-1, constant)]
     left, right = linear(near), linear(far)
     return _logical(left, op, right) or Compare(left, op, right)
+
+
+def _is_plain_bound(node: Node) -> bool:
+    """Such as `n - 1`, which reads best as it is."""
+    (sign, _), *others = terms_of(node)
+    is_tidy = all(c > 0 or isinstance(term, Number) for c, term in others)
+    return not node.is_variable and sign > 0 and is_tidy
 
 
 def _sorted_by_sign(

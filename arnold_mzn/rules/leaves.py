@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.rules.code import Binding, Code, Printer
-from arnold_mzn.rules.grid import Grid, Spot, dtype_for, packed
+from arnold_mzn.rules.grid import Grid, dtype_for, packed
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.words import Speaker, listed, noun, plural
@@ -159,15 +156,6 @@ class Read(Node):
 
     def reach(self, scope: Scope) -> dict[str, float]:
         return {self.tensor.name: 1.0}
-
-    def reads(
-        self, scope: Scope, spot: Spot, columns: Array, rng: np.random.Generator
-    ) -> Iterator[tuple[str, Array]]:
-        shape = scope.shape(self.subscripts)
-        cell = np.zeros(len(columns), dtype=np.intp)
-        for axis, index in enumerate(self.subscripts):
-            cell += spot[index] * math.prod(shape[axis + 1 :])
-        yield self.tensor.name, cell
 
     def element(self, printer: Printer) -> str:
         """The array element; for a set, the set itself."""

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet
-from arnold_mzn.rules.grid import Grid, Spot, packed
+from arnold_mzn.rules.grid import Grid, packed
 from arnold_mzn.rules.scope import Scope
 
 if TYPE_CHECKING:
@@ -133,17 +132,6 @@ class Node:
                 for name, count in child.reach(scope).items():
                     total[name] = total.get(name, 0) + count * repeats
         return total
-
-    def reads(
-        self, scope: Scope, spot: Spot, columns: Array, rng: np.random.Generator
-    ) -> Iterator[tuple[str, Array]]:
-        """Some cells that its value at `spot` depends on: a variable, and flat positions in it."""
-        inner = {
-            i: rng.integers(len(scope.members(i)), size=len(columns)) for i in self.bound_indices
-        }
-        for child in self.children:
-            if child.is_variable:
-                yield from child.reads(scope, {**spot, **inner}, columns, rng)
 
     @cached
     def _fields(self) -> tuple[Any, ...]:

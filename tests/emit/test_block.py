@@ -79,7 +79,8 @@ def test_a_damaged_block_is_refused(text, cause):
 
 def test_a_block_of_format_1_is_replaced_whole(tmp_path):
     stored = (
-        "% BEGIN learned by arnold-mzn (format 1): replaced when you learn again. Move a rule out to keep it.\n"
+        "% BEGIN learned by arnold-mzn (format 1): replaced when you learn again. "
+        "Move a rule out to keep it.\n"
         '\nint: max_x = 2;\nconstraint :: "max_x" x[1] <= max_x;\n\n% END learned\n'
     )
     assert "max_x" not in completed(f"{DECLARATIONS};\n{stored}solve satisfy;\n", tmp_path)

@@ -120,11 +120,12 @@ def test_a_balance_with_its_opening_stock(learned, draw):
             return {"made": made, "kept": opening + np.cumsum(made - sold)}
 
         return {"opening": opening, "sold": sold}, draw(
-            propose, lambda made, kept: kept.min() >= 0, 12
+            propose, lambda made, kept: kept.min() >= 0, 12, seed=opening
         )
 
     assert learned(model, [instance(3, [2, 4, 1, 5, 3, 2]), instance(1, [3, 0, 4, 2, 6, 1])]) == {
-        "forall(w in WEEK)(kept[w] = made[w] + (if w = 1 then opening else kept[w - 1] endif) - sold[w])"
+        "forall(w in WEEK)"
+        "(kept[w] = made[w] + (if w = 1 then opening else kept[w - 1] endif) - sold[w])"
     }
 
 

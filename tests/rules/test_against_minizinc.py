@@ -16,7 +16,7 @@ from arnold_mzn.files.load import load_problem
 from arnold_mzn.files.model import read_model
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.families import FAMILIES
-from arnold_mzn.learn.proposals import Depth, Favoured, Measure
+from arnold_mzn.learn.proposals import Claim, Depth, Measure
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import Vocabulary
 from arnold_mzn.problem.instances import Origin, Place
@@ -51,7 +51,7 @@ def with_random_examples(path):
 def as_rule(proposal, scope, rng):
     """A measure gets a bound that the first assignment just meets, so that both verdicts occur."""
     if not isinstance(proposal, Measure):
-        return proposal.rule if isinstance(proposal, Favoured) else proposal
+        return proposal.rule if isinstance(proposal, Claim) else proposal
     op = rng.choice(proposal.ops)
     values = Rule(proposal.node, op, ONE).sides(scope)[0][:, 0]
     extreme = np.floor(values.min(initial=9)) if op == ">=" else np.ceil(values.max(initial=0))

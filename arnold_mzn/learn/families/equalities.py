@@ -9,15 +9,15 @@ from fractions import Fraction
 import numpy as np
 
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Measure, Proposal, Favoured
+from arnold_mzn.learn.proposals import Claim, Measure, Proposal
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import variables_of
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Product, linear, product
+from arnold_mzn.rules.grid import ordered
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule
-from arnold_mzn.rules.grid import ordered
 from arnold_mzn.rules.views.offset import Carried, shifted
 
 Relation = list[tuple[int, Node]]
@@ -56,7 +56,7 @@ def _balances(terms: Terms, indices: tuple[Index, ...], columns: list[Node]) -> 
                         for opening in (ZERO, *placed(terms.parameters.weights, others)):
                             carried = Carried(stock, index, opening)
                             whole = [(c, carried if t == moved else t) for c, t in relation]
-                            yield Favoured.like(_equation(whole), plain)
+                            yield Claim.like(_equation(whole), plain)
                     yield plain
 
 

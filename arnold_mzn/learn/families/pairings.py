@@ -54,9 +54,9 @@ def pairings(terms: Terms, node: Node) -> Iterator[Pairing]:
             yield from _any_two(terms, node, index)
         yield from _edges(terms, node, index)
         for pointer in terms.vocabulary.ordinals:
-            if pointer.tensor.values == index.set and index in pointer.indices:
-                if set(pointer.indices) <= set(node.indices):
-                    yield Pairing((), ((index, pointer),))
+            points_along = pointer.tensor.values == index.set and index in pointer.indices
+            if points_along and set(pointer.indices) <= set(node.indices):
+                yield Pairing((), ((index, pointer),))
     for row, column in itertools.combinations(node.indices, 2):
         if row.set == column.set:
             yield Pairing((), ((row, column), (column, row)), (Compare(row, "<", column),))

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator
 
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Favoured, Measure, Proposal
+from arnold_mzn.learn.proposals import Claim, Measure, Proposal
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import subsets, variables_of
 from arnold_mzn.rules.arithmetic import Product, linear, minus, plus
@@ -19,7 +19,7 @@ from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.pair import Uniform
 from arnold_mzn.rules.views.slice import from_end, from_start, off_diagonal
 
-_TWO_SUMS_REBATE = -5.0
+_TWO_SUMS_BITS = 5.0
 _MOST_SUMS_OF_TERMS = 200
 
 
@@ -135,7 +135,7 @@ def _comparisons(terms: Terms) -> Iterator[Proposal]:
     sums = [term for term in varying if isinstance(term, Sum) and term not in terms.deep]
     for left, right in itertools.combinations(sums, 2):
         if set(left.indices) == set(right.indices) and left.bits + right.bits <= 16:
-            yield from (Favoured(Rule(left, op, right), _TWO_SUMS_REBATE) for op in ("<=", ">="))
+            yield from (Claim(Rule(left, op, right), _TWO_SUMS_BITS) for op in ("<=", ">="))
 
 
 def _nested(left: Node, right: Node) -> bool:

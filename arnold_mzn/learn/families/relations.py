@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from arnold_mzn.learn.families.pairings import Pairing, pairings
-from arnold_mzn.learn.proposals import Favoured, Measure, Proposal, holds
+from arnold_mzn.learn.proposals import Claim, Measure, Proposal, holds
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import subsets
 from arnold_mzn.rules.arithmetic import Distance, linear, minus, plus, product
@@ -17,7 +17,7 @@ from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.offset import Room
 
-_TRIPLE_REBATE = -12.0
+_TRIPLE_BITS = 12.0
 
 
 def propose(terms: Terms) -> Iterator[Proposal]:
@@ -130,4 +130,4 @@ def _triples(terms: Terms, read: Read) -> Iterator[Proposal]:
             some = Either(*differs)
             for order in orders:
                 in_order = [Compare(index, order, step)] if order else []
-                yield Favoured(holds(guarded(some, *in_order, Room(index, room))), _TRIPLE_REBATE)
+                yield Claim(holds(guarded(some, *in_order, Room(index, room))), _TRIPLE_BITS)

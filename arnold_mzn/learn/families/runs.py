@@ -8,7 +8,7 @@ import numpy as np
 
 from arnold_mzn.learn.families.calendar import weekdays
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Favoured, Measure, Proposal, holds
+from arnold_mzn.learn.proposals import Claim, Measure, Proposal, holds
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.rules.arithmetic import minus, plus
 from arnold_mzn.rules.leaves import ONE, Learned, Number
@@ -71,7 +71,7 @@ def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
                 for length in lengths
             )
             presumed = is_longest and not is_in_data and _is_worked_day(terms, signal, index)
-            yield Favoured(rule, rule.bits - _USUAL_RUN_BITS - signal.bits / 8, presumed)
+            yield Claim(rule, _USUAL_RUN_BITS + signal.bits / 8 - rule.bits, is_presumed=presumed)
         else:
             yield rule
         if is_longest:
@@ -89,7 +89,7 @@ def _is_wish(terms: Terms, signal: Node, index: Index, length: Node) -> bool:
         return False
     breaks = np.array([np.concatenate([r.breaks(s) for s in terms.examples.scopes]) for r in rules])
     at_least = -np.diff(breaks.sum(axis=1))  # runs of one less than the length, of it, of more
-    shorter, exact, longer = *-np.diff(at_least), at_least[-1]
+    shorter, exact, longer = -np.diff(at_least, append=0)
     return bool((breaks[2] > 0).mean() > 0.5 and exact >= max(shorter, 3 * longer))
 
 

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator
 
 from arnold_mzn.learn.parameters import placed
-from arnold_mzn.learn.proposals import Proposal, Favoured
+from arnold_mzn.learn.proposals import Claim, Proposal
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.rules.arithmetic import plus, product
 from arnold_mzn.rules.leaves import ONE, Number, Read
@@ -52,7 +52,7 @@ def _tabled(terms: Terms, signal: Node, index: Index, kind: Index) -> Iterator[P
     for table in placed(tables, (kind, following)):
         plain = _never(Where(signal, table), shifted(later, index))
         for opening in _openings(terms, signal, index):
-            yield Favoured.like(_never(Where(Carried(signal, index, opening), table), later), plain)
+            yield Claim.like(_never(Where(Carried(signal, index, opening), table), later), plain)
         yield plain
 
 
@@ -65,6 +65,6 @@ def _openings(terms: Terms, signal: Node, index: Index) -> Iterator[Node]:
     if isinstance(signal, Compare) and isinstance(variable := signal.left, Read):
         cells = [i for i in variable.indices if i != index]
         for last in placed(terms.parameters.reads, cells):
-            if isinstance(last, Read) and last.tensor.values == variable.tensor.values:
-                if len(last.indices) == len(cells):
-                    yield labelled(last, signal.right)
+            is_alike = isinstance(last, Read) and last.tensor.values == variable.tensor.values
+            if is_alike and len(last.indices) == len(cells):
+                yield labelled(last, signal.right)

@@ -39,7 +39,8 @@ class Move:
         shape = self.variable.shape
         stride, length = math.prod(shape[axis + 1 :]), shape[axis]
         here = cells // stride % length
-        return cells + stride * ((here + rng.integers(1, length, len(cells))) % length - here)
+        there = (here + rng.integers(1, length, len(cells))) % length
+        return np.asarray(cells + stride * (there - here))
 
 
 @dataclass(frozen=True, eq=False)

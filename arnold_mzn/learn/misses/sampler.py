@@ -8,7 +8,7 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.examples import Examples
+from arnold_mzn.learn.examples import Examples, table_cells
 from arnold_mzn.learn.misses.definitions import Definition, definition_in
 from arnold_mzn.learn.misses.walk import Pool, Walker
 from arnold_mzn.learn.verdicts import Verdicts
@@ -36,7 +36,10 @@ class Sampler:
         rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
         pools = []
         for walker in self.walkers:
-            affordable = min(_MOST_MEMBERS, _POOL_CELLS // max(walker.cells, 1))
+            affordable = min(
+                _MOST_MEMBERS,
+                _POOL_CELLS // max(walker.cells, table_cells(walker.instance) // 8, 1),
+            )
             size = max(affordable // len(self.walkers), _LEAST_MEMBERS)
             pools.append(walker.draw(rules, size, self._rng, effort))
         return pools

@@ -38,7 +38,7 @@ class Fold(Node):
         return tuple(c for c in self.body.conditions if c not in self.conditions)
 
     def masked(self, scope: Scope, neutral: float = 0) -> tuple[Grid, tuple[int, ...]]:
-        """The body over all its indices, `neutral` where it does not apply; and the axes to fold."""
+        """The body over all its indices, `neutral` where it does not apply; the axes to fold."""
         body = scope.value(self.body)
         mask = scope.mask(self.where)
         indices = ordered((*body.indices, *self.over, *(mask.indices if mask else ())))
@@ -61,9 +61,9 @@ class Fold(Node):
     def array(self, printer: Printer) -> str:
         """The body's values as an array: by name where they are a whole declared vector."""
         body = self.body
-        if isinstance(body, Read) and body.subscripts == self.over and len(self.over) == 1:
-            if body.tensor.kind is not Kind.SET:
-                return body.tensor.name
+        is_vector = len(self.over) == 1 and body.indices == self.over
+        if is_vector and isinstance(body, Read) and body.tensor.kind is not Kind.SET:
+            return body.tensor.name
         generators, inner = printer.generators(self.over, self.where)
         return f"[{body.code(inner).text} | {generators}]"
 

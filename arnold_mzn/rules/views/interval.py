@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import plus, product
 from arnold_mzn.rules.code import Code, Printer
-from arnold_mzn.rules.grid import Grid, as_type
+from arnold_mzn.rules.grid import Grid, as_type, ordered
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import Compare
 from arnold_mzn.rules.node import Index, Node, cached
@@ -37,7 +38,7 @@ class PeakUse(Node):
 
     @property
     def footprint(self) -> tuple[Index, ...]:
-        return (*self.indices, *self.tasks, *self._moments)
+        return (*self.indices, *self.tasks)
 
     @cached
     def _moments(self) -> tuple[Index, ...]:
@@ -54,11 +55,28 @@ class PeakUse(Node):
         return Sum(product(self.need, *running), self.tasks)
 
     def compute(self, scope: Scope) -> Grid:
-        use = scope.value(self._use)
-        axes = tuple(use.indices.index(moment) for moment in self._moments)
-        kept = tuple(index for index in use.indices if index not in self._moments)
+        """A sweep over the starts and ends in order, which needs no table of all pairs."""
+        start, duration, need = (scope.value(n) for n in (self.start, self.duration, self.need))
+        kept = ordered(self.indices)
+        indices = ordered((*kept, *self.tasks))
+        axes = [indices.index(task) for task in self.tasks]
+
+        def by_task(grid: Grid, magnitude: float) -> Array:
+            values = np.moveaxis(as_type(grid.over(indices), magnitude), axes, range(len(axes)))
+            rest = values.shape[len(axes) :]
+            spread = np.broadcast_to(values, (*scope.shape(self.tasks), *rest))
+            return spread.reshape(scope.cells(self.tasks), *rest)
+
+        horizon = 2 * (start.magnitude + duration.magnitude) + 1
+        magnitude = need.magnitude * max(scope.cells(self.tasks), 1)
+        begins, lasts = by_task(start, horizon), by_task(duration, horizon)
+        uses = by_task(need, magnitude) * (lasts > 0)
+        # At one moment, ends come before starts.
+        moments = np.concatenate(np.broadcast_arrays(2 * (begins + lasts), 2 * begins + 1))
+        order = np.argsort(moments, axis=0, kind="stable")
+        changes = np.take_along_axis(np.concatenate([-uses, uses]), order, axis=0)
         return Grid(
-            kept, np.max(as_type(use.values, use.magnitude), axes, initial=0), use.magnitude
+            kept, changes.cumsum(axis=0, dtype=changes.dtype).max(axis=0, initial=0), magnitude
         )
 
     def bounded(self, op: str, bound: Code, printer: Printer) -> Code | None:

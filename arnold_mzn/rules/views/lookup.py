@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Linear, terms_of
 from arnold_mzn.rules.code import Code, Printer
-from arnold_mzn.rules.grid import Grid, Spot, ordered
+from arnold_mzn.rules.grid import Grid, ordered
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import negate
 from arnold_mzn.rules.node import Index, Node, cached, unique
@@ -68,24 +67,14 @@ class At(Node):
             _offsets(scope, index, position.over(indices))
             for index, position in zip(body.indices, positions, strict=True)
         ]
-        *shape, batch = body.values.shape
-        cells = sum(key * math.prod(shape[axis + 1 :]) for axis, key in enumerate(keys))
+        *lengths, batch = body.values.shape
+        cells = sum(key * math.prod(lengths[axis + 1 :]) for axis, key in enumerate(keys))
         assert isinstance(cells, np.ndarray)
         if cells.shape[-1] > 1:
             values = body.values.take(cells * batch + np.arange(batch) if batch > 1 else cells)
         else:
             values = body.values.reshape(-1, batch).take(cells[..., 0], axis=0)
         return Grid(indices, values, body.magnitude)
-
-    def reads(
-        self, scope: Scope, spot: Spot, columns: Array, rng: np.random.Generator
-    ) -> Iterator[tuple[str, Array]]:
-        moved = {i: _offsets(scope, i, scope.value(to).at(spot, columns)) for i, to in self.places}
-        if self.body.is_variable:
-            yield from self.body.reads(scope, {**spot, **moved}, columns, rng)
-        for _, position in self.places:
-            if position.is_variable:
-                yield from position.reads(scope, spot, columns, rng)
 
     def code(self, printer: Printer) -> Code:
         names = {index: subscript(index, position, printer) for index, position in self.places}

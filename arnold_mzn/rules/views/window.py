@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import minus, plus
 from arnold_mzn.rules.code import Binding, Code, Printer
-from arnold_mzn.rules.grid import Grid, Spot, as_type, both, dtype_for, joint_indices
+from arnold_mzn.rules.grid import Grid, as_type, both, dtype_for, joint_indices
 from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read
 from arnold_mzn.rules.logic import negate, truth
 from arnold_mzn.rules.node import Index, Node, cached, unique
@@ -43,13 +42,6 @@ class Stretch(Node):
     def reach(self, scope: Scope) -> dict[str, float]:
         width = self.longest(scope) + 1
         return {name: count * width for name, count in self.body.reach(scope).items()}
-
-    def reads(
-        self, scope: Scope, spot: Spot, columns: Array, rng: np.random.Generator
-    ) -> Iterator[tuple[str, Array]]:
-        position = spot[self.index] + rng.integers(self.longest(scope) + 1, size=len(columns))
-        position = np.minimum(position, len(scope.members(self.index)) - 1)
-        yield from self.body.reads(scope, {**spot, self.index: position}, columns, rng)
 
     def ranging(self, first: Node, last: Code, printer: Printer) -> tuple[str, str]:
         """A generator from `first` to `last`, and the body at it."""

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.parameters import Parameters
 from arnold_mzn.rules.arithmetic import Product, Quotient, linear, minus, plus, product
-from arnold_mzn.rules.leaves import ONE, Extreme, Number
+from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read
 from arnold_mzn.rules.node import Index, Node
 
 _MOST_SIZES = 6
@@ -54,3 +54,13 @@ def _polynomials(size: Node) -> Iterator[Node]:
     for factor, step in itertools.product(powers, (0, -1, 1)):
         whole = Product((size, plus(factor, Number(step))))
         yield from (whole, Quotient(whole, Number(2)))
+
+
+def is_foreign(bound: Node, measure: Node, examples: Examples) -> bool:
+    """Whether a bound is made of the size of a set that the measure has nothing to do with.
+    It is then more likely to fit by chance than to be meant."""
+    names = {part.tensor.name for part in bound.parts if isinstance(part, Read)}
+    sizes = names & {index_set.high for index_set in examples.problem.index_sets}
+    sets = {index.set for part in measure.parts for index in part.bound_indices}
+    sets |= {p.tensor.values for p in measure.parts if isinstance(p, Read) and p.tensor.values}
+    return bool(sizes) and not any(size in own.high for size in sizes for own in sets)
