@@ -1,4 +1,4 @@
-"""Rules that the search leaves out because an equality says more."""
+"""Rules around equalities that the search does not offer when the examples are few."""
 
 from __future__ import annotations
 
@@ -32,6 +32,17 @@ def weakenings(candidates: Sequence[Candidate]) -> list[Candidate]:
     known = {candidate.rule for candidate in candidates}
     found = {one.rule: one for one in (*halves, *_joined(equalities)) if one.rule not in known}
     return list(found.values())
+
+
+def wholes(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The equalities of which the search has found only the two directions."""
+    known = {candidate.rule for candidate in candidates if not candidate.broken_cells}
+    found = []
+    for one in (one for one in candidates if one.rule.op == "<=" and not one.broken_cells):
+        left, right = one.rule.left, one.rule.right
+        if Rule(left, ">=", right) in known and Rule(left, "=", right) not in known:
+            found.append(replace(one, rule=Rule(left, "=", right)))
+    return found
 
 
 def _joined(equalities: Sequence[Candidate]) -> Iterator[Candidate]:
