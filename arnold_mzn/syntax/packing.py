@@ -11,7 +11,8 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import count
+from itertools import count, repeat
+from operator import add
 from typing import Any, Literal
 
 from arnold_mzn.syntax import limits
@@ -115,13 +116,14 @@ def _mark_sets(body: str) -> tuple[str, list[str]]:
 def _members(cells: str, insides: list[str]) -> tuple[str, Sequence[int], Sequence[int]]:
     """The members of all sets as one list, with `PackedArray.sizes` and `PackedArray.ranges`."""
     words = list(map(str.strip, cells.split(",")))
-    if any(word != _SET_MARK and word.count("..") != 1 for word in set(words)):
-        raise ValueError
-    ranges = [position for position, word in enumerate(words) if word != _SET_MARK]
-    if ranges:
+    ranges = []
+    if unmarked := set(words) - {_SET_MARK}:
+        if any(word.count("..") != 1 for word in unmarked):
+            raise ValueError
+        ranges = [position for position, word in enumerate(words) if word != _SET_MARK]
         following = iter(insides)
         insides = [next(following) if w == _SET_MARK else w.replace("..", ",") for w in words]
-    sizes = [inside.count(",") + 1 if inside else 0 for inside in insides]
+    sizes = list(map(add, map(str.count, insides, repeat(",")), map(bool, insides)))
     return ",".join(filter(None, insides)), array("q", sizes), array("q", ranges)
 
 
