@@ -213,7 +213,7 @@ def check(
         verdicts, _ = checking.check_files(read, paths)
     else:
         cases = [case for case in cases_of(read, solutions, "instance") if case.solutions]
-        verdicts = [verdict for case in cases for verdict in checking._check_case(read, case)]
+        verdicts = [verdict for case in cases for verdict in checking.check_case(read, case)]
     return [
         Verdict(
             file=verdict.origin.place.file,

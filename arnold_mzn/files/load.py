@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import count, groupby
@@ -15,17 +15,13 @@ from arnold_mzn.files.assemble import assemble, carried_notice, evaluated, insta
 from arnold_mzn.files.cases import Case, find_cases, owner_of
 from arnold_mzn.files.folders import Finder, Source
 from arnold_mzn.files.from_sheets import with_sheets
-from arnold_mzn.files.given import Assignments, Plain, Solution
 from arnold_mzn.files.model import Model
 from arnold_mzn.files.outline import bare, members_of, outline_of
 from arnold_mzn.files.reading import Reader
 from arnold_mzn.files.scope import Scope
-from arnold_mzn.files.stops import suggestion
 from arnold_mzn.files.tensor_values import to_value
-from arnold_mzn.problem.instances import Assignment, Instance, Origin, Problem
+from arnold_mzn.problem.instances import Assignment, Instance, Problem
 from arnold_mzn.syntax.parser import parse_data
-
-Named = Mapping[str, object]
 
 
 def load_problem(
@@ -160,39 +156,6 @@ def _instance_for(path: Path, problem: Problem) -> Instance | None:
     tails = ("/".join(folders[start:]) for start in range(len(folders)))
     name = next((tail for tail in tails if tail in by_name), None)
     return by_name.get(name or owner_of(path.stem, list(by_name)) or "")
-
-
-def problem_from_arrays(
-    model: Model, instances: Iterable[tuple[Named, Iterable[Named]]]
-) -> Problem:
-    """A problem from pairs of data and solutions, each a dictionary by name.
-
-    Values are numbers, lists, sets or numpy arrays. An enum is a list of names, and a member its
-    name or its position from 1.
-    """
-    cases = []
-    for number, (data, solutions) in enumerate(instances, 1):
-        name = f"instance {number}"
-        origins = (Origin(Place(name), position) for position in count(1))
-        listed = [
-            Solution(origin, _plain(model, values, Place(str(origin)), is_variable=True))
-            for values, origin in zip(solutions, origins, strict=False)
-        ]
-        cases.append(Case(name, _plain(model, data, Place(name), is_variable=False), (*listed,)))
-    reader = Reader(model)
-    problem = assemble(model, _with_solutions(cases, [], reader), need_examples=True)
-    return replace(problem, notices=(*reader.notices, *problem.notices))
-
-
-def _plain(model: Model, values: Named, place: Place, *, is_variable: bool) -> Assignments:
-    for name in map(bare, values):
-        if name not in model.declarations:
-            message = f"the model declares no `{name}`{suggestion(name, model.declarations)}"
-            raise ArnoldError(message, place)
-        if model.declarations[name].is_variable != is_variable:
-            role = "a parameter, not a variable" if is_variable else "a variable, not a parameter"
-            raise ArnoldError(f"`{name}` is {role}", place)
-    return {bare(name): Plain(value, place, numbered=True) for name, value in values.items()}
 
 
 @lru_cache(maxsize=16)

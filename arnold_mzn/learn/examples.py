@@ -9,6 +9,7 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array, Instance, Problem
 from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.rules.arithmetic import Distance, Linear
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.scope import Scope
@@ -56,8 +57,18 @@ class Examples:
     def members(self, index: Index) -> list[Sequence[int]]:
         return [scope.members(index) for scope in self._one_each]
 
-    def least_member(self, index: Index) -> int:
-        return min((members[0] for members in self.members(index) if members), default=0)
+    def is_natural(self, node: Node) -> bool:
+        """Whether the data and the declared domains keep the node from being negative."""
+        if not node.is_variable:
+            return self.span(node)[0] >= 0
+        if node.limits or isinstance(node, Distance):
+            return node.limits is None or node.limits[0] >= 0
+        if isinstance(node, Read):
+            domain = node.tensor.values
+            return domain is not None and all(m[0] >= 0 for m in self.members(Index(domain)) if m)
+        if isinstance(node, Linear) and any(coefficient < 0 for coefficient, _ in node.terms):
+            return False
+        return all(self.is_natural(child) for child in node.children)
 
     def sizes(self, index: Index) -> list[int]:
         if index not in self._sizes:

@@ -33,6 +33,7 @@ class Prices:
         self._bounded_by = self._uses & _table(
             [[name == b for name in names] for b in bounds], len(names)
         )
+        self._is_usual = np.array([c.bits < c.rule.bits for c in candidates], dtype=np.bool_)
         self._met = np.array([candidate.instances_met for candidate in candidates])
         self._forms = _classes(candidate.form for candidate in candidates)
         self._measures = _classes((c.rule.left, c.rule.right.indices) for c in candidates)
@@ -79,7 +80,13 @@ class Prices:
             if self._bounded_by[row].any():
                 is_opposite = self._signs * self._signs[row] < 0
                 is_expected |= is_opposite & (self._measures == self._measures[row])
-        return np.where(is_fresh & is_expected, _TOKEN_EVIDENCE, 1.5 + 0.6 * self.beside(given))
+        prices = self.beside(given)
+        # Without a rebate, nothing in the model hints at the rule. There are many such, and
+        # examples that are not quite uniform follow a few of the short ones by chance.
+        floor = np.where((prices >= self._bits) & ~self._is_usual, 8 + 0.35 * prices, 0)
+        return np.where(
+            is_fresh & is_expected, _TOKEN_EVIDENCE, np.maximum(1.5 + 0.6 * prices, floor)
+        )
 
 
 def _table(rows: list[list[bool]], width: int) -> Array:

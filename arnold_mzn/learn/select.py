@@ -25,7 +25,7 @@ _LEAST_POOL_SHARE = 0.2
 _LEAST_WITNESSES = 6
 _BORDERLINE = 0.3
 _MOST_BORDERLINE = 40
-_STAY = 0.6
+_STAY, _STAY_ON_A_CLOSER_LOOK = 0.6, 0.85
 _STAY_IF_EXACT = 0.25
 
 
@@ -74,7 +74,8 @@ class _Selector:
             before = list(self._chosen)
             self._revise(verdicts)
             if self._chosen == before and (close := self._borderline(verdicts)):
-                self._revise(self._sampler.closer_verdicts(close, self._chosen, self._clock))
+                closer = self._sampler.closer_verdicts(close, self._chosen, self._clock)
+                self._revise(closer, _STAY_ON_A_CLOSER_LOOK)
             if self._chosen == before:
                 self._prove(verdicts)
             if self._chosen == before or self._clock.is_up():
@@ -82,8 +83,8 @@ class _Selector:
             self._retire(verdicts)
         return self._result(verdicts)
 
-    def _revise(self, verdicts: Verdicts) -> None:
-        self._drop_idle(verdicts)
+    def _revise(self, verdicts: Verdicts, stay: float = _STAY) -> None:
+        self._drop_idle(verdicts, stay)
         settled = list(self._chosen)
         self._add(verdicts)
         if self._chosen == settled:
@@ -96,7 +97,7 @@ class _Selector:
         best = np.argsort(-shares, kind="stable")[:_MOST_BORDERLINE].tolist()
         rows = [row for row in best if shares[row] > 0.1]
         is_weak = any(
-            0 < self._own_worth(verdicts, c)[0] < self._needed(verdicts, c)
+            0 < self._own_worth(verdicts, c)[0] < 1.2 * self._needed(verdicts, c)
             for c in self._removable(2)
         )
         if self._clock.is_up() or not (is_weak or shares.max(initial=0) > _BORDERLINE):
@@ -121,7 +122,8 @@ class _Selector:
             if left < _LEAST_POOL_SHARE * start:
                 return
 
-    def _drop_idle(self, verdicts: Verdicts) -> None:
+    def _drop_idle(self, verdicts: Verdicts, stay: float) -> None:
+        """`stay` is the share of the evidence needed to enter that a rule needs to remain."""
         while True:
             idle = []
             for candidate in self._removable(2):
@@ -130,7 +132,7 @@ class _Selector:
                 if witnesses == 0 and not self._was_tested(verdicts, candidate):
                     continue
                 price = self._price(verdicts, candidate)
-                if evidence < (_STAY_IF_EXACT if is_exact else _STAY) * self._needed(
+                if evidence < (_STAY_IF_EXACT if is_exact else stay) * self._needed(
                     verdicts, candidate
                 ):
                     idle.append((evidence / price, witnesses, -price, candidate))

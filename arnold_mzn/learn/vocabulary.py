@@ -9,7 +9,7 @@ from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.parameters import Parameters, placed, renamed
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.rules.arithmetic import plus, product
-from arnold_mzn.rules.leaves import ZERO, Label, Number, Read
+from arnold_mzn.rules.leaves import Label, Number, Read
 from arnold_mzn.rules.logic import Compare, negate, truth
 from arnold_mzn.rules.node import Index, Node, T
 from arnold_mzn.rules.views.fold import Quantified, total
@@ -77,7 +77,7 @@ class Vocabulary:
             for node in (*placed(fixed, start.indices), *varying)
             if (node.indices or not node.is_variable)
             and set(node.indices) <= set(start.indices)
-            and self.examples.span(node)[0] >= 0
+            and self.examples.is_natural(node)
             and self.examples.is_whole(node)
             and not node.is_boolean
         ]
@@ -145,7 +145,7 @@ class Vocabulary:
             return
         labels: Sequence[Node] = self._named_values(read)
         if not labels and read.indices and self.examples.span(read)[0] == 0:
-            labels = [ZERO]
+            labels = [Label(0, "0")]
         for label in labels:
             yield from (labelled(read, label), negate(labelled(read, label)))
 

@@ -91,11 +91,11 @@ def check_files(
     if not any(case.solutions for case in cases):
         where = ", ".join(map(str, paths))
         raise ArnoldError("\n".join([f"no solutions in {where}", *reader.notices]))
-    verdicts = [v for case in cases if case.solutions for v in _check_case(model, case)]
+    verdicts = [v for case in cases if case.solutions for v in check_case(model, case)]
     return verdicts, list(dict.fromkeys(reader.notices))
 
 
-def _check_case(model: Model, case: Case) -> list[Verdict]:
+def check_case(model: Model, case: Case) -> list[Verdict]:
     scope = evaluated(model, replace(case, solutions=())).scope
     verdicts: dict[Origin, Verdict] = {}
     values: dict[Origin, dict[str, Value]] = {}

@@ -7,9 +7,9 @@ import pytest
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.files.dzn import format_assignment
-from arnold_mzn.files.load import problem_from_arrays
 from arnold_mzn.files.model import model_from_text
 from arnold_mzn.problem.tensors import Kind
+from tests.arrays import problem_from_arrays
 
 
 def by_name(problem):

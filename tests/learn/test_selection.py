@@ -68,6 +68,14 @@ def test_keep_all_holds_what_selection_keeps_and_more(learned, loads):
     assert learned(LOADS, [loads], keep="all") > {PAYLOAD, BILL}
 
 
+def test_no_cumulative_is_proposed_for_a_variable_without_a_domain(learned, draw):
+    model = "set of int: ITEM = 1..4; array[ITEM] of int: size; array[ITEM] of var int: amount;"
+    solutions = draw(lambda rng: {"amount": rng.integers(40, size=4)}, lambda amount: True, 12)
+    rules = learned(model, [({"size": [9, 7, 4, 5]}, solutions)], keep="all")
+    assert "forall(i in ITEM)(amount[i] >= 0)" in rules
+    assert not any("cumulative" in rule for rule in rules)
+
+
 def test_float_coefficients(learned, draw):
     model = """set of int: FOOD = 1..4; array[FOOD] of float: price; float: purse;
         array[FOOD] of var 0..9: buy;"""

@@ -3,10 +3,11 @@ from pathlib import Path
 
 import numpy as np
 
-from arnold_mzn.files.load import load_problem, problem_from_arrays
+from arnold_mzn.files.load import load_problem
 from arnold_mzn.files.model import model_from_text
 from arnold_mzn.plans.checking import accepts, check
 from arnold_mzn.plans.solving import Request, solve
+from tests.arrays import problem_from_arrays
 
 TEXT = 'array[1..3] of var 1..3: x; constraint :: "rising" forall(i in 1..2)(x[i] <= x[i + 1]);'
 

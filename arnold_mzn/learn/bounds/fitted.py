@@ -12,9 +12,9 @@ from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.parameters import Parameters
 from arnold_mzn.learn.proposals import Claim, Measure
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.arithmetic import Distance, Linear, opposite
-from arnold_mzn.rules.leaves import Learned, Number, Read
-from arnold_mzn.rules.node import Index, Node
+from arnold_mzn.rules.arithmetic import opposite
+from arnold_mzn.rules.leaves import Learned, Number
+from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 
 _TIGHT_SHARE = 0.15
@@ -74,7 +74,7 @@ class FittedBounds:
         self, measure: Measure, high: Array, low: Array, known: Array, spare: int
     ) -> list[tuple[str, int]]:
         node, instances = measure.node, self._instance_of[known]
-        floor = 0 if self._is_natural(node) else -math.inf
+        floor = 0 if self._examples.is_natural(node) else -math.inf
         least, most = measure.limits or node.limits or (floor, math.inf)
         tops = _attained(high, instances, spare)
         bottoms = [-value for value in _attained(-low, instances, spare)]
@@ -89,19 +89,6 @@ class FittedBounds:
                 if measure.limits is None and -width <= nearest <= 0:
                     options.append((op, 0))
         return list(dict.fromkeys(options))
-
-    def _is_natural(self, node: Node) -> bool:
-        """Whether the declared domains keep the node from being negative."""
-        if not node.is_variable:
-            return self._examples.span(node)[0] >= 0
-        if node.limits or isinstance(node, Distance):
-            return node.limits is None or node.limits[0] >= 0
-        if isinstance(node, Read):
-            domain = node.tensor.values
-            return domain is not None and self._examples.least_member(Index(domain)) >= 0
-        if isinstance(node, Linear) and any(coefficient < 0 for coefficient, _ in node.terms):
-            return False
-        return all(self._is_natural(child) for child in node.children)
 
     def _by_sizes(self, measure: Measure, high: Array, low: Array) -> Iterator[Claim]:
         starts = np.flatnonzero(np.diff(self._instance_of, prepend=-1))

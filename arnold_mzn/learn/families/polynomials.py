@@ -132,6 +132,8 @@ def _comparisons(terms: Terms) -> Iterator[Proposal]:
                     yield from (Rule(left, op, right) for op in ("<=", ">="))
             elif right in bare or left not in terms.deep:
                 yield from (Rule(left, op, right) for op in ("<=", ">="))
+                if right in bare and set(left.indices) == set(right.indices):
+                    yield Rule(right, "=", left)  # two examples are too few for a null space
     sums = [term for term in varying if isinstance(term, Sum) and term not in terms.deep]
     for left, right in itertools.combinations(sums, 2):
         if set(left.indices) == set(right.indices) and left.bits + right.bits <= 16:

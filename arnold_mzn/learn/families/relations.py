@@ -17,6 +17,7 @@ from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.offset import Room
 
+_POSITION_BITS = 3.0
 _TRIPLE_BITS = 12.0
 
 
@@ -95,8 +96,13 @@ def _agreements(node: Node, pairing: Pairing, agree: Node) -> Iterator[Proposal]
 def _pointers(terms: Terms, pointer: Read) -> Iterator[Proposal]:
     """A variable whose values are positions: of its own axis, or of another variable's."""
     for index in pointer.indices:
-        if index.set == pointer.tensor.values or not (pointer.tensor.is_enum or index.set.enum):
-            yield from (Rule(pointer, op, index) for op in ("!=", "<=", ">="))
+        domain = pointer.tensor.values
+        if domain is not None and (
+            domain == index.set or (domain.high and domain.high == index.set.high)
+        ):
+            yield from (
+                Claim(Rule(pointer, op, index), _POSITION_BITS) for op in ("!=", "<=", ">=")
+            )
     for read, index in ((r, i) for r in terms.vocabulary.reads for i in r.indices):
         if index.set != pointer.tensor.values:
             continue

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from arnold_mzn.learn.parameters import placed
 from arnold_mzn.learn.proposals import Claim, Measure, Proposal, holds
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.rules.arithmetic import minus, plus
-from arnold_mzn.rules.leaves import ONE, Learned, Number
+from arnold_mzn.rules.leaves import ONE, Learned, Number, Read
 from arnold_mzn.rules.logic import Compare, truth
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule
@@ -56,7 +57,8 @@ def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
     size = max(terms.examples.sizes(index))
     lengths = _lengths(terms, signal, index)
     for length in lengths:
-        yield Rule(Window(signal, index, length), "<=", length)
+        longest = Rule(Window(signal, index, length), "<=", length)
+        yield _usual(longest, signal) if _is_work(signal) else longest
         yield holds(Lasts(truth(signal), index, minus(length, ONE)))
     if any(_is_wish(terms, signal, index, length) for length in lengths):
         return
@@ -64,20 +66,24 @@ def _runs(terms: Terms, signal: Node, index: Index) -> Iterator[Proposal]:
         window = Window(signal, index, Learned(value))
         rule = Rule(window, "<=", Learned(value))
         is_longest = terms.examples.span(window)[1] <= value
-        if value in _USUAL_RUNS and _is_work(signal):
+        if value in _USUAL_RUNS and size > 2 * value and _is_work(signal):
             is_in_data = any(
                 terms.examples.span(length)[0] <= value
                 and not terms.examples.span(Rule(Window(signal, index, length), "<=", length))[1]
                 for length in lengths
             )
             presumed = is_longest and not is_in_data and _is_worked_day(terms, signal, index)
-            yield Claim(rule, _USUAL_RUN_BITS + signal.bits / 8 - rule.bits, is_presumed=presumed)
+            yield replace(_usual(rule, signal), is_presumed=presumed)
         else:
             yield rule
         if is_longest:
             break
     for value in range(2, min(_LONGEST_SHORTEST_RUN, size // 2) + 1):
         yield holds(Lasts(truth(signal), index, minus(Learned(value), ONE)))
+
+
+def _usual(rule: Rule, signal: Node) -> Claim:
+    return Claim(rule, _USUAL_RUN_BITS + signal.bits / 8 - rule.bits)
 
 
 def _is_wish(terms: Terms, signal: Node, index: Index, length: Node) -> bool:
@@ -95,12 +101,12 @@ def _is_wish(terms: Terms, signal: Node, index: Index, length: Node) -> bool:
 
 def _is_work(signal: Node) -> bool:
     """Nearly every roster limits the days worked in a row, and few limit runs of one value."""
-    is_one = isinstance(signal, Compare) and signal.op == "="
-    return (
-        len(signal.indices) <= 2
-        and not is_one
-        and not (isinstance(signal, Among) and signal.inside)
-    )
+    if isinstance(signal, Compare) and isinstance(signal.right, Number):
+        is_named = isinstance(signal.left, Read) and signal.left.tensor.is_enum
+        is_idle = is_named or signal.right.value == 0
+        return signal.op == "!=" and is_idle and len(signal.indices) <= 2
+    is_one = isinstance(signal, Compare) or (isinstance(signal, Among) and signal.inside)
+    return len(signal.indices) <= 2 and not is_one
 
 
 def _is_worked_day(terms: Terms, signal: Node, index: Index) -> bool:

@@ -9,8 +9,9 @@ from arnold_mzn.learn.proposals import Measure, Proposal
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import subsets, variables_of
 from arnold_mzn.rules.arithmetic import minus, plus
-from arnold_mzn.rules.leaves import ONE
+from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.interval import PeakUse
 
 
@@ -37,7 +38,17 @@ def propose(terms: Terms) -> Iterator[Proposal]:
             ):
                 for tasks in subsets(start.indices, 1):
                     if need == ONE or set(tasks) & set(need.indices):
-                        yield Measure(PeakUse(start, duration, need, tasks), ops=("<=",))
+                        yield from _limits(PeakUse(start, duration, need, tasks))
+
+
+def _limits(use: PeakUse) -> Iterator[Proposal]:
+    """MiniZinc's `cumulative` fails on a variable without a domain; `disjunctive` does not."""
+    if all(
+        p.tensor.values or p.is_boolean for p in use.parts if isinstance(p, Read) and p.is_variable
+    ):
+        yield Measure(use, ops=("<=",))
+    elif use.need == ONE or use.need.limits == (0, 1):
+        yield Rule(use, "<=", ONE)
 
 
 def _needs(terms: Terms, start: Node, duration: Node) -> Iterator[Node]:
@@ -57,6 +68,6 @@ def _needs(terms: Terms, start: Node, duration: Node) -> Iterator[Node]:
             need != duration
             and is_whole
             and not need.conditions
-            and terms.examples.span(need)[0] >= 0
+            and terms.examples.is_natural(need)
         ):
             yield need
