@@ -8,6 +8,7 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.leaves import Read
 
 _FRESH_REBATE = 1.5
@@ -34,6 +35,7 @@ class Prices:
             [[name == b for name in names] for b in bounds], len(names)
         )
         self._is_usual = np.array([c.bits < c.rule.bits for c in candidates], dtype=np.bool_)
+        self._is_margin = np.array([isinstance(c.rule.left, Linear) for c in candidates], np.bool_)
         self._met = np.array([candidate.instances_met for candidate in candidates])
         self._forms = _classes(candidate.form for candidate in candidates)
         self._measures = _classes((c.rule.left, c.rule.right.indices) for c in candidates)
@@ -62,9 +64,10 @@ class Prices:
         rebate += met * (self._bounded_by & ~used).any(axis=1) * (unless is None)
         # Modellers repeat themselves.
         rebate += is_familiar * np.clip((self._bits - 8) / 2, 0, 3)
-        # But most parameters have one role, and the bound of one thing rarely bounds another.
+        # But most parameters have one role, and the bound of one thing rarely bounds another,
+        # unless it is a margin between variables, such as a duration.
         rebate -= _NEW_ROLE_BITS * (self._uses & used & ~used_alike).any(axis=1)
-        rebate -= _REBOUND_BITS * (self._bounded_by & bounds).any(axis=1)
+        rebate -= _REBOUND_BITS * ((self._bounded_by & bounds).any(axis=1) & ~self._is_margin)
         return np.asarray(np.maximum(self._bits - rebate, self._bits / 4))
 
     def needed(self, given: Sequence[Candidate]) -> Array:
