@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from arnold_mzn.rules.arithmetic import terms_of
 from arnold_mzn.rules.idioms import Implies, statement
-from arnold_mzn.rules.leaves import Label, Learned, Read
+from arnold_mzn.rules.leaves import Label, Learned, Number, Read
 from arnold_mzn.rules.logic import Compare, negate, unguarded
 from arnold_mzn.rules.node import Node, unique
 from arnold_mzn.rules.rule import Rule
@@ -71,11 +71,11 @@ def number_name(rule: Rule) -> str:
 
 
 def _is_cover(rule: Rule) -> bool:
-    """A least number of cells for each of several values, by a learned number or table."""
+    """A least number of cells for each of several values, by a number or a learned table."""
     left = unguarded(rule.left)
     is_count = isinstance(left, Sum) and left.body.limits == (0, 1) and len(rule.indices) > 1
-    is_learned = any(isinstance(part, Learned | Table) for part in rule.right.parts)
-    return rule.op == ">=" and is_count and is_learned
+    is_table = any(isinstance(part, Table) for part in rule.right.parts)
+    return rule.op == ">=" and is_count and (is_table or isinstance(rule.right, Number))
 
 
 def subject(node: Node) -> str:

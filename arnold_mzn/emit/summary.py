@@ -90,7 +90,10 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
     if evidence.skipped:
         yield f"warning: skipped for size: {'; '.join(evidence.skipped)}."
     if evidence.cut_short:
-        yield "warning: the time limit cut learning short; this is the best model so far."
+        yield (
+            "warning: the time limit cut learning short; this is the best model so far. "
+            "The limit is in milliseconds."
+        )
 
 
 def outlier_text(outlier: Outlier) -> str:

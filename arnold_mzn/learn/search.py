@@ -27,7 +27,7 @@ _CLOSE = 0.15
 _MANY_CELLS = 100
 _HOPELESS = 0.7
 _FEW = 5
-_BITS_PER_BROKEN_CELL = 6.0
+_BITS_PER_BROKEN_CELL = 10.0
 
 
 @dataclass
@@ -60,7 +60,7 @@ class _Tester:
     def __init__(self, examples: Examples, terms: Terms, allowance: Allowance) -> None:
         self._examples = examples
         self._allowance = allowance
-        nearly = 2 if examples.count >= 15 else 1 if examples.count >= _FEW else 0
+        nearly = 2 if examples.count >= 15 else 1 if examples.count >= 3 else 0
         self._widest = allowance if terms.tolerant else Allowance(nearly)
         self._seen: set[Proposal] = set()
         self.bounds = Bounds(examples, terms.parameters, self._widest)
@@ -115,6 +115,10 @@ class _Tester:
                 cells += int(breaks.sum())
                 if examples > self._widest.examples and cells > spare:
                     return None
+        if examples > self._widest.examples and rule.conditions:  # a guard leaves fewer cells
+            applicable = sum(rule.difference(scope).size for scope in self._examples.scopes)
+            if cells > self._widest.cells(applicable, count):
+                return None
         return examples, cells
 
     def _candidate(self, claim: Claim, examples: int, cells: int) -> Candidate:

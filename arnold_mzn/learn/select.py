@@ -22,6 +22,7 @@ _MOST_PASSES = 14
 _LENGTH_POWER = 1.5
 _DEFINITION_BONUS = 4.0
 _LEAST_POOL_SHARE = 0.2
+_MOST_MISSED = 0.15
 _LEAST_WITNESSES = 6
 _BORDERLINE = 0.3
 _MOST_BORDERLINE = 40
@@ -193,8 +194,8 @@ class _Selector:
         missed = 1 - verdicts.refused[:, own].mean(axis=1)
         lost = self._own_worth(verdicts, rival)[0] * missed
         others = [other for other in self._chosen if other is not rival]
-        price = verdicts.prices.beside(others, {})[verdicts.row[rival]]
-        saving = np.maximum(price - lost, 0) * (missed < 0.5)
+        price = min(verdicts.prices.beside(others, {})[verdicts.row[rival]], rival.bits)
+        saving = np.maximum(price - lost, 0) * (missed <= _MOST_MISSED)
         if rival.rule.op == "=":
             # Nearly any change breaks an equality, so refusing the same ones proves little.
             saving *= [_is_alike(rival, other) for other in verdicts.candidates]

@@ -68,8 +68,16 @@ class Terms:
             self._varies[term] = not grids or any((v != v[..., :1]).any() for v in grids)
         return self._varies[term]
 
+    def is_usage(self, term: Node) -> bool:
+        """Whether it asks if an amount is 0. That is too coarse to add to other terms."""
+        labelled = {part for label in self.vocabulary.labels for part in label.parts}
+        amounts = [read for read in self.vocabulary.quantities if read not in labelled]
+        return any(isinstance(part, Compare) and part.left in amounts for part in term.parts)
+
     def _is_mirror(self, flag: Node) -> bool:
-        """The negation of a switch: its sums say what the switch's own do."""
+        """The negation of a switch, or of an amount's being in use: its sums say the same."""
+        if self.is_usage(flag) and isinstance(flag, Compare) and flag.op == "=":
+            return True
         return any(flag == negate(truth(read)) for read in self.vocabulary.switches)
 
     def _diagonals(self, reads: list[Read]) -> Iterator[Node]:

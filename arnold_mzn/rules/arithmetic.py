@@ -157,7 +157,7 @@ class Product(Node):
     def words(self, speaker: Speaker) -> str:
         clauses = " and ".join(f.words(speaker) for f in self.factors if f.is_boolean)
         numbers = " times ".join(f.words(speaker) for f in self.factors if not f.is_boolean)
-        return f"{numbers} (where {clauses})" if numbers and clauses else numbers or clauses
+        return f"{numbers} (if {clauses}, else 0)" if numbers and clauses else numbers or clauses
 
 
 def factors_of(node: Node) -> tuple[Node, ...]:

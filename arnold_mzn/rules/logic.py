@@ -83,7 +83,7 @@ class Compare(Node):
             right = self.right if self.op == "=" else negate(self.right)
             return f"{self.left.words(speaker)} exactly when {right.words(speaker)}"
         left = speaker.quantity(self.left)
-        left += "," if " where " in left or isinstance(self.left, Linear) else ""
+        left += "," if " where " in left else ""
         return f"{left} {RELATIONS[self.op]} {speaker.quantity(self.right)}"
 
 

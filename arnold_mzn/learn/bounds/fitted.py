@@ -13,12 +13,13 @@ from arnold_mzn.learn.parameters import Parameters
 from arnold_mzn.learn.proposals import Claim, Measure
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import opposite
-from arnold_mzn.rules.leaves import Learned, Number
+from arnold_mzn.rules.leaves import Learned, Number, Read
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 
 _TIGHT_SHARE = 0.15
 _SMALL_VALUES = (1, 2, 3)
+_SIGN_REBATE = 4.0
 _SHADOW_BITS = 2.0
 _LONGEST_LOOSE_EXPRESSION = 8
 
@@ -67,6 +68,9 @@ class FittedBounds:
         number: Node = Number(value) if abs(value) <= 1 else Learned(value)
         if value < -1 and measure.signed:  # it crosses over, and is then positive
             number = opposite(Learned(-value))
+        node = measure.node
+        if (op, value) == (">=", 0) and isinstance(node, Read) and node.tensor.values is None:
+            return Claim(Rule(node, op, number), -_SIGN_REBATE)  # `var int` is rarely meant whole
         is_shadow = abs(value) > 1 and abs(value) in self._constants
         return Claim(Rule(measure.node, op, number), _SHADOW_BITS * is_shadow, is_fitted=value != 0)
 

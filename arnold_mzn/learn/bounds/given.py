@@ -24,7 +24,7 @@ _MOST_SIMPLE, _MOST_COMPOUND = 8, 4
 _MOST_COMPOUND_CELLS = 2**20
 _MOST_KEPT_CELLS = 2**24
 _FOREIGN_SIZE_BITS = 6.0
-_LOOSE_BITS = _PRODUCT_BITS = 4.0
+_LOOSE_BITS = _COMPOUND_BITS = 4.0
 _POSITION_BITS = 3.0
 _CLOSE_GAP = 0.05
 _MET_SHARE = 0.65
@@ -78,6 +78,8 @@ class GivenBounds:
         both = near[0] & near[1]
         is_exact = both & (race.cells.sum(axis=0) == 0) & ("=" in measure.ops)
         weights = _quantities(unguarded(measure.node))
+        for mask in (m for m in self._parameters.masks if measure.node.conditions):
+            weights |= _quantities(mask) & _quantities(measure.node)  # it is constant there
         sides = ("=", both, 0), ("<=", near[0] & ~is_exact, 0), (">=", near[1] & ~is_exact, 1)
         for op, fits, side in (entry for entry in sides if entry[0] in measure.ops):
             found = [
@@ -102,8 +104,12 @@ class GivenBounds:
                 yield Claim(rule, _FOREIGN_SIZE_BITS, is_fitted=True)
         else:
             is_size = bound in self._parameters.sizes
-            surcharge = 0.5 * is_size + _PRODUCT_BITS * isinstance(bound, Product)
+            # Two scalars can make almost any number.
+            is_free = isinstance(bound, Linear) and len(bound.terms) > 1 and not bound.indices
+            surcharge = 0.5 * is_size + _COMPOUND_BITS * (is_free or isinstance(bound, Product))
             surcharge += _LOOSE_BITS * bool(race.gaps[place] > _CLOSE_GAP)
+            # `count >= (c in WORK)` reads better as a guard.
+            surcharge += 1.5 * (bound.is_boolean and rule.op == ">=" and not rule.left.limits)
             is_met = race.met[place] >= _MET_SHARE * race.rounds and not is_size
             yield Claim(rule, surcharge, instances_met=int(race.met[place] * is_met))
 

@@ -33,6 +33,7 @@ def propose(terms: Terms) -> Iterator[Proposal]:
     if terms.depth.terms == 1:
         return
     everything = sorted((*terms.plain, *terms.weighted, *terms.deep), key=lambda term: term.bits)
+    everything = [term for term in everything if not terms.is_usage(term)]
     for indices in dict.fromkeys(ordered(term.indices) for term in everything):
         alike = [t for t in everything if ordered(t.indices) == indices and not t.conditions]
         wider = [r for r in terms.vocabulary.quantities if set(r.indices) < set(indices)]

@@ -160,7 +160,7 @@ def _sums_of_terms(terms: Terms, count: int) -> Iterator[Proposal]:
         if not any(part in terms.vocabulary.flags for part in t.parts[1:]) or t.bits < 5
     ]
     for term in (*simple, *terms.weighted, *(terms.deep if terms.depth.terms else ())):
-        if terms.varies(term):
+        if terms.varies(term) and not terms.is_usage(term):
             by_indices.setdefault(frozenset(term.indices), []).append(term)
     signs = (1, -1) if terms.depth.terms else (1,)
     sums = (

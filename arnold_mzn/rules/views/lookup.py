@@ -9,7 +9,7 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Linear, terms_of
-from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.code import Code, Printer, is_named
 from arnold_mzn.rules.grid import Grid, ordered
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import negate
@@ -114,8 +114,8 @@ def subscript(index: Index, position: Node, printer: Printer) -> Code:
 
 def _phrase(index: Index, position: Node, speaker: Speaker) -> str:
     (_, start), *rest = terms_of(position)
-    if start == index and index not in speaker.phrases and len(rest) == 1:
-        sign, step = rest[0]
+    if isinstance(start, Index) and start not in speaker.phrases and len(rest) == 1:
+        (sign, step), index = rest[0], start
         if step == ONE:
             return f"the {'next' if sign > 0 else 'previous'} {noun(index)}"
         return f"the {noun(index)} {step.words(speaker)} {'later' if sign > 0 else 'earlier'}"
@@ -124,4 +124,5 @@ def _phrase(index: Index, position: Node, speaker: Speaker) -> str:
         return said
     if said.startswith(("the ", "that ")):
         return said
-    return f"{noun(index)} {said}" if not position.indices else f"the {noun(index)} given by {said}"
+    name = noun(index) if is_named(index) else "position"
+    return f"the {name} given by {said}" if position.indices else f"{name} {said}"

@@ -10,7 +10,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.code import Code, Printer
 from arnold_mzn.rules.grid import Grid
-from arnold_mzn.rules.leaves import Label
+from arnold_mzn.rules.leaves import Label, Read
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.views.fold import Fold
 from arnold_mzn.rules.words import Speaker, each
@@ -75,6 +75,11 @@ class Distinct(Pairwise):
     def words(self, speaker: Speaker) -> str:
         speaker = speaker.binding(self.over)
         apart = f", apart from {self.exempt.spelling}" if self.exempt else ""
+        body = self.body
+        is_square = len(body.indices) == 2 and body.indices[0].set == body.indices[1].set
+        if isinstance(body, Read) and is_square and len(self.over) == 1:
+            line = "row" if self.over[0] == body.subscripts[1] else "column"
+            return f"the values in that {line} of {body.tensor.name} are all different{apart}"
         every = each(self.over) + speaker.where(self.where)
         return f"{self.body.words(speaker)} is different for every {every}{apart}"
 
