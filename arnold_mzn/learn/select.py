@@ -116,9 +116,10 @@ class _Selector:
             if not deserving.any():
                 return
             rows, gain = rows[deserving], worth.gain[deserving]
-            bonus = [_DEFINITION_BONUS if _defines(verdicts.candidates[row]) else 1 for row in rows]
+            deserving_rules = [verdicts.candidates[row] for row in rows.tolist()]
+            bonus = [_DEFINITION_BONUS if _defines(rule) else 1 for rule in deserving_rules]
             scores = np.round(gain * bonus / prices[rows] ** _LENGTH_POWER, 9)
-            self._chosen.append(verdicts.candidates[int(rows[scores.argmax()])])
+            self._chosen.append(deserving_rules[int(scores.argmax())])
             left = verdicts.allowed_by(self._chosen).sum()
             if left < _LEAST_POOL_SHARE * start:
                 return

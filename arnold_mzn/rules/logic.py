@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.code import Binding, Code, Printer
 from arnold_mzn.rules.grid import Grid, joint_indices
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
