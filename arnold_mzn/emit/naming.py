@@ -42,8 +42,13 @@ def rule_name(rule: Rule) -> str:
         return _identifier("define", left.tensor.name)
     if any(isinstance(part, Learned | Table) for part in rule.parts):
         return number_name(rule)
-    if guards or (bounds and not rule.right.is_variable):
-        return _identifier((bounds if not rule.right.is_variable and bounds else guards)[0])
+    is_margin = sum(term.is_variable for _, term in terms_of(left)) > 1 and any(
+        c < 0 for c, _ in terms_of(left)
+    )
+    if not is_margin and bounds and not isinstance(unguarded(rule.right), At):
+        return _identifier(bounds[0])
+    if guards or (bounds and not is_margin and not rule.right.is_variable):
+        return _identifier((guards or bounds)[0])
     if isinstance(left, Lasts) and (lengths := _tensors(left.steps, variable=False)):
         return _identifier(lengths[0])
     said = statement(rule.left, rule.op, rule.right)

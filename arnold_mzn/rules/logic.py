@@ -76,6 +76,8 @@ class Compare(Node):
         return Code(f"{left} {self.op} {right.within(Binding.SUM)}", Binding.COMPARE)
 
     def words(self, speaker: Speaker) -> str:
+        if self.op == "<" and isinstance(self.left, Index) and isinstance(self.right, Index):
+            return f"{self.left.words(speaker)} comes before {self.right.words(speaker)}"
         if idiom := self.left.bounded_words(self.op, self.right, speaker):
             return idiom
         if self.left.is_boolean and self.right.is_boolean and self.op in ("=", "!="):

@@ -11,12 +11,14 @@ from arnold_mzn.files.model import model_from_text
 from arnold_mzn.learn.proposals import holds
 from arnold_mzn.problem.block import BEGIN, END, find_block
 from arnold_mzn.rules.arithmetic import minus, opposite, plus
-from arnold_mzn.rules.leaves import ONE, Label, Learned, Read
+from arnold_mzn.rules.leaves import ONE, Label, Learned, Number, Read
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.fold import total
 from arnold_mzn.rules.views.label import labelled
 from arnold_mzn.rules.views.offset import shifted
 from arnold_mzn.rules.views.pair import Distinct
+from arnold_mzn.rules.views.split import Split
+from arnold_mzn.rules.words import Speaker
 
 DECLARATIONS = "array[1..3] of var 1..3: x"
 
@@ -111,3 +113,11 @@ def test_rules_read_as_a_modeller_writes_them(tmp_path):
         == "For each NURSE and DAY, if rota is Night, then rota at the next DAY is not Day."
     )
     assert (apart.expression, strict.expression) == ("first + gap <= second", "first < second")
+
+
+def test_a_day_of_a_week_is_not_called_the_previous_week(tmp_path):
+    text = "set of int: DAY = 1..14; array[DAY] of var bool: works;"
+    works = Read.of(declared_problem(model_from_text(text, tmp_path / "m.mzn")).variables[0])
+    saturday = Split.of(works.indices[0], Number(7), "week").read(works, Number(6))
+    assert "given by 7 times that week of DAY minus 1" in saturday.words(Speaker())
+    assert "the previous DAY" in shifted(works, works.indices[0], forward=False).words(Speaker())

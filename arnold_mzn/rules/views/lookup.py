@@ -113,8 +113,8 @@ def subscript(index: Index, position: Node, printer: Printer) -> Code:
 
 
 def _phrase(index: Index, position: Node, speaker: Speaker) -> str:
-    (_, start), *rest = terms_of(position)
-    if isinstance(start, Index) and start not in speaker.phrases and len(rest) == 1:
+    (scale, start), *rest = terms_of(position)
+    if scale == 1 and isinstance(start, Index) and start not in speaker.phrases and len(rest) == 1:
         (sign, step), index = rest[0], start
         if step == ONE:
             return f"the {'next' if sign > 0 else 'previous'} {noun(index)}"
