@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -17,9 +17,7 @@ from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.tensors import Tensor
 
-_REDRAW_EFFORT = 0.1
 _NEAREST_EFFORT = 0.1
-_RANDOM = f"{QUICK} permute_variable_randomly:true keep_all_feasible_solutions_in_presolve:true"
 _REGION_SIZES = (60, 60, 200, 600)
 """How many cells each try at a near solution may change."""
 
@@ -43,36 +41,6 @@ class Drawer:
         self.exact = not self._flat.left_out
         """False if a builtin had to be left out, so that a draw may break a constraint."""
 
-    def redraw(
-        self,
-        example: Assignment,
-        free: Mapping[str, Array],
-        seed: int,
-        *,
-        breaking: Sequence[int] = (),
-        holding: Sequence[int] | None = None,
-    ) -> Assignment | None:
-        """A random solution that differs from `example`, and only where `free` is true.
-
-        It breaks at least one claim of `breaking`, if any are given, and keeps those of
-        `holding`: by default all the others. A variable that `free` omits stays as it is.
-        """
-        if holding is None:
-            holding = sorted(set(range(len(self._flat.claims))).difference(breaking))
-        random = np.random.default_rng(seed)
-        vector = self._layout.pack(example)
-        region = np.intersect1d(np.flatnonzero(self._layout.pack(free)), self._layout.decisions)
-        region = random.permutation(region)
-        query = self._query(vector, region, holding, breaking)
-        numbers, values = query.numbers(self._cells[region]), vector[region]
-        query.clause([~literal for literal in map(query.equals, numbers, values.tolist())])
-        reach = np.maximum(1000, 2 * np.abs(values))
-        lows = np.maximum([query.domain(number)[0] for number in numbers], values - reach)
-        highs = np.minimum([query.domain(number)[-1] for number in numbers], values + reach)
-        query.hint(numbers, random.integers(np.minimum(lows, highs), highs, endpoint=True))
-        found = self._solve(query, vector, region, _REDRAW_EFFORT, _RANDOM, seed)
-        return None if found is None else self._layout.unpack(found)
-
     def nearest(
         self, example: Assignment, *, holding: Sequence[int], breaking: Sequence[int]
     ) -> Assignment | None:
@@ -86,7 +54,7 @@ class Drawer:
             numbers, values = query.numbers(self._cells[region]), vector[region].tolist()
             query.minimize({~literal: 1 for literal in map(query.equals, numbers, values)})
             query.hint(numbers, values)
-            found = self._solve(query, vector, region, _NEAREST_EFFORT, QUICK)
+            found = self._solve(query, vector, region)
             if (
                 found is not None
                 and (changed := int((found != vector)[decisions].sum())) < distance
@@ -137,10 +105,8 @@ class Drawer:
             query.clause([~literal for literal in query.numbers(claims[at] for at in breaking)])
         return query
 
-    def _solve(
-        self, query: Query, vector: Array, region: Array, effort: float, how: str, seed: int = 0
-    ) -> Array | None:
-        values = query.solve(effort=effort, seed=seed, settings=how).values
+    def _solve(self, query: Query, vector: Array, region: Array) -> Array | None:
+        values = query.solve(effort=_NEAREST_EFFORT, seed=0, settings=QUICK).values
         if values is None:
             return None
         found, moving = vector.copy(), np.concatenate([region, self._defined])
