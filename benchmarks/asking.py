@@ -17,9 +17,9 @@ import numpy as np
 
 import arnold_mzn
 from arnold_mzn.api.sources import plans_of
-from arnold_mzn.engines.premises import Premises, batch_of
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import model_from_text
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import model_from_text
+from arnold_mzn.solvers.premises import Premises, batch_of
 
 SEPARATOR = "----------\n"
 

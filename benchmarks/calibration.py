@@ -16,10 +16,10 @@ from pathlib import Path
 import numpy as np
 
 from arnold_mzn.api.completing import finish
-from arnold_mzn.files.load import load_like, load_problem
-from arnold_mzn.files.model import read_model
 from arnold_mzn.learn.asking.guidance import merged
 from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.loading.load import load_like, load_problem
+from arnold_mzn.model.reading import read_model
 from arnold_mzn.problem.instances import Instance, Problem
 from arnold_mzn.rules.scope import Scope
 

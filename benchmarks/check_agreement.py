@@ -13,7 +13,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from arnold_mzn.files.model import model_from_text
+from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.plans.checking import check_files
 
 COLUMNS = ("solutions", "accepted", "non-solutions", "refused", "labelled", "rule named")

@@ -20,8 +20,8 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
 from arnold_mzn.syntax.formatting import format_text
 from arnold_mzn.syntax.lexer import COMMENT, tokenize
 from arnold_mzn.syntax.parser import parse_any

@@ -18,7 +18,7 @@ from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Alignment, Font, PatternFill
 from ortools.sat.python import cp_model
 
-from arnold_mzn.files.sheets.workbooks import workbook_bytes
+from arnold_mzn.sheets.files.workbooks import workbook_bytes
 
 OFF, EARLY, LATE, NIGHT = range(4)
 SHIFTS = ("Off", "Early", "Late", "Night")

@@ -21,12 +21,12 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from arnold_mzn.errors import ArnoldError  # noqa: E402
-from arnold_mzn.evaluation.protocol import FOLDS, Evaluation, Protocol  # noqa: E402
-from arnold_mzn.evaluation.scores import Score  # noqa: E402
-from arnold_mzn.files.load import load_problem  # noqa: E402
-from arnold_mzn.files.model import read_model  # noqa: E402
+from arnold_mzn.jobs.evaluation.protocol import FOLDS, Evaluation, Protocol  # noqa: E402
+from arnold_mzn.jobs.evaluation.scores import Score  # noqa: E402
 from arnold_mzn.learn.paper.search import Strategy, search_paper  # noqa: E402
 from arnold_mzn.learn.pipeline import Settings  # noqa: E402
+from arnold_mzn.loading.load import load_problem  # noqa: E402
+from arnold_mzn.model.reading import read_model  # noqa: E402
 
 MODELS = ROOT / "models" / "paper"
 PROBLEMS = (

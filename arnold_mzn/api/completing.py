@@ -10,17 +10,18 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from arnold_mzn.emit.block import block_text, write_rules
+from arnold_mzn.emit.block import block_text
 from arnold_mzn.emit.model import with_block
-from arnold_mzn.emit.report_facts import Evidence
 from arnold_mzn.emit.summary import warnings_of
-from arnold_mzn.engines.minizinc import compile_check
-from arnold_mzn.engines.premises import broken_constraints
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.evidence.facts import Evidence
 from arnold_mzn.learn.evidence.gathering import Gatherer
 from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
 from arnold_mzn.problem.instances import Problem
+from arnold_mzn.rules.written import write_rules
+from arnold_mzn.solvers.compiler import compile_check
+from arnold_mzn.solvers.premises import broken_constraints
 
 T = TypeVar("T")
 

@@ -10,8 +10,8 @@ from arnold_mzn.api.completing import Finished
 from arnold_mzn.api.outputs import require_writable
 from arnold_mzn.api.values import PathLike, Rule
 from arnold_mzn.emit.summary import summary_lines
-from arnold_mzn.files.model import Model, model_from_text
-from arnold_mzn.files.output import write_whole
+from arnold_mzn.formats.atomic import write_whole
+from arnold_mzn.model.reading import Model, model_from_text
 
 
 class Completion:

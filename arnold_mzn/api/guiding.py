@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.answers import Answers, plan_instance, require_whole
-from arnold_mzn.files.model import Model
 from arnold_mzn.learn.asking.guidance import Guidance
+from arnold_mzn.loading.answers import Answers, plan_instance, require_whole
+from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Origin, Problem
 
 

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from arnold_mzn.api.completing import Finished, finish
 from arnold_mzn.api.guiding import guidance_of
-from arnold_mzn.emit.claims import as_claims
-from arnold_mzn.emit.report_facts import Change
-from arnold_mzn.files.answers import Answers, RuleAnswer, write_answers
-from arnold_mzn.files.model import Model
 from arnold_mzn.learn.asking.questions import Probe, Prober
 from arnold_mzn.learn.asking.revising import Reviser
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.cells import changes
+from arnold_mzn.learn.evidence.facts import Change
 from arnold_mzn.learn.pipeline import Settings, learn_problem
+from arnold_mzn.loading.answers import Answers, RuleAnswer, write_answers
+from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Problem
+from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.words import Speaker
 from arnold_mzn.syntax.text import readable
 

@@ -33,16 +33,16 @@ from arnold_mzn.api.values import (
     Rule,
     Verdict,
 )
-from arnold_mzn.engines.process import executable
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.answers import Answers, answers_path, read_answers
-from arnold_mzn.files.model import Model, model_from_text, read_model
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.loading.answers import Answers, answers_path, read_answers
+from arnold_mzn.model.reading import Model, model_from_text, read_model
 from arnold_mzn.plans import checking, solving
 from arnold_mzn.plans.messages import failure_lines
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.instances import Problem
+from arnold_mzn.solvers.process import executable
 
 AnyModel = PathLike | ModelText | Completion
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.model import Model
+from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Problem
 
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from arnold_mzn.api.values import Instance, PathLike
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.assemble import assemble, evaluated, instance_of
-from arnold_mzn.files.cases import Case
-from arnold_mzn.files.given import Assignments, Plain, Solution
-from arnold_mzn.files.load import load_like, load_problem, scope_of
-from arnold_mzn.files.model import Model
-from arnold_mzn.files.outline import bare, members_of
-from arnold_mzn.files.stops import suggestion
+from arnold_mzn.loading.assemble import assemble, evaluated, instance_of
+from arnold_mzn.loading.cases import Case
+from arnold_mzn.loading.load import load_like, load_problem, scope_of
+from arnold_mzn.model.given import Assignments, Plain, Solution
+from arnold_mzn.model.outline import bare, members_of
+from arnold_mzn.model.reading import Model
+from arnold_mzn.model.values.stops import suggestion
 from arnold_mzn.problem import instances
 from arnold_mzn.problem.tensors import Kind, Tensor
 

@@ -14,10 +14,10 @@ from arnold_mzn.api.outputs import require_writable
 from arnold_mzn.cli import options
 from arnold_mzn.cli.learn import learning_options, read_inputs, write_model
 from arnold_mzn.cli.progress import progress
-from arnold_mzn.emit.report_facts import Sheet
 from arnold_mzn.emit.summary import counted
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.evidence.facts import Sheet
 from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.learn.pipeline import Settings
 from arnold_mzn.problem.instances import Problem

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.files.model import read_model
+from arnold_mzn.model.reading import read_model
 from arnold_mzn.plans.checking import check_files
 from arnold_mzn.plans.messages import verdict_lines, verdicts_json
 from arnold_mzn.syntax.text import readable

@@ -8,9 +8,9 @@ import click
 
 from arnold_mzn.cli import options
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.convert import FORMATS, convert
-from arnold_mzn.files.model import read_model
-from arnold_mzn.files.output import write_whole
+from arnold_mzn.formats.atomic import write_whole
+from arnold_mzn.loading.convert import FORMATS, convert
+from arnold_mzn.model.reading import read_model
 
 
 @click.command()

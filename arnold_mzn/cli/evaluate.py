@@ -13,10 +13,10 @@ from typing import Any
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.evaluation import scores
-from arnold_mzn.evaluation.protocol import FOLDS, SOLUTIONS, Evaluation, Protocol
-from arnold_mzn.files.model import read_model
+from arnold_mzn.jobs.evaluation import scores
+from arnold_mzn.jobs.evaluation.protocol import FOLDS, SOLUTIONS, Evaluation, Protocol
 from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.model.reading import read_model
 
 
 @click.command()

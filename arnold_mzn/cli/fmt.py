@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.files.output import write_whole
+from arnold_mzn.formats.atomic import write_whole
 from arnold_mzn.syntax.formatting import format_text
 from arnold_mzn.syntax.text import read_text
 

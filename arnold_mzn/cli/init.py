@@ -29,7 +29,7 @@ from arnold_mzn.cli import options
 )
 def command(sheets: tuple[Path, ...], folder: Path, given: tuple[str, ...]) -> None:
     """Write a partial model for rosters in spreadsheets, ready for `learn`."""
-    from arnold_mzn.scaffold.project import MODEL_NAME, plan_scaffold, write_scaffold
+    from arnold_mzn.rosters.project import MODEL_NAME, plan_scaffold, write_scaffold
 
     scaffold = plan_scaffold(sheets, given)
     write_scaffold(scaffold, folder)

@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.files.load import declared_problem, load_problem
-from arnold_mzn.files.model import read_model
-from arnold_mzn.files.stops import Missing
-from arnold_mzn.files.summary import summary
+from arnold_mzn.loading.load import declared_problem, load_problem
+from arnold_mzn.loading.summary import summary
+from arnold_mzn.model.reading import read_model
+from arnold_mzn.model.values.stops import Missing
 
 
 @click.command()

@@ -17,14 +17,14 @@ from arnold_mzn.api.outputs import files_read, require_writable
 from arnold_mzn.cli import options
 from arnold_mzn.cli.progress import progress
 from arnold_mzn.emit.summary import counted, summary_lines
-from arnold_mzn.engines.process import executable
-from arnold_mzn.files.answers import Answers, answers_path, read_answers
-from arnold_mzn.files.load import load_like, load_problem
-from arnold_mzn.files.model import Model, read_model
-from arnold_mzn.files.output import write_whole
+from arnold_mzn.formats.atomic import write_whole
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.loading.answers import Answers, answers_path, read_answers
+from arnold_mzn.loading.load import load_like, load_problem
+from arnold_mzn.model.reading import Model, read_model
 from arnold_mzn.problem.instances import Instance, Problem
+from arnold_mzn.solvers.process import executable
 from arnold_mzn.syntax.text import readable
 
 _SHARED = (

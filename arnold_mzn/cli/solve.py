@@ -12,15 +12,15 @@ import click
 
 from arnold_mzn.cli import options
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.load import load_like
-from arnold_mzn.files.model import Model, read_model
-from arnold_mzn.files.output import write_whole
-from arnold_mzn.files.sheets import is_sheet
+from arnold_mzn.formats.atomic import write_whole
+from arnold_mzn.loading.load import load_like
+from arnold_mzn.model.reading import Model, read_model
 from arnold_mzn.plans.inputs import Inputs, load_inputs
 from arnold_mzn.plans.messages import counted, failure_lines, plan_lines
 from arnold_mzn.plans.solving import Plan, Request, Result, solve
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.instances import Assignment, Instance
+from arnold_mzn.sheets import is_sheet
 
 _STATUS_LINES = {
     "complete": "==========\n",

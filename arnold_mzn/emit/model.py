@@ -7,10 +7,11 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from arnold_mzn.emit.block import block_text, write_rules
+from arnold_mzn.emit.block import block_text
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.written import write_rules
 from arnold_mzn.syntax.names import quote_string
 
 _Edit = tuple[int, int, str]

@@ -9,8 +9,8 @@ from itertools import takewhile
 from pathlib import PurePath
 
 from arnold_mzn.emit import report_plots, summary
-from arnold_mzn.emit.report_facts import CurvePoint, Evidence, Exhibits, Picture
 from arnold_mzn.emit.templating import render
+from arnold_mzn.learn.evidence.facts import CurvePoint, Evidence, Exhibits, Picture
 from arnold_mzn.syntax.text import readable
 
 _HUES = 10

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from arnold_mzn.emit.report_facts import CurvePoint, Spread
+from arnold_mzn.learn.evidence.facts import CurvePoint, Spread
 
 WIDTH, HEIGHT = 320, 180
 LEFT, RIGHT, TOP, BOTTOM = 46, 308, 14, 142

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from arnold_mzn.emit.report_facts import Evidence, Outlier, Recall, RuleFacts
+from arnold_mzn.learn.evidence.facts import Evidence, Outlier, Recall, RuleFacts
 
 _FEW_EXAMPLES = 5
 _MOST_LISTED = 12

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from arnold_mzn.emit.claims import as_claims
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.problem.instances import Problem
+from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.rule import Rule
 
 
@@ -14,7 +14,7 @@ def without_entailed(
     problem: Problem, rules: Sequence[Rule], doubted: Sequence[Rule], clock: Clock
 ) -> list[Rule]:
     """Tries `doubted` in order. Only a proof for every instance drops one."""
-    from arnold_mzn.engines.proofs import irredundant  # loads CP-SAT, which is slow
+    from arnold_mzn.solvers.proofs import irredundant
 
     claims, preamble = as_claims(problem, rules)
     position = {rule: k for k, rule in enumerate(rules)}

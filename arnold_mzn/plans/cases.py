@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from arnold_mzn.files.given import Written
-from arnold_mzn.files.model import Model
-from arnold_mzn.files.outline import bare
-from arnold_mzn.files.scope import Scope
-from arnold_mzn.files.spelling import brief, member_name
-from arnold_mzn.files.stops import Stop
-from arnold_mzn.files.values import Member, Value
+from arnold_mzn.model.given import Written
+from arnold_mzn.model.outline import bare
+from arnold_mzn.model.reading import Model
+from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.values.kinds import Member, Value
+from arnold_mzn.model.values.spelling import brief, member_name
+from arnold_mzn.model.values.stops import Stop
 from arnold_mzn.problem.instances import Instance, Problem
 from arnold_mzn.problem.source import ConstraintItem
 from arnold_mzn.problem.tensors import IndexSet

@@ -11,23 +11,23 @@ from pathlib import Path
 
 import numpy as np
 
-from arnold_mzn.engines.forward import Verdicts
-from arnold_mzn.engines.premises import Premises, batch_of, broken_constraints, may_be_false
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.assemble import assemble, evaluated, given_values
-from arnold_mzn.files.cases import Case
-from arnold_mzn.files.given import Solution
-from arnold_mzn.files.load import defined_by, read_cases, scope_of, scope_with
-from arnold_mzn.files.model import Model
-from arnold_mzn.files.outline import bare
-from arnold_mzn.files.reading import Reader
-from arnold_mzn.files.scope import Scope
-from arnold_mzn.files.spelling import brief, spell
-from arnold_mzn.files.stops import Stop
-from arnold_mzn.files.values import ArrayValue, Value
+from arnold_mzn.flat.forward import Verdicts
+from arnold_mzn.formats.reading import Reader
+from arnold_mzn.loading.assemble import assemble, evaluated, given_values
+from arnold_mzn.loading.cases import Case
+from arnold_mzn.loading.load import defined_by, read_cases, scope_of, scope_with
+from arnold_mzn.model.given import Solution
+from arnold_mzn.model.outline import bare
+from arnold_mzn.model.reading import Model
+from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.values.kinds import ArrayValue, Value
+from arnold_mzn.model.values.spelling import brief, spell
+from arnold_mzn.model.values.stops import Stop
 from arnold_mzn.plans.cases import Binding, Labels, Namer, Rule, rules_of
 from arnold_mzn.plans.reasons import reason
 from arnold_mzn.problem.instances import Assignment, Instance, Origin, Problem
+from arnold_mzn.solvers.premises import Premises, batch_of, broken_constraints, may_be_false
 from arnold_mzn.syntax.names import quote_name
 
 _MOST_TO_EVALUATE = 2000

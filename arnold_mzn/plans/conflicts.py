@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from arnold_mzn.engines.flat import Flat
-from arnold_mzn.engines.flatzinc import flatten_instance
-from arnold_mzn.engines.process import MiniZincError
-from arnold_mzn.engines.task import Layout
 from arnold_mzn.errors import Place
-from arnold_mzn.files.load import scope_of
-from arnold_mzn.files.model import Model
+from arnold_mzn.flat.representation import Flat
+from arnold_mzn.loading.load import scope_of
+from arnold_mzn.model.reading import Model
 from arnold_mzn.plans.cases import Binding, Namer, Rule, rules_of
 from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.problem.source import ConstraintItem
+from arnold_mzn.solvers.flatzinc import flatten_instance
+from arnold_mzn.solvers.process import MiniZincError
+from arnold_mzn.solvers.task import Layout
 
 Rules = Sequence[tuple[Rule, list[Binding]]]
 
@@ -49,7 +49,7 @@ def find_conflict(
     deadline: float | None = None,
 ) -> Conflict | None:
     """None if no conflict can be proved. The constraints in `without` are ignored."""
-    from arnold_mzn.engines.cores import Conflicts
+    from arnold_mzn.solvers.cores import Conflicts
 
     layout = Layout(namer.instance, namer.problem.variables)
     rules = rules_of(model, scope_of(model, namer.instance))

@@ -10,25 +10,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.files.assemble import assemble, given_values
-from arnold_mzn.files.cases import Case, find_cases
-from arnold_mzn.files.folders import Finder
-from arnold_mzn.files.from_sheets import known_of, with_sheets
-from arnold_mzn.files.given import Assignments
-from arnold_mzn.files.load import defined_by, read_cases, scope_of
-from arnold_mzn.files.model import Model
-from arnold_mzn.files.outline import bare, members_of
-from arnold_mzn.files.reading import Reader
-from arnold_mzn.files.sheets import is_sheet
-from arnold_mzn.files.tensor_values import to_array
-from arnold_mzn.files.values import ArrayValue, Blank, IntSet
+from arnold_mzn.formats.reading import Reader
+from arnold_mzn.loading.assemble import assemble, given_values
+from arnold_mzn.loading.cases import Case, find_cases
+from arnold_mzn.loading.folders import Finder
+from arnold_mzn.loading.from_sheets import known_of, with_sheets
+from arnold_mzn.loading.load import defined_by, read_cases, scope_of
+from arnold_mzn.model.given import Assignments
+from arnold_mzn.model.outline import bare, members_of
+from arnold_mzn.model.reading import Model
+from arnold_mzn.model.values.kinds import ArrayValue, Blank, IntSet
+from arnold_mzn.model.values.tensors import to_array
 from arnold_mzn.plans.partial import Partial
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.sheets import is_sheet
 from arnold_mzn.syntax.parser import parse_data
 
 if TYPE_CHECKING:
-    from arnold_mzn.files.sheets.draft import Draft
+    from arnold_mzn.sheets.draft import Draft
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ def _only(cases: Sequence[Case]) -> Case:
 def _with_draft(
     reader: Reader, case: Case, path: Path, *, blank_is_open: bool
 ) -> tuple[Draft, Case]:
-    from arnold_mzn.files.sheets.draft import read_draft
+    from arnold_mzn.sheets.draft import read_draft
 
     sheets = [s for s in (*case.shared_sheets, *case.sheets) if s.resolve() != path.resolve()]
     known = known_of(reader, case.data)

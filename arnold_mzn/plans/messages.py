@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from arnold_mzn.files.spelling import as_json
+from arnold_mzn.model.values.spelling import as_json
 from arnold_mzn.plans.checking import Breach, Verdict
 from arnold_mzn.plans.conflicts import Conflict, Party
 from arnold_mzn.plans.solving import Plan, Result

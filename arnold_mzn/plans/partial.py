@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from arnold_mzn.engines.task import Layout
 from arnold_mzn.errors import Place
 from arnold_mzn.plans.cases import Labels, Namer
 from arnold_mzn.problem.instances import Array, Assignment
 from arnold_mzn.problem.tensors import Kind, Tensor
+from arnold_mzn.solvers.task import Layout
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from arnold_mzn.files.scope import Scope
-from arnold_mzn.files.spelling import brief
-from arnold_mzn.files.stops import Stop, Undefined
-from arnold_mzn.files.values import ArrayValue, Value
+from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.values.kinds import ArrayValue, Value
+from arnold_mzn.model.values.spelling import brief
+from arnold_mzn.model.values.stops import Stop, Undefined
 from arnold_mzn.plans.cases import Binding, quantified
 from arnold_mzn.syntax import nodes
 

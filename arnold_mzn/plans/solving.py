@@ -10,17 +10,17 @@ from typing import Literal
 
 import numpy as np
 
-from arnold_mzn.engines.search import Search, Settings
-from arnold_mzn.engines.task import Found, Layout, Task
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.load import scope_of
-from arnold_mzn.files.model import Model
+from arnold_mzn.loading.load import scope_of
+from arnold_mzn.model.reading import Model
 from arnold_mzn.plans.cases import Namer, rules_of
 from arnold_mzn.plans.checking import Breach, Checker
 from arnold_mzn.plans.conflicts import Conflict, find_conflict
 from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Origin, Problem
 from arnold_mzn.problem.source import SolveItem
+from arnold_mzn.solvers.portfolio import Search, Settings
+from arnold_mzn.solvers.task import Found, Layout, Task
 from arnold_mzn.syntax.names import quote_name
 
 _REPAIR_EFFORT = 8.0

@@ -7,18 +7,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from arnold_mzn.files.assemble import given_values
-from arnold_mzn.files.dzn import format_assignment
-from arnold_mzn.files.load import scope_of
-from arnold_mzn.files.model import Model
-from arnold_mzn.files.reading import Reader
-from arnold_mzn.files.spelling import as_json
+from arnold_mzn.formats.dzn import format_assignment
+from arnold_mzn.formats.reading import Reader
+from arnold_mzn.loading.assemble import given_values
+from arnold_mzn.loading.load import scope_of
+from arnold_mzn.model.reading import Model
+from arnold_mzn.model.values.spelling import as_json
 from arnold_mzn.plans.solving import Plan
 from arnold_mzn.problem.instances import Instance, Problem
 from arnold_mzn.syntax.parser import parse_data
 
 if TYPE_CHECKING:
-    from arnold_mzn.files.sheets.draft import Draft
+    from arnold_mzn.sheets.draft import Draft
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Writer:
         return json.dumps(as_json(values), ensure_ascii=False)
 
     def sheets(self, plans: Sequence[Plan], suffix: str, draft: Draft | None) -> bytes:
-        from arnold_mzn.files.sheets.write import format_sheets
+        from arnold_mzn.sheets.write import format_sheets
 
         assignments = [plan.values for plan in plans]
         if draft:

@@ -2,13 +2,11 @@
 
 import pytest
 
-from arnold_mzn.emit.block import write_rules
 from arnold_mzn.emit.model import completed_text
-from arnold_mzn.engines.minizinc import compile_check
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.load import declared_problem
-from arnold_mzn.files.model import model_from_text
 from arnold_mzn.learn.proposals import holds
+from arnold_mzn.loading.load import declared_problem
+from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.problem.block import BEGIN, END, find_block
 from arnold_mzn.rules.arithmetic import minus, opposite, plus
 from arnold_mzn.rules.leaves import ONE, Label, Learned, Number, Read
@@ -19,6 +17,8 @@ from arnold_mzn.rules.views.offset import shifted
 from arnold_mzn.rules.views.pair import Distinct
 from arnold_mzn.rules.views.split import Split
 from arnold_mzn.rules.words import Speaker
+from arnold_mzn.rules.written import write_rules
+from arnold_mzn.solvers.compiler import compile_check
 
 DECLARATIONS = "array[1..3] of var 1..3: x"
 

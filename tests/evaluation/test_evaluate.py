@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from arnold_mzn.engines.premises import broken_constraints
-from arnold_mzn.evaluation.protocol import Evaluation, Protocol
-from arnold_mzn.evaluation.sampling import reservoir
-from arnold_mzn.evaluation.scores import Fold, Score, as_table
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
+from arnold_mzn.jobs.evaluation.protocol import Evaluation, Protocol
+from arnold_mzn.jobs.evaluation.sampling import reservoir
+from arnold_mzn.jobs.evaluation.scores import Fold, Score, as_table
 from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
+from arnold_mzn.solvers.premises import broken_constraints
 
 MODELS = Path(__file__).parents[2] / "models" / "paper"
 BUDGET = """\

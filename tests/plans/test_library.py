@@ -3,8 +3,8 @@ from pathlib import Path
 
 import numpy as np
 
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import model_from_text
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.plans.checking import accepts, check
 from arnold_mzn.plans.solving import Request, solve
 from tests.arrays import problem_from_arrays

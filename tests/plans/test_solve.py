@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from arnold_mzn.engines import gecode
+from arnold_mzn.solvers import minizinc_backend as gecode
 
 PAIR = "array[0..1] of var 1..3: x; constraint x[0] < x[1];\n"
 BAG = """array[1..4] of var bool: take;

@@ -7,8 +7,8 @@ from html import unescape
 
 import pytest
 
-from arnold_mzn.emit.report_facts import Spread
 from arnold_mzn.emit.report_plots import BOTTOM, LEFT, RIGHT, TOP, rule_plot
+from arnold_mzn.learn.evidence.facts import Spread
 from tests.evidence import samples
 
 HOSTILE = "<img src=x onerror=alert(1)>"

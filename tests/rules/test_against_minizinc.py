@@ -10,15 +10,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from arnold_mzn.emit.block import write_rules
-from arnold_mzn.files.dzn import format_assignment
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
+from arnold_mzn.formats.dzn import format_assignment
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.families import FAMILIES
 from arnold_mzn.learn.proposals import Claim, Depth, Measure
 from arnold_mzn.learn.terms import Terms
 from arnold_mzn.learn.vocabulary import Vocabulary
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
 from arnold_mzn.problem.instances import Origin, Place
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.rules.arithmetic import Product, minus
@@ -27,6 +26,7 @@ from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.views.fold import total
 from arnold_mzn.rules.views.offset import Carried
+from arnold_mzn.rules.written import write_rules
 
 MODELS = sorted((Path(__file__).parent / "models").glob("*.mzn"))
 COUNT = 3

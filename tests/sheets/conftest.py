@@ -5,8 +5,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
 
 MODEL = """
 int: n_products; int: n_weeks; int: budget;

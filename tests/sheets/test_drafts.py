@@ -7,11 +7,11 @@ from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import PatternFill
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.from_sheets import known_of
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
-from arnold_mzn.files.reading import Reader
-from arnold_mzn.files.sheets.draft import read_draft
+from arnold_mzn.formats.reading import Reader
+from arnold_mzn.loading.from_sheets import known_of
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
+from arnold_mzn.sheets.draft import read_draft
 
 MODEL = """
 enum P; int: n; enum S = {Off, Day, '=N'};

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
-from arnold_mzn.scaffold.project import plan_scaffold
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
+from arnold_mzn.rosters.project import plan_scaffold
 
 MODELS = [
     "enum P = {Ann, Bo}; enum S = {Off, E, L}; array[P, 1..3] of var S: roster;",

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
 from arnold_mzn.syntax import limits
 
 PEOPLE = "enum PERSON = {Ann, 'Zoë', 'Jo Lee'};\nset of int: DAY = 1..6;\n"

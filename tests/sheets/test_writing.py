@@ -7,10 +7,10 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from arnold_mzn.files.load import load_problem
-from arnold_mzn.files.model import read_model
-from arnold_mzn.files.sheets.write import format_sheets
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
 from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.sheets.write import format_sheets
 
 NAMES = ["Ann", "ann", "=1+1", "+1", "-x", "@me", "Total", "a/b", "c, d", "Zoë", "7", "x", "No"]
 SHAPES = ["", "P", "D", "P, D", "D, P", "P, P", "D, D", "D, Z", "P, D, S", "Z, D, D"]

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arnold_mzn.emit.claims import as_claims
-from arnold_mzn.engines.premises import Premises, batch_of
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.problem.instances import Array, Instance, Origin, Problem
+from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.solvers.premises import Premises, batch_of
 
 
 @dataclass(frozen=True, eq=False)

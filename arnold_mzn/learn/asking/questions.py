@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arnold_mzn.emit.claims import as_claims
-from arnold_mzn.engines.premises import batch_of
-from arnold_mzn.engines.process import MiniZincError
 from arnold_mzn.learn.asking.beliefs import Beliefs, Worlds
 from arnold_mzn.learn.asking.guidance import refusals
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.cells import pool_changes
 from arnold_mzn.learn.misses.walk import Walker
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
+from arnold_mzn.rules.claims import as_claims
+from arnold_mzn.solvers.premises import batch_of
+from arnold_mzn.solvers.process import MiniZincError
 
 _LEAST_BITS = 0.12
 """A question that is expected to tell less is not worth the user's time."""
@@ -92,7 +92,7 @@ class Prober:
         doubted = doubted[:_MOST_FOR_SOLVER]
         if not doubted:
             return
-        from arnold_mzn.engines.draws import Drawer  # loads CP-SAT, which is slow
+        from arnold_mzn.solvers.draws import Drawer
 
         walker, problem = verdicts.pools[0].walker, self._problem
         listed = list(dict.fromkeys((*chosen, *doubted)))

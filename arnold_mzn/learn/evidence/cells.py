@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from arnold_mzn.emit.report_facts import Change
+from arnold_mzn.learn.evidence.facts import Change
 from arnold_mzn.learn.misses.walk import Pool
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
 from arnold_mzn.problem.tensors import Kind, Tensor

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from arnold_mzn.emit.report_facts import CurvePoint, Evidence, Exhibits, Picture, Spread
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.cells import broken_spots, is_measured
+from arnold_mzn.learn.evidence.facts import CurvePoint, Evidence, Exhibits, Picture, Spread
 from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.learn.evidence.support import breaks, example_at
 from arnold_mzn.learn.examples import Examples

@@ -10,11 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from arnold_mzn.emit.block import Written
-from arnold_mzn.emit.claims import as_claims
-from arnold_mzn.emit.report_facts import Dropped, Evidence, Example, Hint, Recall, RuleFacts
 from arnold_mzn.learn.asking.guidance import Guidance, origins_of, refusals
 from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.evidence.facts import Dropped, Evidence, Example, Hint, Recall, RuleFacts
 from arnold_mzn.learn.evidence.gaps import unexplained, unused
 from arnold_mzn.learn.evidence.recall import recall_interval
 from arnold_mzn.learn.evidence.support import Support, breaks, example_at, outliers
@@ -22,8 +20,10 @@ from arnold_mzn.learn.evidence.weighing import FOLDS, Scales
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.pipeline import Outcome, Settings
 from arnold_mzn.problem.instances import Problem
+from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.words import Speaker
+from arnold_mzn.rules.written import WrittenRule
 from arnold_mzn.syntax.text import readable
 
 FEWEST_TO_VALIDATE = 5
@@ -41,7 +41,7 @@ class Gatherer:
         settings: Settings,
         guidance: Guidance,
         outcome: Outcome,
-        written: Sequence[Written],
+        written: Sequence[WrittenRule],
     ) -> None:
         self._problem, self._settings, self._guidance = problem, settings, guidance
         self._outcome, self._written = outcome, written
@@ -102,11 +102,11 @@ class Gatherer:
             self._supports[rule] = Support.of(rule, self.examples)
         return self._supports[rule]
 
-    def _bare(self, one: Written) -> RuleFacts:
+    def _bare(self, one: WrittenRule) -> RuleFacts:
         count = self.examples.count
         return RuleFacts(one.name, one.sentence, one.expression, one.declarations, count, None, ())
 
-    def _facts(self, one: Written) -> RuleFacts:
+    def _facts(self, one: WrittenRule) -> RuleFacts:
         support = self._support(one.rule)
         exceptions = outliers(one.rule, self.examples) if support.broken.any() else ()
         facts = replace(

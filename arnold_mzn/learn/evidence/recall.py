@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from arnold_mzn.emit.report_facts import Recall
+from arnold_mzn.learn.evidence.facts import Recall
 
 _TAIL = 0.025
 

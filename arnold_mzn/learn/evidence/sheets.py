@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from arnold_mzn.emit.report_facts import Sheet
 from arnold_mzn.learn.evidence.cells import cell_text, labels
+from arnold_mzn.learn.evidence.facts import Sheet
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
 from arnold_mzn.problem.tensors import Kind, Tensor
 

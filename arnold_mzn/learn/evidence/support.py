@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arnold_mzn.emit.report_facts import Example, Outlier
 from arnold_mzn.learn.evidence.cells import broken_cells, is_measured
+from arnold_mzn.learn.evidence.facts import Example, Outlier
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.problem.instances import Array, Instance
 from arnold_mzn.rules.logic import compare

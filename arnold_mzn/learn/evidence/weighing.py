@@ -8,16 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from arnold_mzn.emit.claims import as_claims
-from arnold_mzn.emit.report_facts import Witness
-from arnold_mzn.engines.process import MiniZincError
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.cells import changes, pool_changes
+from arnold_mzn.learn.evidence.facts import Witness
 from arnold_mzn.learn.evidence.support import Support, breaks, example_at
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.verdicts import Verdicts
 from arnold_mzn.problem.instances import Array, Assignment, Instance
+from arnold_mzn.rules.claims import as_claims
+from arnold_mzn.solvers.process import MiniZincError
 
 FOLDS = 5
 _FEW_WITNESSES = 6
@@ -135,7 +135,7 @@ class Scales:
         return self._as_witness(pool.walker.instance, int(pool.origins[column]), plan)
 
     def _drawn_witness(self, candidate: Candidate) -> Witness | None:
-        from arnold_mzn.engines.draws import Drawer  # loads CP-SAT, which is slow
+        from arnold_mzn.solvers.draws import Drawer
 
         problem, walker = self._examples.problem, self._verdicts.pools[0].walker
         rules = [one.rule for one in self._chosen]

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arnold_mzn.engines.premises import Premises
 from arnold_mzn.learn.misses.definitions import Definition, definition_in
 from arnold_mzn.learn.misses.moves import Edit, Move, effective, moves_of
 from arnold_mzn.learn.misses.space import State, Variable, shaped
 from arnold_mzn.problem.instances import Array, Instance, Problem
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.solvers.premises import Premises
 
 NEAR, WIDE, FAR = -3, -2, -1
 """Strata: one move of a few cells, one move of a block, and a longer walk. A walk that ignored

@@ -3,8 +3,8 @@ import subprocess
 import numpy as np
 
 from arnold_mzn.emit.model import completed_text
-from arnold_mzn.files.model import model_from_text
 from arnold_mzn.learn.paper.search import search_paper
+from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.rules.code import Printer
 from tests.arrays import problem_from_arrays
 

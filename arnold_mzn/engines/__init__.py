@@ -1,1 +1,0 @@
-"""MiniZinc, Gecode and CP-SAT: model text in, arrays out."""

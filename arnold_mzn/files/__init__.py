@@ -1,1 +1,0 @@
-"""Models, data, solutions and spreadsheets, to a problem and back."""

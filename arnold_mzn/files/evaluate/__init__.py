@@ -1,1 +1,0 @@
-"""Evaluating MiniZinc expressions. `files.scope.Scope.evaluate` is the way in."""

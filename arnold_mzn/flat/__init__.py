@@ -1,0 +1,1 @@
+"""Flat constraints: their representation, the FlatZinc reader, and evaluation in numpy."""

@@ -1,0 +1,1 @@
+"""The .dzn and JSON formats, and what solvers print."""

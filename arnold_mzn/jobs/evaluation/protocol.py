@@ -1,0 +1,165 @@
+"""Hide a model's constraints, learn them back from some of its solutions, and score the result."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from arnold_mzn.emit.model import completed_text
+from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.jobs.evaluation.sampling import Sample, Sampler
+from arnold_mzn.jobs.evaluation.scores import Fold
+from arnold_mzn.learn.pipeline import Settings, learn_problem
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import Model, model_from_text
+from arnold_mzn.problem.instances import Array, Instance, Origin, Problem
+from arnold_mzn.problem.source import ModelSource
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.scope import Scope
+from arnold_mzn.solvers.minizinc_backend import SolverError
+from arnold_mzn.solvers.premises import Premises, batch_of
+from arnold_mzn.solvers.staging import Variant
+from arnold_mzn.solvers.task import Layout
+
+FOLDS = 5
+SOLUTIONS = 125
+FIRST = 10_000
+DRAWS = 1_000
+VARIED_DRAWS = 100
+"""Each varied solution costs a search of its own."""
+
+
+@dataclass(frozen=True)
+class Protocol:
+    varied: bool = False
+    """Whether to take solutions far from each other, rather than some of Gecode's first."""
+    seed: int = 0
+    seconds: float = 60.0
+    """For each sample of solutions."""
+    first_learned: int = FIRST
+    """Among how many of a learned model's first solutions the draws are made."""
+
+
+class Evaluation:
+    """A complete model with its data, and a sample of its solutions dealt into folds."""
+
+    def __init__(
+        self, model: Model, paths: Sequence[Path], defines: Sequence[str], protocol: Protocol
+    ) -> None:
+        self._protocol = protocol
+        truth = _load(model, paths, defines)
+        self._hidden = _load(_without_constraints(model.source), paths, defines)
+        self._layout = Layout(truth.instances[0], truth.variables)
+        self.notices = list(truth.notices)
+        self._sampler = Sampler(
+            self._layout, protocol.varied, protocol.seed, protocol.seconds, self.notices.append
+        )
+        sample = self._sampler.draw(model.source, SOLUTIONS, FIRST)
+        _require_enough(sample, model.source, protocol)
+        self.solutions = len(sample.vectors)
+        self._sample = self._as_examples(sample.vectors)
+        self._truth = Premises(model.source, truth.instances[0], truth.variables)
+        self.notices += _caveats(sample, self._hidden.source)
+
+    def score(self, settings: Settings, examples: int, fold: int) -> Fold:
+        """Learn from so many solutions of one fold, or all that it has, and test on the others."""
+        positions = range(self.solutions)
+        train = self._sample.only(positions[fold::FOLDS][:examples])
+        test = self._sample.only([at for at in positions if at % FOLDS != fold])
+        problem = replace(self._hidden, instances=(train,))
+        start = time.perf_counter()
+        outcome = learn_problem(problem, settings)
+        seconds = time.perf_counter() - start
+        self.notices += outcome.notices
+        draws = self._draw(problem, outcome.rules)
+        return Fold(
+            examples=len(train.origins),
+            recall=_recall(outcome.rules, test),
+            precision=self._precision(draws.vectors),
+            draws=len(draws.vectors),
+            rules=len(outcome.rules),
+            seconds=seconds,
+            cut_short=outcome.cut_short or draws.cut_short,
+        )
+
+    def _draw(self, problem: Problem, rules: Sequence[Rule]) -> Sample:
+        learned = _edited(problem.source, completed_text(problem, rules), keep_block=True)
+        count = VARIED_DRAWS if self._protocol.varied else DRAWS
+        try:
+            return self._sampler.draw(learned.source, count, self._protocol.first_learned)
+        except SolverError as error:
+            self.notices.append(f"No precision for a learned model: {error.message}")
+            return Sample([], False)
+
+    def _precision(self, vectors: Sequence[Array]) -> float | None:
+        if not vectors:
+            return None
+        return float(self._truth.decide(batch_of(self._as_examples(vectors))).mean())
+
+    def _as_examples(self, vectors: Sequence[Array]) -> Instance:
+        assignments = [self._layout.unpack(vector) for vector in vectors]
+        place = Place("the sample")
+        return replace(
+            self._hidden.instances[0],
+            examples={name: np.stack([a[name] for a in assignments]) for name in assignments[0]},
+            origins=tuple(Origin(place, number + 1) for number in range(len(vectors))),
+        )
+
+
+def _load(model: Model, paths: Sequence[Path], defines: Sequence[str]) -> Problem:
+    problem = load_problem(model, paths, defines=defines, need_examples=False)
+    if len(problem.instances) > 1:
+        names = ", ".join(instance.name for instance in problem.instances)
+        raise ArnoldError(
+            f"evaluate takes the data of one instance, but these are several: {names}"
+        )
+    if not problem.variables:
+        message = "the model has no integer, Boolean, enum or set variable to learn about"
+        raise ArnoldError(message, Place(str(model.source.path)))
+    return problem
+
+
+def _without_constraints(source: ModelSource) -> Model:
+    return _edited(source, Variant(source, without=source.constraints).text(), keep_block=False)
+
+
+def _edited(source: ModelSource, text: str, *, keep_block: bool) -> Model:
+    return model_from_text(text, source.path, source.include_folders[1:], keep_block=keep_block)
+
+
+def _require_enough(sample: Sample, source: ModelSource, protocol: Protocol) -> None:
+    found = len(sample.vectors)
+    if found >= FOLDS:
+        return
+    message = f"{FOLDS} folds need {FOLDS} solutions, but "
+    if sample.cut_short:
+        message += f"{found} came in {protocol.seconds:g} s; raise --time-limit"
+        message += "" if protocol.varied else " or try --varied"
+    else:
+        message += f"the model has {found or 'none'}"
+    raise ArnoldError(message, Place(str(source.path)))
+
+
+def _caveats(sample: Sample, hidden: ModelSource) -> list[str]:
+    caveats = []
+    if sample.cut_short:
+        caveats.append("Time ran out, so the sample comes from fewer solutions than planned.")
+    if (found := len(sample.vectors)) < SOLUTIONS:
+        caveats.append(f"With only {found} solutions, a fold has fewer than {SOLUTIONS // FOLDS}.")
+    if files := dict.fromkeys(item.place.file for item in hidden.constraints):
+        caveats.append(f"The constraints of included files are not hidden: {', '.join(files)}.")
+    return caveats
+
+
+def _recall(rules: Sequence[Rule], test: Instance) -> float:
+    scope = Scope.of_examples(test)
+    refused = np.zeros(scope.size, dtype=np.bool_)
+    for rule in rules:
+        refused |= rule.refuses(scope)
+        if refused.all():
+            break
+    return float((~refused).mean())

@@ -1,0 +1,172 @@
+"""The answers file: plans and rules that the user has judged, kept beside the model."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.formats.atomic import write_whole
+from arnold_mzn.formats.dzn import format_assignment
+from arnold_mzn.formats.reading import Reader
+from arnold_mzn.loading.assemble import evaluated, instance_of
+from arnold_mzn.loading.cases import Case
+from arnold_mzn.loading.load import scope_of
+from arnold_mzn.model.given import Solution
+from arnold_mzn.model.outline import members_of
+from arnold_mzn.model.reading import Model
+from arnold_mzn.problem.instances import Assignment, Instance, Origin, Problem
+from arnold_mzn.syntax.parser import parse_data
+from arnold_mzn.syntax.text import BYTE_ORDER_MARK, read_text, readable
+
+FORMAT = 1
+_HEADING = """\
+# Answers given to `arnold-mzn ask`. `arnold-mzn learn` honours them.
+# To take one back, delete its entry or change `accepted`.
+
+"""
+_FIELDS: dict[str, dict[str, type]] = {
+    "rule": {"accepted": bool, "constraint": str, "sentence": str},
+    "plan": {"accepted": bool, "instance": str, "changes": list, "solution": str},
+    "instance": {"name": str, "data": str},
+}
+_OPTIONAL = {"sentence": "", "changes": ()}
+_KINDS = {bool: "true or false", str: "a string", list: "a list of strings"}
+
+
+@dataclass(frozen=True)
+class RuleAnswer:
+    accepted: bool
+    constraint: str
+    """Its MiniZinc expression, with any learned number written out."""
+    sentence: str = ""
+
+
+@dataclass(frozen=True)
+class PlanAnswer:
+    accepted: bool
+    instance: str
+    changes: tuple[str, ...]
+    """How it differs from the example that it was made from. Only for the reader."""
+    solution: str
+
+
+@dataclass(frozen=True)
+class Answers:
+    rules: tuple[RuleAnswer, ...] = ()
+    plans: tuple[PlanAnswer, ...] = ()
+    data: Mapping[str, str] = field(default_factory=dict)
+    """The .dzn text of each instance that a plan is for, so that it outlives the examples."""
+
+    def __len__(self) -> int:
+        return len(self.rules) + len(self.plans)
+
+    def with_rule(self, answer: RuleAnswer) -> Answers:
+        others = (rule for rule in self.rules if rule.constraint != answer.constraint)
+        return replace(self, rules=(*others, answer))
+
+    def with_plan(
+        self,
+        problem: Problem,
+        instance: Instance,
+        plan: Assignment,
+        changes: tuple[str, ...],
+        *,
+        accepted: bool,
+    ) -> Answers:
+        data, name, number = readable(instance.data), readable(instance.name), 1
+        while self.data.get(name, data) != data:
+            number += 1
+            name = f"{readable(instance.name)} ({number})"
+        solution = readable(format_assignment(problem, instance, plan))
+        answer = PlanAnswer(accepted, name, changes, solution)
+        return replace(self, plans=(*self.plans, answer), data={**self.data, name: data})
+
+
+def answers_path(model: Path) -> Path:
+    return model.with_name(f"{model.stem}.answers.toml")
+
+
+def write_answers(path: Path, answers: Answers) -> None:
+    import tomli_w
+
+    entries = [
+        *(("rule", vars(rule)) for rule in answers.rules),
+        *(("plan", vars(plan)) for plan in answers.plans),
+        *(("instance", {"name": name, "data": data}) for name, data in answers.data.items()),
+    ]
+    tables = (
+        f"\n[[{kind}]]\n{tomli_w.dumps(entry, multiline_strings=True)}" for kind, entry in entries
+    )
+    write_whole(path, f"{_HEADING}format = {FORMAT}\n{''.join(tables)}")
+
+
+def read_answers(path: Path) -> Answers:
+    """No answers if there is no such file."""
+    if not path.exists():
+        return Answers()
+    place = Place(str(path))
+    try:
+        content = tomllib.loads(readable(read_text(path)).removeprefix(BYTE_ORDER_MARK))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ArnoldError(f"this is not valid TOML: {error}", place) from None
+    version = content.pop("format", None)
+    if type(version) is not int or version < 1:
+        raise ArnoldError(f"an answers file begins with `format = {FORMAT}`", place)
+    if version > FORMAT:
+        raise ArnoldError(f"these answers have format {version}; upgrade arnold-mzn", place)
+    if unknown := [key for key in content if key not in _FIELDS]:
+        raise ArnoldError(f"`{unknown[0]}` is not one of {', '.join(_FIELDS)}", place)
+    rules, plans, instances = (_entries(content.get(kind, []), kind, place) for kind in _FIELDS)
+    data = {entry["name"]: entry["data"] for entry in instances}
+    if len(data) < len(instances):
+        raise ArnoldError("two instances have the same name", place)
+    for number, plan in enumerate(plans, 1):
+        if plan["instance"] not in data:
+            raise ArnoldError(f"plan {number}: no instance is named `{plan['instance']}`", place)
+    return Answers(
+        tuple(RuleAnswer(**entry) for entry in rules),
+        tuple(PlanAnswer(**{**entry, "changes": tuple(entry["changes"])}) for entry in plans),
+        data,
+    )
+
+
+def _entries(tables: object, kind: str, place: Place) -> list[dict[str, Any]]:
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise ArnoldError(f"each {kind} needs the heading [[{kind}]]", place)
+    fields = _FIELDS[kind]
+    for number, table in enumerate(tables, 1):
+        for key in table:
+            if key not in fields:
+                message = f"{kind} {number}: `{key}` is not one of {', '.join(fields)}"
+                raise ArnoldError(message, place)
+        for key, wanted in fields.items():
+            if not isinstance(table.get(key), wanted) and (key in table or key not in _OPTIONAL):
+                raise ArnoldError(f"{kind} {number}: `{key}` must be {_KINDS[wanted]}", place)
+    return [{key: table.get(key, _OPTIONAL.get(key)) for key in fields} for table in tables]
+
+
+def plan_instance(model: Model, problem: Problem, answers: Answers, origin: Origin) -> Instance:
+    """The plan of that number, as the one example of an instance with the problem's tensors."""
+    plan, reader = answers.plans[origin.number - 1], Reader(model)
+    label = f"{origin.place.file} (plan {origin.number})"
+    text = answers.data[plan.instance]
+    twin = next((one for one in problem.instances if readable(one.data) == text), None)
+    data = scope_of(model, twin).data if twin else reader.assignments(parse_data(text, label))
+    solution = Solution(origin, reader.assignments(parse_data(plan.solution, label)))
+    done = evaluated(model, Case(plan.instance, data, (solution,)))
+    members = members_of(done.scope, list(problem.instances[0].extents))
+    instance = instance_of(done, problem.tensors, members)
+    require_whole(problem, instance)
+    return replace(twin, examples=instance.examples, origins=(origin,)) if twin else instance
+
+
+def require_whole(problem: Problem, instance: Instance) -> None:
+    """Rules cannot judge a plan that leaves out one of their variables."""
+    for tensor in problem.variables:
+        if tensor.name not in instance.examples:
+            message = f"`{tensor.name}` needs a value here, as it has in the examples"
+            raise ArnoldError(message, instance.origins[0].place)

@@ -1,0 +1,1 @@
+"""What a model's declarations mean: types, values, and the interpreter."""

@@ -1,0 +1,1 @@
+"""Evaluating MiniZinc expressions. `model.scope.Scope.evaluate` is the way in."""

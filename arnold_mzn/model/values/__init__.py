@@ -1,0 +1,1 @@
+"""MiniZinc's values: their kinds, their spellings, and their numpy arrays."""

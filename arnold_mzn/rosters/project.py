@@ -1,0 +1,180 @@
+"""The folder that `init` writes: a model, its mapping file and the sheets."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import tomli_w
+
+from arnold_mzn.emit.scaffold import ColumnOutline, Outline, render_mapping, render_model
+from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
+from arnold_mzn.rosters.codes import Codes, sort_codes
+from arnold_mzn.rosters.columns import Column, find_columns
+from arnold_mzn.rosters.survey import Roster, find_rosters
+from arnold_mzn.sheets import SUFFIXES, is_sheet, mapping
+from arnold_mzn.sheets.text.dates import WEEKDAYS
+from arnold_mzn.sheets.text.naming import Namer
+from arnold_mzn.sheets.text.words import unquote
+from arnold_mzn.syntax.text import read_bytes
+
+MODEL_NAME = "model.mzn"
+_OWN_NAMES = (
+    *("PERSON", "DAY", "CODE", "WORK", "WEEKDAY", "DAY_TYPE", "Weekday", "Weekend", *WEEKDAYS),
+    *("n_days", "weekday", "day_type", "roster"),
+)
+
+
+@dataclass(frozen=True)
+class Scaffold:
+    files: Mapping[Path, bytes]
+    """By their paths within the folder."""
+    notices: tuple[str, ...]
+
+
+def plan_scaffold(paths: Sequence[Path], given: Sequence[str]) -> Scaffold:
+    """What to write for these sheets. It has been read back before it is returned."""
+    notices: list[str] = []
+    rosters = _finished(find_rosters(_sheet_paths(paths), notices), given, notices)
+    sheets = list(dict.fromkeys(roster.grid.path for roster in rosters))
+    namer = Namer(_OWN_NAMES)
+    codes = sort_codes(rosters, given, namer, notices)
+    columns = find_columns(rosters, namer, notices)
+    outline = _outline(codes, columns, _has_weekdays(rosters, notices), namer)
+    files = {
+        Path(MODEL_NAME): render_model(outline).encode(),
+        Path(mapping.FILE_NAME): _mapping_text(outline, codes, columns).encode(),
+    }
+    notices = [_summary(rosters), *notices, *_read_back(files, sheets)]
+    for sheet, folder in zip(sheets, _folder_names(sheets), strict=True):
+        files[Path(folder, sheet.name)] = read_bytes(sheet)
+    return Scaffold(files, tuple(dict.fromkeys(notices)))
+
+
+def write_scaffold(scaffold: Scaffold, folder: Path) -> None:
+    """All of it or nothing, and over nothing."""
+    tops = [folder / name for name in dict.fromkeys(path.parts[0] for path in scaffold.files)]
+    for top in tops:
+        if top.exists() or top.is_symlink():
+            raise ArnoldError("this exists already, and init overwrites nothing", Place(str(top)))
+    created = tops if folder.exists() else [folder]
+    try:
+        for path, content in scaffold.files.items():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            with (folder / path).open("xb") as stream:
+                stream.write(content)
+    except BaseException as error:
+        for path in created:
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.is_file():
+                path.unlink()
+        if isinstance(error, OSError):
+            raise ArnoldError(f"cannot write: {error.strerror}", Place(str(folder))) from error
+        raise
+
+
+def _sheet_paths(paths: Sequence[Path]) -> list[Path]:
+    """A folder stands for the sheets in it. Excel's lock files begin with `~$`."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        inside = sorted(filter(is_sheet, path.iterdir())) if path.is_dir() else [path]
+        if not inside or not is_sheet(inside[0]):
+            raise ArnoldError(f"expected a spreadsheet: {', '.join(SUFFIXES)}", Place(str(path)))
+        for sheet in inside:
+            if not sheet.name.startswith(("~$", "._")):
+                found.setdefault(sheet.resolve(), sheet)
+    if not found:
+        raise ArnoldError("found only lock files; name the spreadsheets")
+    return list(found.values())
+
+
+def _finished(rosters: list[Roster], given: Sequence[str], notices: list[str]) -> list[Roster]:
+    """A file with nothing but given codes is next month's, and no example."""
+    idle = {"", *(code.casefold() for code in given)}
+    done = [
+        r for r in rosters if any(text.casefold() not in idle for row in r.rows for text in row)
+    ]
+    kept = {roster.grid.path for roster in done}
+    for path in dict.fromkeys(r.grid.path for r in rosters if r.grid.path not in kept):
+        notices.append(f"{path}: left out, as it has no shifts yet")
+    return done or rosters
+
+
+def _has_weekdays(rosters: Sequence[Roster], notices: list[str]) -> bool:
+    lacking = [roster for roster in rosters if not roster.has_weekdays]
+    if lacking:
+        remark = "its days have no dates, so the model knows no weekdays or weekends"
+        notices.append(lacking[0].grid.notice(remark))
+    else:
+        notices.append("took Saturday and Sunday as the weekend")
+    return not lacking
+
+
+def _summary(rosters: Sequence[Roster]) -> str:
+    def span(numbers: Iterable[int]) -> str:
+        low, *_, high = sorted([*numbers] * 2)
+        return str(low) if low == high else f"{low} to {high}"
+
+    people, days = span(len(r.rows) for r in rosters), span(len(r.rows[0]) for r in rosters)
+    count = f"{len(rosters)} roster{'s' * (len(rosters) > 1)}"
+    return f"found {count} of {people} people and {days} days"
+
+
+def _outline(codes: Codes, columns: Sequence[Column], weekdays: bool, namer: Namer) -> Outline:
+    return Outline(
+        rest=codes.rest,
+        work=codes.work,
+        given={code: namer.member(f"given_{unquote(code)}") for code in codes.given},
+        has_weekdays=weekdays,
+        columns=[
+            ColumnOutline(c.heading, c.name, c.type, list(dict.fromkeys(c.members.values())))
+            for c in columns
+        ],
+        person=namer.member("p"),
+        day=namer.member("d"),
+    )
+
+
+def _mapping_text(outline: Outline, codes: Codes, columns: Sequence[Column]) -> str:
+    def table(pairs: Mapping[str, str]) -> str:
+        return tomli_w.dumps({key: unquote(name) for key, name in pairs.items()})
+
+    words = {
+        unquote(column.name): {text: unquote(name) for text, name in column.members.items()}
+        for column in columns
+        if column.members
+    }
+    return render_mapping(
+        version=mapping.FORMAT,
+        has_weekdays=outline.has_weekdays,
+        codes=table(codes.members),
+        given=table({unquote(code): name for code, name in outline.given.items()}),
+        columns=table({column.heading: column.name for column in columns}),
+        words=tomli_w.dumps({"words": words}) if words else "",
+    )
+
+
+def _read_back(files: Mapping[Path, bytes], sheets: Sequence[Path]) -> tuple[str, ...]:
+    """Read the sheets as `learn` will, so that what it would refuse is refused now."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for path, content in files.items():
+            Path(scratch, path).write_bytes(content)
+        return load_problem(read_model(Path(scratch, MODEL_NAME)), sheets).notices
+
+
+def _folder_names(sheets: Sequence[Path]) -> list[str]:
+    taken = {MODEL_NAME, mapping.FILE_NAME}
+    names: list[str] = []
+    for sheet in sheets:
+        stem = name = sheet.stem.strip(". ") or "sheet"
+        while name.casefold() in taken:
+            name = f"{stem}-{len(names) + 1}" if name == stem else f"{name}_"
+        taken.add(name.casefold())
+        names.append(name)
+    return names

@@ -1,0 +1,1 @@
+"""What people type: words, dates and names."""

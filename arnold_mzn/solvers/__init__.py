@@ -1,0 +1,1 @@
+"""MiniZinc, its solvers and CP-SAT: model text in, arrays out."""

@@ -1,0 +1,86 @@
+"""Which parts of a flat model CP-SAT needs for a question, and within what bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from arnold_mzn.flat.representation import OPEN, Flat, Ranges, runs
+from arnold_mzn.flat.schedule import Schedule
+
+_LEAST_REACH = 2**20
+_WIDEST = 2**46
+"""CP-SAT refuses a model in which a sum could overflow."""
+
+
+class Encoding:
+    """Splits a flat model into what must hold and definitions to be added on demand.
+
+    A variable without bounds is given a range far beyond every number in the model. A result
+    too large for CP-SAT is kept in range, or `for_proofs` is left undefined.
+    """
+
+    def __init__(self, flat: Flat, *, for_proofs: bool = False) -> None:
+        self.flat = flat
+        self.cells = [int(cell) for cells in flat.cells.values() for cell in cells.flat]
+        schedule = Schedule(flat, self.cells, _reach(flat))
+        self.spans = schedule.spans
+        self.definitions = {s.output: s.constraint for s in schedule.steps if s.output is not None}
+        checks = [step.constraint for step in schedule.steps if step.output is None]
+        self.required = {*checks, *schedule.restricting, *schedule.stuck}
+        if for_proofs:
+            wide = [v for v in self.definitions if self.spans[v][1] - self.spans[v][0] > _WIDEST]
+            self.required -= {self.definitions.pop(variable) for variable in wide}
+
+    def downstream(self, cells: Sequence[int]) -> tuple[set[int], list[int]]:
+        """The variables that change with those cells, and the required constraints on them."""
+        moving, pending, touched = set(cells), list(cells), set[int]()
+        while pending:
+            for position, output in self._readers[pending.pop()]:
+                touched.add(position)
+                if output is not None and output not in moving:
+                    moving.add(output)
+                    pending.append(output)
+        return moving, sorted(touched & self.required)
+
+    def upstream(self, variable: int) -> list[int]:
+        """The variables without a definition that one is computed from."""
+        seen, pending = {variable}, [variable]
+        for current in pending:
+            if current in self.definitions:
+                fresh = set(self.flat.constraints[self.definitions[current]].inputs) - seen
+                seen |= fresh
+                pending += fresh
+        return sorted(seen - self.definitions.keys())
+
+    def conjuncts(self, claim: int) -> Sequence[int]:
+        """The Booleans of which a claim is the conjunction; itself, if it is none."""
+        if claim in self.definitions:
+            kind, inputs, _, weights, bound = self.flat.constraints[self.definitions[claim]]
+            is_count = kind == "le" and set(weights) == {-1} and bound == -len(inputs)
+            if is_count and all(self.spans[variable] == (0, 1) for variable in inputs):
+                return inputs
+        return (claim,)
+
+    @cached_property
+    def _readers(self) -> list[list[tuple[int, int | None]]]:
+        outputs = {position: variable for variable, position in self.definitions.items()}
+        readers: list[list[tuple[int, int | None]]] = [[] for _ in self.spans]
+        for position, constraint in enumerate(self.flat.constraints):
+            reader = position, outputs.get(position)
+            for variable in (*constraint.inputs, constraint.result):
+                readers[variable].append(reader)
+        return readers
+
+    def domain(self, variable: int) -> Ranges:
+        low, high = self.spans[variable]
+        if high - low > _WIDEST:
+            low, high = max(low, min(-_WIDEST, high)), min(high, max(_WIDEST, low))
+        clipped = [(max(a, low), min(b, high)) for a, b in runs(self.flat.domains[variable])]
+        return tuple(end for a, b in clipped if a <= b for end in (a, b)) or (low, high)
+
+
+def _reach(flat: Flat) -> int:
+    ends = [abs(end) for domain in flat.domains for end in (domain[0], domain[-1])]
+    ends += [abs(constraint.bound) for constraint in flat.constraints]
+    return min(max(_LEAST_REACH, 64 * max(end for end in ends if end < OPEN)), _WIDEST)
