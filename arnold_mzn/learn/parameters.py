@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -50,11 +49,7 @@ class Parameters:
         ]
         self.amounts = amounts
         """Every parameter that is a quantity, 0-or-1 ones too."""
-        in_sets = {
-            word
-            for s in problem.index_sets
-            for word in re.findall(r"\w+|'[^']*'", s.low + " " + s.high)
-        }
+        in_sets = {name for one in problem.index_sets for name in one.sized_by}
         self.scalars = [
             r for r in reads if not r.indices and r.tensor.kind is Kind.INT and r in amounts
         ]
@@ -126,7 +121,7 @@ class Parameters:
                     )
                     if not padded:
                         yield Category(read, index_set, declared=False)
-                    elif index_set in tensor.axes and index_set.low == "1":  # successor lists
+                    elif index_set in tensor.axes and index_set.first == 1:  # successor lists
                         yield Category(
                             Where(read, Compare(read, ">", ZERO)), index_set, declared=False
                         )

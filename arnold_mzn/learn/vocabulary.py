@@ -95,7 +95,7 @@ class Vocabulary:
             pairs = list(
                 zip(self.examples.members(index), self.examples.members(period), strict=True)
             )
-            is_tied = periods.high and periods.high in index.set.high and not periods.enum
+            is_tied = index.set.grows_with(periods) and not periods.enum
             for step in (-1, 1) if is_tied else ():
                 if all(
                     set(wide) == {*own, *(member + step for member in own)} for wide, own in pairs
@@ -108,7 +108,7 @@ class Vocabulary:
             return
         # In `0..n_shifts`, the values that matter are the declared set `1..n_shifts`.
         inner = [
-            s for s in problem.index_sets if (domain.low, s.low, s.high) == ("0", "1", domain.high)
+            s for s in problem.index_sets if (domain.first, s.first, s.high) == (0, 1, domain.high)
         ]
         is_small = max(self.examples.sizes(Index(domain))) <= _MOST_UNNAMED_VALUES
         own = [domain] if is_small or domain in problem.index_sets else []
@@ -175,7 +175,7 @@ class Vocabulary:
     def _groups(self, read: Read) -> Iterator[Node]:
         labels = self._named_values(read)
         domain = read.tensor.values
-        is_spelt_out = domain is not None and (domain.enum or domain.high.isdecimal())
+        is_spelt_out = domain is not None and (domain.enum or domain.last is not None)
         if is_spelt_out and 4 <= len(labels) <= _MOST_LABELS_TO_PAIR:
             for pair in itertools.combinations(labels, 2):
                 yield Among(read, pair)

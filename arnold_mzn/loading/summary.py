@@ -63,7 +63,7 @@ def _constraints(heading: str, items: Sequence[ConstraintItem]) -> str:
 
 def _set(index_set: IndexSet, instances: Sequence[Instance]) -> list[str]:
     extents = [instance.extents[index_set] for instance in instances]
-    members = f"{index_set.low}..{index_set.high}" if index_set.low else ""
+    members = "..".join(end.text for end in (index_set.low, index_set.high) if end)
     if not members and extents and all(extent == extents[0] for extent in extents):
         members = _members(extents[0])
     members = members or ("an enum" if index_set.enum == index_set.name else "")

@@ -10,11 +10,12 @@ from typing import TypeVar
 from arnold_mzn.model.declarations import Declaration, axis_texts, names_defined_by, names_in
 from arnold_mzn.model.given import Written
 from arnold_mzn.model.reading import Model
-from arnold_mzn.problem.tensors import IndexSet
+from arnold_mzn.problem.tensors import IndexSet, RangeEnd
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import quote_name
 
 _T = TypeVar("_T")
+_Ends = tuple[RangeEnd | None, RangeEnd | None]
 
 _LAYOUT = re.compile(r"""("(?:\\.|[^"\\])*"|'[^']*')|(?:\s|%[^\n]*|/\*[\s\S]*?\*/)+""")
 _AXIS_CALL = re.compile(r"index_set(?:_(\d+)of\d+)?")
@@ -115,7 +116,7 @@ class SetNames:
         declaration, spelt = self._sets[name], quote_name(name)
         if declaration.is_enum:
             return IndexSet(spelt, enum=spelt)
-        ends = ("", "")
+        ends: _Ends = (None, None)
         if declaration.definition:
             ends = self._follow(f"set {name}", partial(self._ends, declaration.definition), ends)
         return IndexSet(spelt, *ends, self._enum(nodes.Name(name)))
@@ -129,18 +130,21 @@ class SetNames:
                     return next(iter(axes[int(call[1] or 1) - 1 :]), None)
         return None
 
-    def _ends(self, written: Written) -> tuple[str, str]:
-        node, source = written.expression, written.document.source
+    def _ends(self, written: Written) -> _Ends:
+        node = written.expression
         if isinstance(node, nodes.Range) and node.low and node.high:
-            low, high = one_line(source(node.low)), one_line(source(node.high))
+            low, high = (self._end(end, written) for end in (node.low, node.high))
             if node.operator != ".." and self._enum(node):
-                return "", ""
-            return low + " + 1" * (node.operator[0] == "<"), high + " - 1" * (
-                "<" in node.operator[1:]
-            )
+                return None, None
+            return low.moved(node.operator[0] == "<"), high.moved(-("<" in node.operator[1:]))
         is_alias = isinstance(node, nodes.Name) and node.name in self._sets
         meant = self._identify(written, is_axis=True) if is_alias else self._axis_named_by(node)
-        return (meant.low, meant.high) if meant else ("", "")
+        return (meant.low, meant.high) if meant else (None, None)
+
+    def _end(self, node: nodes.Expression, written: Written) -> RangeEnd:
+        text = one_line(written.document.source(node))
+        names = frozenset(quote_name(name) for name in names_in(node) if name in self._declarations)
+        return RangeEnd(text, names, int(text) if re.fullmatch(r"-?[0-9]+", text) else None)
 
     def _enum(self, node: nodes.Node | str | None) -> str:
         """The enum that the expression's values or members belong to."""

@@ -7,17 +7,58 @@ from enum import Enum
 
 
 @dataclass(frozen=True)
+class RangeEnd:
+    """The least or greatest member of a range, as the model gives it."""
+
+    text: str
+    """MiniZinc text, such as `7 * n_weeks`."""
+    names: frozenset[str] = frozenset()
+    """The declared names that it mentions, spelt like `Tensor.name`."""
+    number: int | None = None
+    """Its value, if it is a literal."""
+
+    @classmethod
+    def literal(cls, number: int) -> RangeEnd:
+        return cls(str(number), number=number)
+
+    def moved(self, steps: int) -> RangeEnd:
+        if self.number is not None:
+            return RangeEnd.literal(self.number + steps)
+        sign = "+" if steps > 0 else "-"
+        return RangeEnd(f"{self.text} {sign} {abs(steps)}", self.names) if steps else self
+
+
+@dataclass(frozen=True)
 class IndexSet:
     """A declared set of integers or an enum. Sets are equal by name, never by length."""
 
     name: str
     """MiniZinc text: `NURSE`, or `1..rows` for a set without a name."""
-    low: str = field(default="", compare=False)
-    """MiniZinc text of the least member, such as `1`; empty unless declared as a range."""
-    high: str = field(default="", compare=False)
-    """MiniZinc text of the greatest member, such as `7 * n_weeks`; empty likewise."""
+    low: RangeEnd | None = field(default=None, compare=False)
+    """None unless it is declared as a range, like `high`."""
+    high: RangeEnd | None = field(default=None, compare=False)
     enum: str = field(default="", compare=False)
     """The enum that the members belong to: `name` itself for an enum, empty for integers."""
+
+    @property
+    def first(self) -> int | None:
+        """The least member, if the model spells it as a number. Likewise `last`."""
+        return self.low.number if self.low else None
+
+    @property
+    def last(self) -> int | None:
+        return self.high.number if self.high else None
+
+    @property
+    def sized_by(self) -> frozenset[str]:
+        """The names in its ends."""
+        return frozenset(name for end in (self.low, self.high) if end for name in end.names)
+
+    def grows_with(self, other: IndexSet) -> bool:
+        """Whether its upper end is the other's, or is worked out from the same names."""
+        if self.high is None or other.high is None:
+            return False
+        return self.high == other.high or frozenset() < other.high.names <= self.high.names
 
 
 class Kind(Enum):

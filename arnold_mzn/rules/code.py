@@ -121,8 +121,10 @@ class Printer:
         """The least (`low`) or greatest (`high`) member of an index's set."""
         if index.count is not None:
             return Code("1") if side == "low" else index.count.code(self)
-        text = index.set.low if side == "low" else index.set.high
-        return Code.quoted(text or f"{'min' if side == 'low' else 'max'}({index.set.name})")
+        end = index.set.low if side == "low" else index.set.high
+        return Code.quoted(
+            end.text if end else f"{'min' if side == 'low' else 'max'}({index.set.name})"
+        )
 
 
 def _waits(index: Index, conditions: Sequence[Node]) -> bool:

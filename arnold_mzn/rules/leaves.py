@@ -109,8 +109,8 @@ class Extreme(Node):
 
 def end_of(index: Index, side: str) -> Node:
     """An `Extreme`, or the number that the model spells it as, which arithmetic can fold."""
-    text = index.set.low if side == "low" else index.set.high
-    return Number(int(text)) if text.isdecimal() else Extreme(index, side)
+    number = index.set.first if side == "low" else index.set.last
+    return Extreme(index, side) if number is None else Number(number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +140,7 @@ class Read(Node):
     @property
     def limits(self) -> tuple[int, int] | None:
         domain = self.tensor.values
-        if self.is_boolean or (domain and (domain.low, domain.high) == ("0", "1")):
+        if self.is_boolean or (domain and (domain.first, domain.last) == (0, 1)):
             return 0, 1
         return None
 

@@ -179,3 +179,20 @@ def test_a_dated_roster_keeps_its_record_run_on_thin_evidence(learned):
     data = {"weekday": [day % 7 + 1 for day in range(21)]}
     rules = learned(model, [(data, [{"roster": roster} for roster in rosters])])
     assert any("(roster[p, e] in WORK) <= 4" in rule for rule in rules)
+
+
+def test_a_name_inside_another_name_changes_no_rule(learned, draw):
+    model = """int: n_items; int: SIZE; set of int: I = 1..n_items; set of int: K = 1..SIZE;
+        array[K] of int: w; array[I] of var 0..1: x;"""
+
+    def rules(name):
+        instances = [
+            (
+                {"n_items": 9, name: size, "w": [7] * size},
+                draw(lambda r: {"x": r.integers(2, size=9)}, lambda x, k=size: x.sum() <= k, 9),
+            )
+            for size in (3, 4, 5)
+        ]
+        return learned(model.replace("SIZE", name), instances)
+
+    assert {rule.replace("<= n", "<= k") for rule in rules("n")} == rules("k")

@@ -8,7 +8,7 @@ import pytest
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.dzn import format_assignment
 from arnold_mzn.model.reading import model_from_text
-from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.problem.tensors import Kind, RangeEnd
 from tests.arrays import problem_from_arrays
 
 
@@ -41,7 +41,8 @@ def test_axes_and_domains_are_named_by_their_declarations(load):
         None,
     ]
     ends = {one.name: (one.low, one.high) for one in problem.index_sets}
-    assert (ends["SAME"], ends["0..<n"]) == (("1", "n"), ("0", "n - 1"))
+    assert ends["SAME"] == (RangeEnd("1", number=1), RangeEnd("n", frozenset("n")))
+    assert ends["0..<n"] == (RangeEnd("0", number=0), RangeEnd("n - 1", frozenset("n")))
     assert problem.instances[0].shape(tensors["z"]) == (3, 2, 3)
     assert [tensor.name for tensor in problem.parameters if tensor.defined] == ["n", "m", "free"]
 

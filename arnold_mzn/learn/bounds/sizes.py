@@ -60,7 +60,7 @@ def is_foreign(bound: Node, measure: Node, examples: Examples) -> bool:
     """Whether a bound is made of the size of a set that the measure has nothing to do with.
     It is then more likely to fit by chance than to be meant."""
     names = {part.tensor.name for part in bound.parts if isinstance(part, Read)}
-    sizes = names & {index_set.high for index_set in examples.problem.index_sets}
+    sizes = names & {one.high.text for one in examples.problem.index_sets if one.high}
     sets = {index.set for part in measure.parts for index in part.bound_indices}
     sets |= {p.tensor.values for p in measure.parts if isinstance(p, Read) and p.tensor.values}
-    return bool(sizes) and not any(size in own.high for size in sizes for own in sets)
+    return bool(sizes) and not any(size in own.sized_by for size in sizes for own in sets)

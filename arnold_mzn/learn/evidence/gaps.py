@@ -36,7 +36,7 @@ def unused(problem: Problem, expressions: Sequence[str]) -> list[Tensor]:
         text = text[:start] + " " * (end - start) + text[end:]
     own = Counter(_WORDS.findall(text))
     elsewhere = [*expressions, *(item.expression for item in source.constraints)]
-    elsewhere += [f"{one.name} {one.low} {one.high}" for one in problem.index_sets]
+    elsewhere += [" ".join((one.name, *one.sized_by)) for one in problem.index_sets]
     spoken = set(_WORDS.findall("\n".join(elsewhere)))
     return [
         t for t in problem.tensors if own[t.name] < 2 and t.name not in spoken and not t.defined

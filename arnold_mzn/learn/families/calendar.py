@@ -45,8 +45,8 @@ def _weeks(terms: Terms, index: Index) -> Split | None:
     for declared in terms.examples.problem.index_sets:
         counts = [size * _WEEK for size in terms.examples.sizes(Index(declared))]
         # Equal lengths may be chance, unless they vary together or the model ties them.
-        is_tied = len(set(sizes)) > 1 or (declared.high and declared.high in index.set.high)
-        if declared.low == "1" and counts == sizes and is_tied:
+        is_tied = len(set(sizes)) > 1 or index.set.grows_with(declared)
+        if declared.first == 1 and counts == sizes and is_tied:
             return Split(index, Number(_WEEK), Index(declared))
     return Split.of(index, Number(_WEEK), "week")
 

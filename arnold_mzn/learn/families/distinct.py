@@ -75,5 +75,5 @@ def _shifts(terms: Terms, node: Node) -> Iterator[Listing]:
         gaps = Where(minus(at(node, (index, other)), node), Compare(index, "<", other))
         yield gaps, (index, other)
         yield minus(following, node), (index,)
-        if index.set.low == "1":
+        if index.set.first == 1:
             yield minus(shifted(node, index, other), node), (index,)

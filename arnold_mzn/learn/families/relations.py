@@ -124,7 +124,7 @@ def _triples(terms: Terms, read: Read) -> Iterator[Proposal]:
         read in label.parts for label in terms.vocabulary.labels
     )
     for index in terms.vocabulary.axes(read) if is_colouring else ():
-        if index.set.low != "1":
+        if index.set.first != 1:
             continue
         step = index.beside(read.indices)
         twice = linear([(2, step)])

@@ -7,7 +7,6 @@ A row stands for `sum of its terms <= 0`. The number `-t` is term `t` with a min
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -92,8 +91,7 @@ def language_of(problem: Problem, factors: int) -> Language:
 def _size_names(problem: Problem) -> set[str]:
     """The names by which the axes of the tensors are declared."""
     axes = (axis for tensor in problem.tensors for axis in tensor.axes)
-    text = " ".join(f"{axis.name} {axis.low} {axis.high}" for axis in axes)
-    return set(re.findall(r"'[^']*'|\w+", text))
+    return {name for axis in axes for name in (axis.name, *axis.sized_by)}
 
 
 def _indices(reads: Sequence[Read], factors: Sequence[int]) -> tuple[Index, ...]:

@@ -99,7 +99,7 @@ class PeakUse(Node):
         generators, inner = printer.generators(self.tasks)
         arrays = [f"[{column.code(inner).text} | {generators}]" for column in columns]
         # The arrays must share an index set, and a comprehension counts from 1.
-        if len(self.tasks) == 1 and self.tasks[0].set.low == "1":
+        if len(self.tasks) == 1 and self.tasks[0].set.first == 1:
             for position, column in enumerate(columns):
                 if isinstance(column, Read) and column.subscripts == self.tasks:
                     arrays[position] = column.tensor.name

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from arnold_mzn.problem.tensors import IndexSet
+from arnold_mzn.problem.tensors import IndexSet, RangeEnd
 from arnold_mzn.rules.arithmetic import Quotient, linear, minus, product
 from arnold_mzn.rules.leaves import ONE, ZERO, Extreme, Number
 from arnold_mzn.rules.node import Index, Node
@@ -23,16 +23,16 @@ class Split:
     @classmethod
     def of(cls, axis: Index, width: Node, noun: str, copy: int = 0) -> Split:
         """For a model that declares no set of the blocks."""
-        blocks = IndexSet(f"{noun} of {axis.set.name}", "1")
+        blocks = IndexSet(f"{noun} of {axis.set.name}", RangeEnd.literal(1))
         return cls(axis, width, Index(blocks, copy, Quotient(Extreme(axis, "size"), width)))
 
     def inside(self, copy: int = 0) -> Index:
         """Counts the positions of a block from 1."""
-        return Index(IndexSet("place in it", "1"), copy, self.width)
+        return Index(IndexSet("place in it", RangeEnd.literal(1)), copy, self.width)
 
     def position(self, place: Node) -> Node:
-        low = self.axis.set.low
-        start = ZERO if low == "1" or self.axis.set.enum else minus(Extreme(self.axis, "low"), ONE)
+        is_from_one = self.axis.set.first == 1 or self.axis.set.enum
+        start = ZERO if is_from_one else minus(Extreme(self.axis, "low"), ONE)
         if isinstance(self.width, Number) and isinstance(place, Number):
             back = Number(self.width.value - place.value)
             return linear(((self.width.value, self.block), (-1, back), (1, start)))

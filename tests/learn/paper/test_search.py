@@ -14,7 +14,7 @@ from arnold_mzn.learn.paper import language, refinement, search, testing
 from arnold_mzn.learn.paper.search import Strategy, search_paper
 from arnold_mzn.problem.instances import Extent, Instance, Origin, Problem
 from arnold_mzn.problem.source import ModelSource
-from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
+from arnold_mzn.problem.tensors import IndexSet, Kind, RangeEnd, Tensor
 from arnold_mzn.rules.arithmetic import linear, product, terms_of
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
@@ -199,7 +199,7 @@ def test_sets_of_one_length_are_not_confused():
 
 
 def test_a_size_is_a_bound_but_no_factor():
-    items = IndexSet("ITEM", "1", "n")
+    items = IndexSet("ITEM", RangeEnd.literal(1), RangeEnd("n", frozenset("n")))
     tensors = [Tensor("n", False, Kind.INT), Tensor("x", True, Kind.INT, (items,))]
     problem = problem_of(tensors, ({items: 2}, {"n": 2, "x": [[1, 1], [2, 0]]}))
     said = texts(search_paper(problem, 1, 2))
