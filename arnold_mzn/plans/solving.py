@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,7 +21,7 @@ from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Origin, Problem
 from arnold_mzn.problem.source import SolveItem
 from arnold_mzn.solvers.portfolio import Search, Settings
-from arnold_mzn.solvers.task import Found, Layout, Task
+from arnold_mzn.solvers.task import Found, Layout, Standing, Task
 from arnold_mzn.syntax.names import quote_name
 
 _REPAIR_EFFORT = 8.0
@@ -69,6 +70,9 @@ class Result:
     plans: tuple[Plan, ...]
     solver: str
     conflict: Conflict | None = None
+    bound: int | float | None = None
+    """No plan has a better objective than this, if the solver can tell."""
+    was_stopped: bool = False
 
 
 def solve(
@@ -79,12 +83,22 @@ def solve(
     *,
     tell: Callable[[str], None] = lambda notice: None,
     on_plan: Callable[[Plan], None] = lambda plan: None,
+    on_better: Callable[[Standing], None] = lambda standing: None,
+    stop: threading.Event | None = None,
 ) -> Result:
-    """Solve one instance. `tell` hears notices, and `on_plan` each plan once it is final."""
+    """Solve one instance. `tell` hears notices, and `on_plan` each plan once it is final.
+
+    `on_better` hears each improvement. Setting `stop` ends the search with the best so far.
+    """
     request = request or Request()
     if request.diverse and request.count is None:
         raise ArnoldError("diverse solutions need a count: use -n, not -a")
-    return _Solving(model, problem, instance, request, tell).run(on_plan)
+    deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
+    settings = Settings(
+        request.solver, request.seed, request.threads, deadline, tell, on_better, stop
+    )
+    result = _Solving(model, problem, instance, request, settings).run(on_plan)
+    return replace(result, was_stopped=bool(stop and stop.is_set()))
 
 
 class _Solving:
@@ -94,15 +108,14 @@ class _Solving:
         problem: Problem,
         instance: Instance,
         request: Request,
-        tell: Callable[[str], None],
+        settings: Settings,
     ) -> None:
         self._model, self._request = model, request
         self._layout = layout = Layout(instance, problem.variables)
         start = request.fix or request.near
         self._namer = Namer(problem, instance, start.labels if start else {})
-        deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
-        self._settings = Settings(request.solver, request.seed, request.threads, deadline, tell)
-        self._effort = _REPAIR_EFFORT if deadline is None else None
+        self._settings = settings
+        self._effort = _REPAIR_EFFORT if settings.deadline is None else None
         names = {tensor.name for tensor in layout.slices if not tensor.defined}
         self._avoid = [layout.pack(one) for one in request.exclude if names <= one.keys()]
         self._avoid_parts = [Partial(one) for one in request.exclude if not names <= one.keys()]

@@ -45,6 +45,7 @@ class Gecode:
     patience: float | None = None
     """Seconds to wait for each new solution. With it, a search by restarts also gets only so many
     nodes, which usually ends it sooner, and at the same point on every machine."""
+    stop: threading.Event | None = None
 
     def run(
         self,
@@ -86,6 +87,7 @@ class Gecode:
                 raise SolverError(f"{solver.name} cannot solve this model: {detail}") from None
         is_unfinished = end is End.STOPPED and (task.objective or found < (count or 1))
         has_time = deadline is None or time.monotonic() < deadline
+        has_time &= not (self.stop and self.stop.is_set())
         yield End.STALLED if ration and is_unfinished and has_time else end
 
     def _options(
@@ -106,6 +108,16 @@ class Gecode:
             options["time_limit"] = timedelta(seconds=max(deadline - time.monotonic(), 0.002))
         return options
 
+    def _next(self, run: _Run, wait: float | None) -> Any:
+        until = time.monotonic() + (np.inf if wait is None else wait)
+        while not (self.stop and self.stop.is_set()):
+            try:
+                return run.results.get(timeout=0.1)
+            except queue.Empty:
+                if time.monotonic() > until:
+                    raise
+        return None
+
     def _watch(
         self, task: Task, run: _Run, deadline: float | None
     ) -> Generator[Found, None, tuple[End, int]]:
@@ -115,7 +127,7 @@ class Gecode:
                 left = None if deadline is None else max(deadline + _GRACE - time.monotonic(), 0)
                 wait = min((t for t in (self.patience, left) if t is not None), default=None)
                 try:
-                    result = run.results.get(timeout=wait)
+                    result = self._next(run, wait)
                 except queue.Empty:
                     end = End.STOPPED if wait == left else End.STALLED
                     break

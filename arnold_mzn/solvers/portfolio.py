@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from contextlib import closing
@@ -15,7 +16,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.solvers.minizinc_backend import Gecode, SolverError
-from arnold_mzn.solvers.task import End, Found, Task
+from arnold_mzn.solvers.task import End, Found, Standing, Task
 
 if TYPE_CHECKING:
     from arnold_mzn.solvers.cpsat_backend import CpSat
@@ -36,6 +37,8 @@ class Settings:
     deadline: float | None = None
     """On the `time.monotonic` clock."""
     tell: Callable[[str], None] = lambda notice: None
+    on_better: Callable[[Standing], None] = lambda standing: None
+    stop: threading.Event | None = None
 
 
 class Search:
@@ -57,7 +60,7 @@ class Search:
         left = np.inf if settings.deadline is None else settings.deadline - time.monotonic()
         patience = None if settings.solver else min(PATIENCE, max(left / 3, _LEAST_PATIENCE))
         self._gecode = Gecode(
-            settings.solver or "gecode", settings.seed, settings.threads, patience
+            settings.solver or "gecode", settings.seed, settings.threads, patience, settings.stop
         )
         self.solver = self._gecode.solver.lower()
         if self.solver == CP_SAT and not self._cp_sat.exact:
@@ -102,6 +105,7 @@ class Search:
                     end = event
                 elif found is None or self.task.cost(event) < self.task.cost(found):
                     found = event
+                    self._settings.on_better(Standing(found.objective or 0))
         if end is End.STALLED:
             other, end = self._cp_sat.best(
                 self.avoid, gap=gap, start=found, effort=effort, deadline=deadline
@@ -234,4 +238,6 @@ class Search:
         return found.vector[self.task.layout.decisions].tobytes(), *found.shown.values()
 
     def _is_late(self) -> bool:
+        if self._settings.stop and self._settings.stop.is_set():
+            return True
         return self._settings.deadline is not None and time.monotonic() > self._settings.deadline

@@ -116,6 +116,16 @@ class Found:
     """What the model's output item prints, if that was asked for and it has one."""
 
 
+@dataclass(frozen=True)
+class Standing:
+    """How far an optimisation has come."""
+
+    objective: int | float
+    """That of the best solution so far."""
+    bound: int | float | None = None
+    """No solution is better than this. Not every solver can tell."""
+
+
 class End(Enum):
     """How a run ended."""
 
