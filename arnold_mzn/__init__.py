@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from arnold_mzn.api.completion import Completion
-    from arnold_mzn.api.jobs import ask, check, complete, solve
+    from arnold_mzn.api.functions import ask, check, complete, solve
     from arnold_mzn.api.values import (
         Answer,
         Instance,
@@ -23,7 +23,7 @@ else:
 
     def __getattr__(name: str) -> object:
         """A name loads when it is first used, so that the command starts without numpy."""
-        for module in ("errors", "api.values", "api.completion", "api.jobs"):
+        for module in ("errors", "api.values", "api.completion", "api.functions"):
             if name in __all__ and name in vars(
                 home := importlib.import_module(f".{module}", __name__)
             ):

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arnold_mzn.api.completing import finish
+from arnold_mzn.jobs.learning import complete_problem
 from arnold_mzn.learn.asking.guidance import merged
 from arnold_mzn.learn.pipeline import Settings
 from arnold_mzn.loading.load import load_like, load_problem
@@ -55,7 +55,7 @@ def split(problem: Problem, size: int, seed: int) -> tuple[Problem, list[Instanc
 
 def run(problem: Problem, unseen: list[Instance], size: int, seed: int) -> tuple[float, ...]:
     train, test = split(problem, size, seed)
-    finished = finish(train, Settings(seed=seed))
+    finished = complete_problem(train, Settings(seed=seed))
     accepted = []
     for scope in map(Scope.of_examples, (*test, *unseen)):
         refused = [rule.refuses(scope) for rule in finished.outcome.rules]

@@ -6,19 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from arnold_mzn.api.completing import Finished
-from arnold_mzn.api.outputs import require_writable
 from arnold_mzn.api.values import PathLike, Rule
 from arnold_mzn.emit.summary import summary_lines
-from arnold_mzn.formats.atomic import write_whole
-from arnold_mzn.model.reading import Model, model_from_text
+from arnold_mzn.jobs.learning import LearnResult
+from arnold_mzn.jobs.sources import ModelFile
 
 
 class Completion:
     """A completed model. `complete` and `ask` make one; `solve` and `check` take it as a model."""
 
-    def __init__(self, _finished: Finished, _inputs: Sequence[Path]) -> None:
-        self._finished, self._inputs = _finished, _inputs
+    def __init__(self, _result: LearnResult) -> None:
+        self._result = _result
 
     def __repr__(self) -> str:
         return f"<Completion with the rules {[rule.name for rule in self.rules]}>"
@@ -26,37 +24,34 @@ class Completion:
     @property
     def text(self) -> str:
         """The model, with the learned block in it."""
-        return self._finished.text()
+        return self._result.text()
 
     @property
     def rules(self) -> tuple[Rule, ...]:
         return tuple(
             Rule(name=rule.name, sentence=rule.sentence, constraint=rule.constraint)
-            for rule in self._finished.evidence.rules
+            for rule in self._result.evidence.rules
         )
 
     @property
     def evidence(self) -> dict[str, Any]:
         """What `learn --json` prints. Some of it is worked out when it is first asked for."""
-        return self._finished.details.as_json()
+        return self._result.details.as_json()
 
     @property
     def summary(self) -> str:
         """What `learn` says at the end, warnings included."""
-        return "\n".join((*self._finished.problem.notices, *summary_lines(self._finished.evidence)))
+        return "\n".join((*self._result.problem.notices, *summary_lines(self._result.evidence)))
 
     def save(self, path: PathLike) -> None:
         """Write the model. It may replace the partial model, but no other file that was read."""
-        require_writable(Path(path), self._inputs)
-        write_whole(Path(path), self._finished.text(Path(path)))
+        self._result.save(Path(path))
 
     def save_report(self, path: PathLike) -> None:
         """Write the page of `learn --report`."""
-        require_writable(Path(path), [*self._inputs, self._finished.problem.source.path])
-        write_whole(Path(path), self._finished.report())
+        self._result.save_report(Path(path))
 
 
-def model_of(completion: Completion, folders: Sequence[Path], *, keep_block: bool) -> Model:
-    source = completion._finished.problem.source
-    folders = (*source.include_folders[1:], *folders)
-    return model_from_text(completion.text, source.path, folders, keep_block=keep_block)
+def model_of(completion: Completion, folders: Sequence[Path]) -> ModelFile:
+    source = completion._result.problem.source
+    return ModelFile(source.path, (*source.include_folders[1:], *folders), completion.text)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,10 @@ import numpy as np
 
 from arnold_mzn.api.values import Instance, PathLike
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.loading.assemble import assemble, evaluated, instance_of
+from arnold_mzn.jobs.sources import FileSources, MemorySources, Sources
 from arnold_mzn.loading.cases import Case
-from arnold_mzn.loading.load import load_like, load_problem, scope_of
 from arnold_mzn.model.given import Assignments, Plain, Solution
-from arnold_mzn.model.outline import bare, members_of
+from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.values.stops import suggestion
 from arnold_mzn.problem import instances
@@ -40,33 +38,10 @@ def listed(sources: Source | Sequence[Source]) -> Sequence[Source]:
     return [sources] if isinstance(sources, str | os.PathLike | Instance) else sources
 
 
-def problem_of(
-    model: Model, sources: Sequence[Source], *, need_examples: bool
-) -> instances.Problem:
+def sources_of(sources: Sequence[Source], role: str = "instance") -> Sources:
     if (paths := as_paths(sources)) is not None:
-        return load_problem(model, paths, need_examples=need_examples)
-    cases = cases_of(model, sources, "instance")
-    if need_examples and not (cases := [case for case in cases if case.solutions]):
-        raise ArnoldError("no solutions were given")
-    return assemble(model, cases, need_examples=need_examples)
-
-
-def plans_of(
-    model: Model, problem: instances.Problem, sources: Sequence[Source], role: str
-) -> tuple[instances.Instance, ...]:
-    """Further solutions. Those without data are for the problem's only instance."""
-    if (paths := as_paths(sources)) is not None:
-        return load_like(model, problem, paths) if paths else ()
-    found = []
-    for case in cases_of(model, sources, role):
-        if not case.data and len(problem.instances) == 1:
-            case = replace(case, data=scope_of(model, problem.instances[0]).data)
-        done = evaluated(model, case)
-        members = members_of(done.scope, list(problem.instances[0].extents))
-        instance = instance_of(done, problem.tensors, members)
-        twins = (one for one in problem.instances if one.data == instance.data)
-        found += [replace(instance, name=next(twins, instance).name)] if case.solutions else []
-    return tuple(found)
+        return FileSources(paths)
+    return MemorySources(lambda model, _: cases_of(model, sources, role))
 
 
 def cases_of(model: Model, sources: Sequence[Source], role: str) -> list[Case]:

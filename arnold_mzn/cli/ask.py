@@ -9,12 +9,11 @@ from typing import Any
 
 import click
 
-from arnold_mzn.api.interview import Interview
-from arnold_mzn.api.outputs import require_writable
 from arnold_mzn.cli import options
-from arnold_mzn.cli.learn import learning_options, read_inputs, write_model
+from arnold_mzn.cli.learn import learn_request, learning_options, print_result
 from arnold_mzn.cli.progress import progress
 from arnold_mzn.emit.summary import counted
+from arnold_mzn.jobs.asking import Interview
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.facts import Sheet
@@ -46,34 +45,26 @@ def command(**given: Any) -> None:
     Each shows a plan close to one of the examples in PATH. Answers are saved at once beside MODEL,
     in NAME.answers.toml, and `learn` honours them. The model goes to standard output or to -o.
     """
-    inputs = read_inputs(given)
-    require_writable(inputs.answers_file, [])
-    settings = Settings(tolerance=given["tolerance"], seed=given["seed"])
-    with progress(verbose=False):
-        interview = Interview(
-            inputs.model,
-            inputs.problem,
-            settings,
-            inputs.non_solutions,
-            inputs.answers,
-            inputs.answers_file,
-        )
+    request = learn_request(given, Settings(tolerance=given["tolerance"], seed=given["seed"]))
+    with progress() as control:
+        interview = Interview(request, control)
+    before = interview.answers
     try:
-        if _question(interview, inputs.problem, given["questions"]):
+        if _question(interview, interview.problem, given["questions"]):
             _review(interview)
     finally:
-        if interview.answers != inputs.answers:
+        if interview.answers != before:
             saved = counted(len(interview.answers), "answer")
-            options.tell(["", f"{inputs.answers_file} now holds {saved}."])
-    with progress(verbose=False):
-        finished = interview.finish()
-    write_model(finished, given["output"])
+            options.tell(["", f"{request.answers_file} now holds {saved}."])
+    with progress() as interview.control:
+        result = interview.finish()
+    print_result(result, is_saved=bool(request.output))
 
 
 def _question(interview: Interview, problem: Problem, most: int) -> bool:
     """False if the user quit."""
     for number in range(1, most + 1):
-        with progress(verbose=False):
+        with progress() as interview.control:
             probe = interview.question()
         if probe is None:
             options.tell(["", "No doubt is left that a question could settle."])

@@ -5,26 +5,17 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import click
 
-from arnold_mzn.api.completing import Finished, finish
-from arnold_mzn.api.guiding import guidance_of
-from arnold_mzn.api.outputs import files_read, require_writable
 from arnold_mzn.cli import options
 from arnold_mzn.cli.progress import progress
-from arnold_mzn.emit.summary import counted, summary_lines
-from arnold_mzn.formats.atomic import write_whole
-from arnold_mzn.learn.clock import Clock
+from arnold_mzn.emit.summary import summary_lines
+from arnold_mzn.jobs.learning import LearnRequest, LearnResult, learn
+from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.learn.pipeline import Settings
-from arnold_mzn.loading.answers import Answers, answers_path, read_answers
-from arnold_mzn.loading.load import load_like, load_problem
-from arnold_mzn.model.reading import Model, read_model
-from arnold_mzn.problem.instances import Instance, Problem
-from arnold_mzn.solvers.process import executable
+from arnold_mzn.loading.answers import answers_path
 from arnold_mzn.syntax.text import readable
 
 _SHARED = (
@@ -60,36 +51,16 @@ def learning_options(function: Callable[..., None]) -> Callable[..., None]:
     return function
 
 
-@dataclass(frozen=True, eq=False)
-class Inputs:
-    model: Model
-    problem: Problem
-    non_solutions: tuple[Instance, ...]
-    answers: Answers
-    answers_file: Path
-    files: list[Path]
-    """What no result may overwrite."""
-
-
-def read_inputs(given: dict[str, Any]) -> Inputs:
-    """Also refuses an output file that cannot be written, and a machine without MiniZinc."""
-    executable()
-    model = read_model(given["model_path"], given["include_folders"], keep_block=False)
-    problem = load_problem(
-        model, given["paths"], defines=given["defines"], instance_by=given["instance_by"]
+def learn_request(given: dict[str, Any], settings: Settings) -> LearnRequest:
+    return LearnRequest(
+        ModelFile(given["model_path"], given["include_folders"]),
+        FileSources(given["paths"], given["defines"], given["instance_by"]),
+        settings,
+        FileSources(given["non_solutions"]),
+        answers_path(given["model_path"]),
+        given["output"],
+        given.get("report"),
     )
-    bad = load_like(model, problem, given["non_solutions"]) if given["non_solutions"] else ()
-    answers_file = answers_path(given["model_path"])
-    files = [*files_read(model, problem, bad), answers_file]
-    for path in given["non_solutions"]:
-        files += path.rglob("*.dzn") if path.is_dir() else [path]
-    if given["output"]:
-        require_writable(given["output"], files)
-    answers = read_answers(answers_file)
-    options.tell(problem.notices)
-    if answers:
-        options.tell([f"Using {counted(len(answers), 'answer')} from {answers_file}."])
-    return Inputs(model, problem, bad, answers, answers_file, files)
 
 
 @click.command()
@@ -126,8 +97,7 @@ def command(**given: Any) -> None:
     A PATH is a file or folder of data and solutions. The model goes to standard output or to -o,
     and a summary of the evidence to standard error.
     """
-    output, report = given["output"], given["report"]
-    if given["as_json"] and not output:
+    if given["as_json"] and not given["output"]:
         raise click.UsageError("--json takes standard output, so give -o for the model")
     settings = Settings(
         **{
@@ -136,43 +106,26 @@ def command(**given: Any) -> None:
         threads=given["threads"] or os.cpu_count() or 1,
         seconds=given["time_limit"] and given["time_limit"] / 1000,
     )
-    reading = Clock(settings.seconds)
-    with reading.phase("read"):
-        inputs = read_inputs(given)
-        if report:
-            require_writable(report, [*inputs.files, given["model_path"], *filter(None, [output])])
-        guidance, warnings = guidance_of(
-            inputs.model, inputs.problem, inputs.non_solutions, inputs.answers, inputs.answers_file
-        )
-    with progress(given["verbose"]) as tell:
-        clock = Clock(None, tell)
-        clock.deadline, clock.seconds = reading.deadline, reading.seconds
-        finished = finish(
-            inputs.problem, replace(settings, progress=tell), guidance, clock, warnings
-        )
-        page = finished.report() if report else ""
-        details = finished.details.as_json() if given["as_json"] else None
-    write_model(finished, output)
-    if report:
-        write_whole(report, page)
+    with progress(given["verbose"]) as control:
+        result = learn(learn_request(given, settings), control)
+        details = result.details.as_json() if given["as_json"] else None
+    print_result(result, is_saved=bool(given["output"]))
     if details:
         click.echo(json.dumps(details, indent=2))
     if given["statistics"]:
-        click.echo("\n".join(_statistics(finished)), err=given["as_json"])
+        click.echo("\n".join(_statistics(result)), err=given["as_json"])
 
 
-def write_model(finished: Finished, output: Path | None) -> None:
-    """To the file or to standard output, and then its summary."""
-    if output:
-        write_whole(output, finished.text(output))
-    else:
-        text = finished.text()
+def print_result(result: LearnResult, *, is_saved: bool) -> None:
+    """The model, unless it went to a file, and then its summary."""
+    if not is_saved:
+        text = result.text()
         click.echo(text.encode("utf-8", "surrogateescape"), nl=not text.endswith("\n"))
-    options.tell(map(readable, summary_lines(finished.evidence)))
+    options.tell(map(readable, summary_lines(result.evidence)))
 
 
-def _statistics(finished: Finished) -> Iterator[str]:
-    outcome = finished.outcome
+def _statistics(result: LearnResult) -> Iterator[str]:
+    outcome = result.outcome
     for phase, seconds in outcome.clock.seconds.items():
         yield f"%%%mzn-stat: {phase}Time={seconds:.6f}"
     yield f"%%%mzn-stat: candidatesTried={outcome.found.tried}"

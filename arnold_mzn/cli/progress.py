@@ -4,23 +4,41 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import click
 
+from arnold_mzn.jobs.control import Control
+
+
+def quiet() -> Control:
+    """Notices only."""
+    return Control(on_notice=lambda notice: click.echo(notice, err=True))
+
 
 @contextmanager
-def progress(verbose: bool) -> Iterator[Callable[[str], None] | None]:
-    """A line for each step if `verbose`, else a spinner on a terminal, else nothing."""
+def progress(verbose: bool = False) -> Iterator[Control]:
+    """A line for each step if `verbose`, else a spinner on a terminal, else only notices."""
+    control = quiet()
     if verbose:
-        start = time.monotonic()
-        yield lambda step: click.echo(f"[{time.monotonic() - start:6.2f} s] {step}", err=True)
+        yield replace(
+            control,
+            on_step=lambda step: click.echo(
+                f"[{time.monotonic() - control.started:6.2f} s] {step}", err=True
+            ),
+        )
     elif sys.stderr.isatty():
         from rich.console import Console
         from rich.text import Text
 
-        with Console(stderr=True).status("Learning") as status:
-            yield lambda step: status.update(Text(step))
+        console = Console(stderr=True)
+        with console.status("Working") as status:
+            yield replace(
+                control,
+                on_step=lambda step: status.update(Text(step)),
+                on_notice=lambda notice: console.print(Text(notice), soft_wrap=True),
+            )
     else:
-        yield None
+        yield control

@@ -19,7 +19,7 @@ def no_learning(monkeypatch):
     def fail(*arguments):
         raise AssertionError("the work began")
 
-    monkeypatch.setattr("arnold_mzn.cli.learn.finish", fail)
+    monkeypatch.setattr("arnold_mzn.jobs.learning.complete_problem", fail)
 
 
 def test_prints_the_model_then_statistics_and_a_summary(run, basket):

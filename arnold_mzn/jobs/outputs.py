@@ -1,34 +1,45 @@
-"""Finding out before the work whether a result can be written."""
+"""The one guard for every file that a job writes. It is asked before the work starts."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.model.reading import Model
-from arnold_mzn.problem.instances import Instance, Problem
+
+if TYPE_CHECKING:
+    from arnold_mzn.model.reading import Model
+
+_MAPPING_FILE = "sheets.toml"
 
 
-def files_read(model: Model, problem: Problem, others: Iterable[Instance] = ()) -> list[Path]:
-    """Data, solutions and included files: all but the model itself."""
-    included = (Path(document.file) for document in model.documents[1:])
-    plans = {origin.place.file: None for instance in others for origin in instance.origins}
-    return [*problem.files, *included, *map(Path, plans)]
+def included_files(model: Model) -> list[Path]:
+    return [Path(document.file) for document in model.documents[1:]]
+
+
+def files_in(paths: Iterable[Path]) -> list[Path]:
+    """A folder stands for all the files below it."""
+    return [file for path in paths for file in (path.rglob("*") if path.is_dir() else [path])]
 
 
 def require_writable(path: Path, inputs: Iterable[Path]) -> None:
+    """Never over an input, `sheets.toml` or a write-protected file."""
     place = Place(str(path))
     try:
         if any(_is_same(path, other) for other in inputs):
             raise ArnoldError("this is one of the input files; write to another", place)
+        if _MAPPING_FILE in (path.name.casefold(), path.resolve().name.casefold()):
+            raise ArnoldError("this file says how the sheets are read; write to another", place)
         if path.is_dir():
             raise ArnoldError("cannot write: this is a folder", place)
         folder = path.resolve().parent
         is_device = path.exists() and not path.is_file()
         if not is_device and not folder.is_dir():
             raise ArnoldError("cannot write: its folder does not exist", place)
+        if path.is_file() and not path.stat().st_mode & 0o222:  # root may write to it all the same
+            raise ArnoldError("cannot write: this file is write-protected", place)
         is_locked = path.exists() and not os.access(path, os.W_OK)
         if is_locked or not (is_device or os.access(folder, os.W_OK | os.X_OK)):
             raise ArnoldError("cannot write: Permission denied", place)

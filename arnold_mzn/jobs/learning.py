@@ -1,11 +1,11 @@
-"""Learning, checking and writing, in the order that both the command and the library need."""
+"""`learn`: read the history, learn its rules, have MiniZinc check the model, and write it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,6 +13,11 @@ from typing import Any, TypeVar
 from arnold_mzn.emit.block import block_text
 from arnold_mzn.emit.model import with_block
 from arnold_mzn.emit.summary import warnings_of
+from arnold_mzn.formats.atomic import write_whole
+from arnold_mzn.jobs.control import Control
+from arnold_mzn.jobs.history import History, guidance_of, read_history
+from arnold_mzn.jobs.outputs import require_writable
+from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.facts import Evidence
@@ -26,8 +31,21 @@ from arnold_mzn.solvers.premises import broken_constraints
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class LearnRequest:
+    model: ModelFile
+    examples: Sources
+    settings: Settings = field(default_factory=Settings)
+    non_solutions: Sources = NO_SOURCES
+    answers_file: Path | None = None
+    """It need not exist yet."""
+    output: Path | None = None
+    """For the completed model. It may be the partial one."""
+    report: Path | None = None
+
+
 @dataclass(frozen=True, eq=False)
-class Finished:
+class LearnResult:
     problem: Problem
     settings: Settings
     outcome: Outcome
@@ -35,6 +53,16 @@ class Finished:
     evidence: Evidence
     """Without what takes long to find."""
     gatherer: Gatherer
+    kept_files: Sequence[Path] = ()
+    """What `save` may not overwrite."""
+
+    def save(self, path: Path) -> None:
+        require_writable(path, self.kept_files)
+        write_whole(path, self.text(path))
+
+    def save_report(self, path: Path) -> None:
+        require_writable(path, [*self.kept_files, self.problem.source.path])
+        write_whole(path, self.report())
 
     def text(self, destination: Path | None = None) -> str:
         source = self.problem.source
@@ -55,13 +83,58 @@ class Finished:
             return report_page(details, exhibits)
 
 
-def finish(
+class ControlledClock(Clock):
+    """Wherever the learner looks at the time, it can be cancelled."""
+
+    def __init__(self, control: Control, seconds: float | None = None) -> None:
+        super().__init__(None, control.step)
+        self.deadline, self._control = control.deadline(seconds), control
+
+    def is_up(self) -> bool:
+        self._control.raise_if_stopped()
+        return super().is_up()
+
+
+def learn(request: LearnRequest, control: Control | None = None) -> LearnResult:
+    control = control or Control()
+    clock = ControlledClock(control, request.settings.seconds)
+    with clock.phase("read"):
+        history = prepare(request, control)
+    return conclude(request, history, clock)
+
+
+def prepare(request: LearnRequest, control: Control) -> History:
+    """Read the inputs, and refuse an output that cannot be written."""
+    history = read_history(
+        request.model, request.examples, request.non_solutions, request.answers_file, control
+    )
+    if request.output:
+        require_writable(request.output, history.kept_files)
+    if request.report:
+        models = filter(None, [request.model.path, request.output])
+        require_writable(request.report, [*history.kept_files, *models])
+    return history
+
+
+def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResult:
+    """Learn, and write the outputs. The model comes first, so a failed report cannot lose it."""
+    guidance, warnings = guidance_of(history)
+    result = complete_problem(history.problem, request.settings, guidance, clock, warnings)
+    result = replace(result, kept_files=history.kept_files)
+    if request.output:
+        result.save(request.output)
+    if request.report:
+        result.save_report(request.report)
+    return result
+
+
+def complete_problem(
     problem: Problem,
     settings: Settings,
     guidance: Guidance | None = None,
     clock: Clock | None = None,
     warnings: Sequence[str] = (),
-) -> Finished:
+) -> LearnResult:
     """Raises ArnoldError unless MiniZinc compiles the result."""
     source, guidance = problem.source, guidance or Guidance()
     with _beside(settings.threads) as start:
@@ -81,7 +154,7 @@ def finish(
             compiled()
             warnings = (*warnings, *contradictions(), *outcome.notices, *warnings_of(evidence))
     evidence = replace(evidence, warnings=tuple(warnings))
-    return Finished(problem, settings, outcome, block, evidence, gatherer)
+    return LearnResult(problem, settings, outcome, block, evidence, gatherer)
 
 
 @contextmanager

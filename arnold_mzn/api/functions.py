@@ -10,19 +10,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from arnold_mzn.api.completing import finish
 from arnold_mzn.api.completion import Completion, model_of
-from arnold_mzn.api.guiding import guidance_of
-from arnold_mzn.api.interview import Interview
-from arnold_mzn.api.outputs import files_read, require_writable
 from arnold_mzn.api.sources import (
     Source,
     as_paths,
     cases_of,
     listed,
-    plans_of,
-    problem_of,
     python_values,
+    sources_of,
 )
 from arnold_mzn.api.values import (
     Answer,
@@ -34,10 +29,12 @@ from arnold_mzn.api.values import (
     Verdict,
 )
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.jobs.asking import Interview
+from arnold_mzn.jobs.learning import LearnRequest, learn
+from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.pipeline import Settings
-from arnold_mzn.loading.answers import Answers, answers_path, read_answers
-from arnold_mzn.model.reading import Model, model_from_text, read_model
+from arnold_mzn.loading.answers import answers_path
 from arnold_mzn.plans import checking, solving
 from arnold_mzn.plans.messages import failure_lines
 from arnold_mzn.plans.writing import Writer
@@ -71,16 +68,16 @@ def complete(
     _require_positive(terms=terms, factors=factors, threads=threads, time_limit=time_limit)
     threads = threads or os.cpu_count() or 1
     settings = Settings(language, keep, terms, factors, tolerance, _seed(seed), threads, time_limit)
-    read = _read(model, include_folders, keep_block=False)
-    problem = problem_of(read, examples, need_examples=True)
-    bad = plans_of(read, problem, listed(non_solutions), "non-solutions")
-    file = _answers_file(model, answers)
     if answers is not None and not Path(answers).is_file():
         raise ArnoldError(f"there is no answers file {answers}")
-    given = read_answers(file) if file else Answers()
-    guidance, warnings = guidance_of(read, problem, bad, given, file)
-    inputs = [*files_read(read, problem, bad), *filter(None, [file])]
-    return Completion(finish(problem, settings, guidance, warnings=warnings), inputs)
+    request = LearnRequest(
+        _model_file(model, include_folders),
+        sources_of(examples),
+        settings,
+        sources_of(listed(non_solutions), "non-solutions"),
+        _answers_file(model, answers),
+    )
+    return Completion(learn(request))
 
 
 def ask(
@@ -100,20 +97,19 @@ def ask(
     Each answer is saved at once in `answers`: by default the file beside the model, if that is
     given as a path, and otherwise none.
     """
-    settings = Settings(tolerance=tolerance, seed=_seed(seed))
-    read = _read(model, include_folders, keep_block=False)
-    problem = problem_of(read, examples, need_examples=True)
-    bad = plans_of(read, problem, listed(non_solutions), "non-solutions")
-    file, inputs = _answers_file(model, answers), files_read(read, problem, bad)
-    if file:
-        require_writable(file, [*inputs, read.source.path])
-    given = read_answers(file) if file else Answers()
-    interview = Interview(read, problem, settings, bad, given, file)
+    request = LearnRequest(
+        _model_file(model, include_folders),
+        sources_of(examples),
+        Settings(tolerance=tolerance, seed=_seed(seed)),
+        sources_of(listed(non_solutions), "non-solutions"),
+        _answers_file(model, answers),
+    )
+    interview = Interview(request)
     for _ in range(questions):
         probe = interview.question()
-        if probe is None or _put(interview, problem, probe, oracle).stop:
+        if probe is None or _put(interview, interview.problem, probe, oracle).stop:
             break
-    return Completion(interview.finish(), [*inputs, *filter(None, [file])])
+    return Completion(interview.finish())
 
 
 def _put(
@@ -166,13 +162,13 @@ def solve(
     `time_limit`, in seconds, ran out before the first.
     """
     _require_positive(count=count, threads=threads, time_limit=time_limit)
-    read = _read(model, include_folders, keep_block=True)
-    problem = problem_of(read, data, need_examples=False)
+    read = _model_file(model, include_folders).read()
+    problem = sources_of(data).problem(read, need_examples=False)
     if len(problem.instances) > 1:
         names = ", ".join(instance.name for instance in problem.instances)
         raise ArnoldError(f"solve takes one instance, but the data holds: {names}")
     [instance] = problem.instances
-    known = [*plans_of(read, problem, listed(exclude), "exclude"), *[instance] * diverse]
+    known = [*sources_of(listed(exclude), "exclude").plans(read, problem), *[instance] * diverse]
     avoided = [
         one.example(k)
         for one in known
@@ -208,7 +204,7 @@ def check(
     model: AnyModel, /, *solutions: Source, include_folders: Sequence[PathLike] = ()
 ) -> list[Verdict]:
     """A verdict on each solution in the files, folders or `Instance`s, in order."""
-    read = _read(model, include_folders, keep_block=True)
+    read = _model_file(model, include_folders).read()
     if (paths := as_paths(solutions)) is not None:
         verdicts, _ = checking.check_files(read, paths)
     else:
@@ -224,19 +220,19 @@ def check(
     ]
 
 
-def _read(model: AnyModel, include_folders: Sequence[PathLike], *, keep_block: bool) -> Model:
+def _model_file(model: AnyModel, include_folders: Sequence[PathLike]) -> ModelFile:
     executable()
     is_one = isinstance(include_folders, str | os.PathLike)
     folders = [Path(str(include_folders))] if is_one else [*map(Path, include_folders)]
     if isinstance(model, Completion):
-        return model_of(model, folders, keep_block=keep_block)
+        return model_of(model, folders)
     if isinstance(model, ModelText):
-        return model_from_text(model.text, Path("model text"), folders, keep_block=keep_block)
+        return ModelFile(Path("model text"), folders, model.text)
     if isinstance(model, str) and ("\n" in model or model.rstrip().endswith(";")):
         raise ArnoldError(
             "a string is taken as a path; give the text of a model as ModelText(text)"
         )
-    return read_model(Path(model), folders, keep_block=keep_block)
+    return ModelFile(Path(model), folders)
 
 
 def _answers_file(model: AnyModel, answers: PathLike | None) -> Path | None:
