@@ -77,7 +77,7 @@ def complete(case: Case, _rng: random.Random, _: int) -> Case:
 
 
 def bare(case: Case, rng: random.Random, _: int) -> Case:
-    model = _without(case[PARTIAL], nodes.Constraint)
+    model = _without(case[PARTIAL], nodes.ConstraintClause)
     kept = {path: text for path, text in case.items() if not path.endswith("nonsolutions.dzn")}
     drawn = _redrawn(case, "", model, UNIFORM, rng, bounded=True)
     return kept | drawn | {PARTIAL: model, RULES: ""}
@@ -100,7 +100,7 @@ def _without(model: str, *kinds: type[nodes.Item]) -> str:
 def _declared(case: Case) -> list[str]:
     """The names of parameters, variables, enums and their members."""
     items = [item for item, _ in _items(case[PARTIAL])]
-    names = [item.name for item in items if isinstance(item, nodes.Declaration | nodes.Enum)]
+    names = [item.name for item in items if isinstance(item, nodes.DeclarationClause | nodes.Enum)]
     enums = {item.name for item in items if isinstance(item, nodes.Enum)}
     for path, text in case.items():
         if enums and path.endswith("/data.dzn"):

@@ -15,7 +15,7 @@ from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.atomic import write_whole
 from arnold_mzn.loading.load import load_like
 from arnold_mzn.model.reading import Model, read_model
-from arnold_mzn.plans.inputs import Inputs, load_inputs
+from arnold_mzn.plans.inputs import SolveInputs, load_inputs
 from arnold_mzn.plans.messages import counted, failure_lines, plan_lines
 from arnold_mzn.plans.solving import Plan, Request, Result, solve
 from arnold_mzn.plans.writing import Writer
@@ -129,7 +129,12 @@ class _Printer:
     """Prints each solution as it comes, or keeps them all for the output file."""
 
     def __init__(
-        self, model: Model, inputs: Inputs, output: Path | None, mode: str | None, statistics: bool
+        self,
+        model: Model,
+        inputs: SolveInputs,
+        output: Path | None,
+        mode: str | None,
+        statistics: bool,
     ) -> None:
         self._model, self._inputs = model, inputs
         self._output, self._statistics = output, statistics

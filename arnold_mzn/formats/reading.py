@@ -25,7 +25,7 @@ _ARRAY_AXES = re.compile(r"(?<== array\dd\()[^\[\n]*(?=\[)")
 _RANGE_END = re.compile(r"(?:^|(?<=, )|(?<=\.\.))([^,()'{}]+?)(?=\.\.|, )")
 
 
-class Reader:
+class AssignmentReader:
     """Sorts what files assign into data and solutions, and keeps what the user should know."""
 
     def __init__(self, model: Model) -> None:

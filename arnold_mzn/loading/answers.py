@@ -11,7 +11,7 @@ from typing import Any
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.atomic import write_whole
 from arnold_mzn.formats.dzn import format_assignment
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.assemble import evaluated, instance_of
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.load import scope_of
@@ -151,7 +151,7 @@ def _entries(tables: object, kind: str, place: Place) -> list[dict[str, Any]]:
 
 def plan_instance(model: Model, problem: Problem, answers: Answers, origin: Origin) -> Instance:
     """The plan of that number, as the one example of an instance with the problem's tensors."""
-    plan, reader = answers.plans[origin.number - 1], Reader(model)
+    plan, reader = answers.plans[origin.number - 1], AssignmentReader(model)
     label = f"{origin.place.file} (plan {origin.number})"
     text = answers.data[plan.instance]
     twin = next((one for one in problem.instances if readable(one.data) == text), None)

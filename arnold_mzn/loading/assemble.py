@@ -12,9 +12,9 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.model.data_text import data_text
 from arnold_mzn.model.given import Assignments, Solution
-from arnold_mzn.model.outline import Members, Outline, bare, extent_of, fitted, outline_of
+from arnold_mzn.model.outline import Members, TensorOutline, bare, extent_of, fitted, outline_of
 from arnold_mzn.model.reading import Model
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import Value
 from arnold_mzn.model.values.spelling import brief, spell
 from arnold_mzn.model.values.stops import Missing, Unsupported
@@ -29,12 +29,12 @@ class Evaluated:
     """A case with its data checked, and the variables of each solution by bare name."""
 
     case: Case
-    scope: Scope
+    scope: ModelScope
     solutions: list[dict[str, Value]]
 
 
 def evaluated(model: Model, case: Case, *, is_one_of_many: bool = False) -> Evaluated:
-    scope = Scope(model, case.data)
+    scope = ModelScope(model, case.data)
     try:
         scope.require_data()
     except Missing as error:
@@ -48,7 +48,7 @@ def evaluated(model: Model, case: Case, *, is_one_of_many: bool = False) -> Eval
     return Evaluated(case, scope, _variables(scope, case.solutions))
 
 
-def check_data(scope: Scope) -> None:
+def check_data(scope: ModelScope) -> None:
     """Hold what the data assigns to the declarations."""
     for name, declaration in scope.model.declarations.items():
         given = scope.data.get(name)
@@ -66,7 +66,7 @@ def check_data(scope: Scope) -> None:
             raise given.error(f"`{name}` is already defined as {brief(value)}, at {place}")
 
 
-def given_values(scope: Scope, assignments: Assignments) -> dict[str, Value]:
+def given_values(scope: ModelScope, assignments: Assignments) -> dict[str, Value]:
     """The values of assignments other than the scope's own data, such as a solution's."""
     bound, values = scope.with_solution(assignments), {}
     for name, given in assignments.items():
@@ -78,7 +78,7 @@ def given_values(scope: Scope, assignments: Assignments) -> dict[str, Value]:
     return values
 
 
-def _variables(scope: Scope, solutions: Sequence[Solution]) -> list[dict[str, Value]]:
+def _variables(scope: ModelScope, solutions: Sequence[Solution]) -> list[dict[str, Value]]:
     """Those that each solution gives, and the defined ones that can be computed in all."""
     found = [given_values(scope, solution.values) for solution in solutions]
     scopes = [scope.with_variables(values) for values in found]
@@ -121,7 +121,7 @@ def assemble(model: Model, cases: Sequence[Case], *, need_examples: bool) -> Pro
     return Problem(model.source, outline.tensors, outline.index_sets, instances, tuple(notices))
 
 
-def carried_notice(outline: Outline) -> list[str]:
+def carried_notice(outline: TensorOutline) -> list[str]:
     return _notice("Carried through, as no rules are learned for their type", outline.carried)
 
 

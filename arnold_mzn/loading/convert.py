@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.assemble import check_data, given_values
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.load import defined_by, read_cases
 from arnold_mzn.model.outline import bare, extent_of, fitted, members_of, outline_of
 from arnold_mzn.model.reading import Model
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import IntSet, Value, is_open
 from arnold_mzn.model.values.spelling import as_json, spell, spell_enum
 from arnold_mzn.model.values.stops import Missing
@@ -40,7 +40,7 @@ class Conversion:
 class _Contents:
     """What the file assigns for one instance."""
 
-    scope: Scope
+    scope: ModelScope
     data: Values
     solutions: list[Values]
 
@@ -55,7 +55,7 @@ def convert(
     instance_by: str | None = None,
 ) -> Conversion:
     """`data` and `defines` only help to read `path`: they are not written."""
-    reader = Reader(model)
+    reader = AssignmentReader(model)
     backgrounds, data_files = read_cases(reader, data, defined_by(reader, defines), None)
     if len(backgrounds) > 1:
         names = ", ".join(case.name for case in backgrounds)
@@ -75,7 +75,7 @@ def convert(
 
 
 def _contents(model: Model, case: Case, common: Case) -> _Contents:
-    scope = Scope(model, case.data)
+    scope = ModelScope(model, case.data)
     check_data(scope)
     data: Values = {}
     for name, given in case.data.items():
@@ -116,7 +116,9 @@ def _json(contents: Sequence[_Contents], path: Path) -> str:
     return "[\n  " + ",\n  ".join(lines) + "\n]\n" if lines else "[]\n"
 
 
-def _sheets(reader: Reader, contents: Sequence[_Contents], path: Path, target: str) -> bytes:
+def _sheets(
+    reader: AssignmentReader, contents: Sequence[_Contents], path: Path, target: str
+) -> bytes:
     from arnold_mzn.sheets.write import format_sheets
 
     if len(contents) > 1:
@@ -141,7 +143,7 @@ def _sheets(reader: Reader, contents: Sequence[_Contents], path: Path, target: s
     return format_sheets(outline.tensors, extents, arrays, f".{target}")
 
 
-def _is_known(index_set: IndexSet, scope: Scope) -> bool:
+def _is_known(index_set: IndexSet, scope: ModelScope) -> bool:
     try:
         return bool(members_of(scope, [index_set]))
     except Missing:

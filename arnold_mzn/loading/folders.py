@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.model.given import Batch
 from arnold_mzn.sheets import is_sheet
 from arnold_mzn.syntax.text import read_text
@@ -49,7 +49,7 @@ class Folder:
 
 
 class Finder:
-    def __init__(self, reader: Reader) -> None:
+    def __init__(self, reader: AssignmentReader) -> None:
         self._reader = reader
         self._seen = {Path(document.file).resolve() for document in reader.model.documents}
         self.files: list[Path] = []

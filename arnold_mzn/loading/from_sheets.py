@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import cache
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.formats.reading import Reader, combined
+from arnold_mzn.formats.reading import AssignmentReader, combined
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.model.given import Assignments, Solution
 from arnold_mzn.model.outline import extent_of, is_listable, members_of, outline_of
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.stops import Missing
 from arnold_mzn.problem.instances import Extent, Origin
 from arnold_mzn.problem.tensors import IndexSet, Kind
@@ -19,7 +19,7 @@ from arnold_mzn.syntax.names import quote_name
 from arnold_mzn.syntax.parser import parse_data
 
 
-def with_sheets(case: Case, reader: Reader, instance_by: str | None) -> list[Case]:
+def with_sheets(case: Case, reader: AssignmentReader, instance_by: str | None) -> list[Case]:
     """The case with what its sheets hold: several cases if they hold several instances."""
     if not case.sheets and (case.is_parent or not case.shared_sheets):
         return [case]
@@ -51,13 +51,13 @@ def _is_own(origin: Origin, case: Case) -> bool:
     return not any(origin.place.file.startswith(str(path)) for path in case.shared_sheets)
 
 
-def known_of(reader: Reader, data: Assignments) -> Known:
+def known_of(reader: AssignmentReader, data: Assignments) -> Known:
     """What the sheet reader needs to know of a model with this data."""
     model = reader.model
 
     @cache
-    def scope_with(text: str) -> Scope:
-        return Scope(model, {**reader.assignments(parse_data(text, "the sheets")), **data})
+    def scope_with(text: str) -> ModelScope:
+        return ModelScope(model, {**reader.assignments(parse_data(text, "the sheets")), **data})
 
     def extent(index_set: IndexSet, text: str) -> Extent | None:
         try:

@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.assemble import assemble, carried_notice, evaluated, instance_of
 from arnold_mzn.loading.cases import Case, find_cases, owner_of
 from arnold_mzn.loading.folders import Finder, Source
 from arnold_mzn.loading.from_sheets import with_sheets
 from arnold_mzn.model.outline import bare, members_of, outline_of
 from arnold_mzn.model.reading import Model
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.tensors import to_value
 from arnold_mzn.problem.instances import Assignment, Instance, Problem
 from arnold_mzn.syntax.parser import parse_data
@@ -38,7 +38,7 @@ def load_problem(
     solutions omit are not tensors. Without it all of them are kept, and an instance's `examples`
     have just the variables that its solutions give.
     """
-    reader, paths = Reader(model), list(paths)
+    reader, paths = AssignmentReader(model), list(paths)
     cases, files = read_cases(reader, paths, defined_by(reader, defines), instance_by)
     if need_examples:
         cases = _with_solutions(cases, paths, reader)
@@ -54,13 +54,13 @@ def declared_problem(model: Model) -> Problem:
     return Problem(model.source, outline.tensors, outline.index_sets, (), notices)
 
 
-def defined_by(reader: Reader, defines: Iterable[str]) -> Case:
+def defined_by(reader: AssignmentReader, defines: Iterable[str]) -> Case:
     """What -D assigns."""
     return Case().adding([Source(Path(), "", batch) for batch in reader.read_defines(defines)])
 
 
 def read_cases(
-    reader: Reader, paths: Iterable[Path], common: Case, instance_by: str | None
+    reader: AssignmentReader, paths: Iterable[Path], common: Case, instance_by: str | None
 ) -> tuple[list[Case], list[Path]]:
     """At least one case, and the files that were read."""
     finder = Finder(reader)
@@ -73,7 +73,9 @@ def read_cases(
     return list(_named_apart(cases, reader.model.source.path.stem)), finder.files
 
 
-def _with_solutions(cases: Sequence[Case], paths: Sequence[Path], reader: Reader) -> list[Case]:
+def _with_solutions(
+    cases: Sequence[Case], paths: Sequence[Path], reader: AssignmentReader
+) -> list[Case]:
     if not any(case.solutions for case in cases):
         where = f"in {', '.join(map(str, paths))}" if paths else "were given"
         variables = [name for name, one in reader.model.declarations.items() if one.is_variable]
@@ -102,7 +104,7 @@ def load_like(model: Model, problem: Problem, paths: Iterable[Path]) -> tuple[In
     Those for one of its instances come under that instance's name. Solutions without data are
     for its only instance, or for the one that their folder or file is named after.
     """
-    reader, paths = Reader(model), list(paths)
+    reader, paths = AssignmentReader(model), list(paths)
     cases = [
         case
         for found in find_cases(Finder(reader).find(paths), Case())
@@ -129,7 +131,7 @@ def _same_data(first: Instance, second: Instance) -> bool:
 
 def _matched(case: Case, model: Model, problem: Problem) -> Iterator[Case]:
     """The case, or one for each of its files, with the data that it lacks."""
-    if case.data and not Scope(model, case.data).unassigned():
+    if case.data and not ModelScope(model, case.data).unassigned():
         yield case
         return
     by_file = groupby(case.solutions, lambda solution: Path(solution.origin.place.file))
@@ -159,13 +161,15 @@ def _instance_for(path: Path, problem: Problem) -> Instance | None:
 
 
 @lru_cache(maxsize=16)
-def scope_of(model: Model, instance: Instance) -> Scope:
+def scope_of(model: Model, instance: Instance) -> ModelScope:
     """A scope in which to evaluate the model's expressions on an instance."""
     document = parse_data(instance.data, f"the data of {instance.name}")
-    return Scope(model, Reader(model).assignments(document))
+    return ModelScope(model, AssignmentReader(model).assignments(document))
 
 
-def scope_with(model: Model, problem: Problem, instance: Instance, assignment: Assignment) -> Scope:
+def scope_with(
+    model: Model, problem: Problem, instance: Instance, assignment: Assignment
+) -> ModelScope:
     """`scope_of`, with values for the variables in `assignment`."""
     scope = scope_of(model, instance)
     tensors = [tensor for tensor in problem.variables if tensor.name in assignment]

@@ -19,12 +19,12 @@ from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import quote_name
 
 if TYPE_CHECKING:
-    from arnold_mzn.model.scope import Scope
+    from arnold_mzn.model.scope import ModelScope
 
 _MOST_TO_SPELL = 10_000
 
 
-def data_text(scope: Scope, *, early: bool = False) -> str:
+def data_text(scope: ModelScope, *, early: bool = False) -> str:
     """With `early`, expressions that have not been evaluated yet are passed on as written."""
     declarations = scope.model.declarations
     return "".join(
@@ -34,7 +34,7 @@ def data_text(scope: Scope, *, early: bool = False) -> str:
     )
 
 
-def _text(scope: Scope, name: str, given: Given, early: bool) -> str:
+def _text(scope: ModelScope, name: str, given: Given, early: bool) -> str:
     declaration = scope.model.declarations.get(name)
     if declaration is None or declaration.is_variable or declaration.element.base == "ann":
         return given.text if isinstance(given, Written) else json.dumps(given.value, default=str)
@@ -66,7 +66,7 @@ def _reshaped(given: Written, value: ArrayValue) -> str:
     return f"array{len(value.axes)}d({axes}, {given.document.source(literal)})"
 
 
-def _unchecked(scope: Scope, declaration: Declaration, given: Plain) -> str:
+def _unchecked(scope: ModelScope, declaration: Declaration, given: Plain) -> str:
     """The text of a JSON value whose index sets or domain may be what MiniZinc is asked for."""
     domain = SetNames(scope.model).domain(declaration)
     members = scope.value(domain.enum.strip("'")) if domain and domain.enum else None

@@ -17,7 +17,7 @@ class Declaration:
     """Without quotes."""
     type: nodes.Type
     """With any alias replaced; that of an enum is `set of int`."""
-    item: nodes.Declaration | nodes.Enum
+    item: nodes.DeclarationClause | nodes.Enum
     document: Document
     definition: Written | None
     """The value that the model gives it, in the declaration or in an assignment."""
@@ -77,7 +77,7 @@ def _qualified(meant: nodes.Type, use: nodes.BasicType) -> nodes.Type:
     )
 
 
-def names_in(node: nodes.Node) -> Iterator[str]:
+def names_in(node: nodes.SyntaxNode) -> Iterator[str]:
     return (part.name for part in nodes.walk(node) if isinstance(part, nodes.Name))
 
 

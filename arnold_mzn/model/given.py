@@ -35,7 +35,7 @@ class Written:
                 return any(node.labels)
             case nodes.ArrayLiteral():
                 return any(isinstance(cell, nodes.Labelled) for cell in node.elements[:1])
-            case nodes.Table():
+            case nodes.TableLiteral():
                 return bool(node.column_labels) or any(row.label for row in node.rows)
         return not isinstance(node, nodes.Cube)
 
@@ -54,7 +54,7 @@ class Written:
                 return self._cells(unpack(self.document, node))
             case nodes.ArrayLiteral():
                 return node.elements
-            case nodes.Table():
+            case nodes.TableLiteral():
                 return [cell for row in node.rows for cell in row.cells]
             case nodes.Cube():
                 return [cell for layer in node.layers for cell in self._cells(layer)]

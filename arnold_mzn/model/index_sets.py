@@ -146,7 +146,7 @@ class SetNames:
         names = frozenset(quote_name(name) for name in names_in(node) if name in self._declarations)
         return RangeEnd(text, names, int(text) if re.fullmatch(r"-?[0-9]+", text) else None)
 
-    def _enum(self, node: nodes.Node | str | None) -> str:
+    def _enum(self, node: nodes.SyntaxNode | str | None) -> str:
         """The enum that the expression's values or members belong to."""
         match node:
             case nodes.Name(name) if name in self._declarations:
@@ -170,7 +170,7 @@ class SetNames:
                 return self._enum(first)
         return ""
 
-    def _is_float(self, node: nodes.Node) -> bool:
+    def _is_float(self, node: nodes.SyntaxNode) -> bool:
         match node:
             case nodes.Constant(value):
                 return isinstance(value, float) and value != float("inf")

@@ -10,7 +10,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.model.declarations import Declaration
 from arnold_mzn.model.index_sets import SetNames
 from arnold_mzn.model.reading import Model
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import ArrayValue, IntSet
 from arnold_mzn.model.values.packed import PackedSets
 from arnold_mzn.model.values.spelling import spell
@@ -26,7 +26,7 @@ _MAX_LISTED_MEMBERS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Outline:
+class TensorOutline:
     tensors: tuple[Tensor, ...]
     index_sets: tuple[IndexSet, ...]
     carried: tuple[str, ...]
@@ -43,7 +43,7 @@ def bare(name: str) -> str:
     return name.strip("'")
 
 
-def outline_of(model: Model, without: Iterable[str] = ()) -> Outline:
+def outline_of(model: Model, without: Iterable[str] = ()) -> TensorOutline:
     """As far as the declarations tell. A `set of int` has no `values` yet."""
     names, left_out = SetNames(model), set(without)
     named = list(names.named_sets())
@@ -58,7 +58,9 @@ def outline_of(model: Model, without: Iterable[str] = ()) -> Outline:
         elif declaration.is_variable:
             carried.append(quote_name(name))
     every_axis = (axis for tensor in tensors for axis in tensor.axes)
-    return Outline(tuple(tensors), tuple(dict.fromkeys((*named, *every_axis))), tuple(carried))
+    return TensorOutline(
+        tuple(tensors), tuple(dict.fromkeys((*named, *every_axis))), tuple(carried)
+    )
 
 
 def _kind(declaration: Declaration, names: SetNames) -> Kind | None:
@@ -72,7 +74,7 @@ def _kind(declaration: Declaration, names: SetNames) -> Kind | None:
     return Kind.BOOL if element.base == "bool" and not element.is_set else None
 
 
-def members_of(scope: Scope, sets: Sequence[IndexSet]) -> dict[IndexSet, IntSet]:
+def members_of(scope: ModelScope, sets: Sequence[IndexSet]) -> dict[IndexSet, IntSet]:
     """Those of the sets that are sets of integers."""
     values = scope.values_of(index_set.name for index_set in sets)
     return {one: v for one, v in zip(sets, values, strict=True) if isinstance(v, IntSet)}
@@ -90,7 +92,9 @@ def is_listable(members: IntSet) -> bool:
     )
 
 
-def fitted(outline: Outline, scopes: Sequence[Scope]) -> tuple[Outline, list[Members]]:
+def fitted(
+    outline: TensorOutline, scopes: Sequence[ModelScope]
+) -> tuple[TensorOutline, list[Members]]:
     """The outline corrected by the data, and the members of its sets in each instance."""
     members = [members_of(scope, outline.sets()) for scope in scopes]
     usable = {
@@ -111,7 +115,7 @@ def fitted(outline: Outline, scopes: Sequence[Scope]) -> tuple[Outline, list[Mem
             tensors.append(tensor)
         elif tensor.is_variable:
             carried.append(tensor.name)
-    final = Outline(tuple(tensors), index_sets, tuple(carried))
+    final = TensorOutline(tuple(tensors), index_sets, tuple(carried))
     return final, [{one: found[one] for one in final.sets()} for found in members]
 
 
@@ -120,7 +124,7 @@ def _enum_name(index_set: IndexSet, members: Sequence[Members]) -> str:
     return next((quote_name(enum.name) for enum in enums if enum), index_set.enum)
 
 
-def _is_dense(tensor: Tensor, scopes: Sequence[Scope], members: Sequence[Members]) -> bool:
+def _is_dense(tensor: Tensor, scopes: Sequence[ModelScope], members: Sequence[Members]) -> bool:
     """Whether a numpy array of its kind can hold it."""
     if tensor.kind is Kind.SET:
         sizes = (prod(found[axis].size for axis in tensor.array_axes) for found in members)
@@ -130,7 +134,10 @@ def _is_dense(tensor: Tensor, scopes: Sequence[Scope], members: Sequence[Members
 
 
 def _universe(
-    tensor: Tensor, sets: Sequence[IndexSet], scopes: Sequence[Scope], members: Sequence[Members]
+    tensor: Tensor,
+    sets: Sequence[IndexSet],
+    scopes: Sequence[ModelScope],
+    members: Sequence[Members],
 ) -> IndexSet | None:
     """The smallest index set that holds all members of a `set of int` in every instance."""
     held = [IntSet.joining(_runs(scope, tensor)) for scope in scopes]
@@ -144,7 +151,7 @@ def _universe(
     return min(fitting, key=lambda one: sum(found[one].size for found in members), default=None)
 
 
-def _runs(scope: Scope, tensor: Tensor) -> Iterator[tuple[int, int]]:
+def _runs(scope: ModelScope, tensor: Tensor) -> Iterator[tuple[int, int]]:
     value = scope.value(bare(tensor.name))
     cells = value.cells if isinstance(value, ArrayValue) else [value]
     for cell in [cells.union] if isinstance(cells, PackedSets) else cells:

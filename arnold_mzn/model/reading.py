@@ -119,7 +119,7 @@ class _Assembler:
         for declaration in declarations.values():
             if declaration.is_enum and declaration.definition:
                 names.update(names_defined_by(declaration.definition.expression))
-        constraints = list(self._items(nodes.Constraint))
+        constraints = list(self._items(nodes.ConstraintClause))
         source = replace(
             source,
             includes=tuple(self._includes()),
@@ -138,7 +138,7 @@ class _Assembler:
     def _declarations(self) -> dict[str, Declaration]:
         found: dict[str, Declaration] = {}
         for item, document in self._items(nodes.Item):
-            if isinstance(item, nodes.Declaration | nodes.Enum):
+            if isinstance(item, nodes.DeclarationClause | nodes.Enum):
                 if item.name in found:
                     message = f"`{item.name}` is already declared, at {found[item.name].place}"
                     raise document.error(message, item.start)
@@ -158,9 +158,11 @@ class _Assembler:
         _infer_variables(found)
         return found
 
-    def _declaration(self, item: nodes.Declaration | nodes.Enum, document: Document) -> Declaration:
+    def _declaration(
+        self, item: nodes.DeclarationClause | nodes.Enum, document: Document
+    ) -> Declaration:
         written: nodes.Type = nodes.BasicType("int", is_set=True)
-        if isinstance(item, nodes.Declaration):
+        if isinstance(item, nodes.DeclarationClause):
             written = unaliased(item.type, self._aliases)
         definition = Written(item.value, document) if item.value else None
         return Declaration(item.name, written, item, document, definition, self._has_var(written))
@@ -188,7 +190,7 @@ class _Assembler:
                 yield item.path, self._in_source(keyword.end() if keyword else item.start, item.end)
 
     def _constraint(
-        self, item: nodes.Constraint, document: Document, block: Span | None
+        self, item: nodes.ConstraintClause, document: Document, block: Span | None
     ) -> ConstraintItem:
         span = self._span(item, document)
         label = item.label.value if isinstance(item.label, nodes.Constant) else ""

@@ -17,15 +17,15 @@ from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import quote_name
 
 if TYPE_CHECKING:
-    from arnold_mzn.model.scope import Scope
+    from arnold_mzn.model.scope import ModelScope
 
 
-def ask(scope: Scope, texts: Sequence[str]) -> list[Value]:
+def ask(scope: ModelScope, texts: Sequence[str]) -> list[Value]:
     """The values of expressions over parameters. An array becomes a plain list."""
     return [_value(answer, scope) for answer in _answers(scope, texts)]
 
 
-def ask_for(scope: Scope, declaration: Declaration) -> dict[str, list[Any]]:
+def ask_for(scope: ModelScope, declaration: Declaration) -> dict[str, list[Any]]:
     """MiniZinc's answers for a parameter and, by name, for the defined arrays that are not known.
 
     MiniZinc works them all out in any case, so one call serves for all.
@@ -36,7 +36,7 @@ def ask_for(scope: Scope, declaration: Declaration) -> dict[str, list[Any]]:
     return {name: list(islice(answers, len(each))) for name, each in texts.items()}
 
 
-def _is_pending_array(scope: Scope, declaration: Declaration) -> bool:
+def _is_pending_array(scope: ModelScope, declaration: Declaration) -> bool:
     if declaration.is_variable or not (declaration.indices and declaration.definition):
         return False
     base = declaration.element.base
@@ -49,7 +49,7 @@ def _texts(declaration: Declaration) -> list[str]:
     return [f"array1d({name})", *axis_texts(name, rank)] if rank else [f"[{name}]"]
 
 
-def answered(scope: Scope, declaration: Declaration, answers: Sequence[Any]) -> Any:
+def answered(scope: ModelScope, declaration: Declaration, answers: Sequence[Any]) -> Any:
     """A parameter's value from its part of `ask_for`, not yet held to its declaration."""
     name, (answer, *axes) = quote_name(declaration.name), answers
     listed = replace(scope.type_of(declaration.name), axes=(None,))
@@ -60,7 +60,7 @@ def answered(scope: Scope, declaration: Declaration, answers: Sequence[Any]) -> 
     return reshape([_value(axis, scope) for axis in axes], cells) if axes else elements(cells)[0]
 
 
-def _answers(scope: Scope, texts: Sequence[str]) -> list[Any]:
+def _answers(scope: ModelScope, texts: Sequence[str]) -> list[Any]:
     if not texts:
         return []
     from arnold_mzn.solvers.compiler import values_of
@@ -69,7 +69,7 @@ def _answers(scope: Scope, texts: Sequence[str]) -> list[Any]:
     return values_of(scope.model.source, data_text(scope, early=True), texts)
 
 
-def _value(answer: Any, scope: Scope) -> Any:
+def _value(answer: Any, scope: ModelScope) -> Any:
     """From MiniZinc's JSON, with no type to go by."""
     if isinstance(answer, list):
         return ArrayValue.listing([_value(cell, scope) for cell in answer])

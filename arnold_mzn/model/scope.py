@@ -38,7 +38,7 @@ from arnold_mzn.syntax.parser import parse_expression
 _STEPS_FOR_A_PARAMETER = 30_000
 
 
-class Scope:
+class ModelScope:
     """Faults in the model's declarations or in the data raise ArnoldError. All else raises Stop."""
 
     def __init__(self, model: Model, data: Assignments | None = None) -> None:
@@ -57,13 +57,13 @@ class Scope:
             for member in names_given_by(given)
         }
 
-    def with_variables(self, values: Mapping[str, Value]) -> Scope:
+    def with_variables(self, values: Mapping[str, Value]) -> ModelScope:
         """This scope with values for variables, by bare name. Defined ones follow from them."""
         bound = copy(self)
         bound._solution, bound._variables = {}, dict(values)
         return bound
 
-    def with_solution(self, solution: Assignments) -> Scope:
+    def with_solution(self, solution: Assignments) -> ModelScope:
         bound = self.with_variables({})
         bound._solution = solution
         return bound

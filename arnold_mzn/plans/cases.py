@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from arnold_mzn.model.given import Written
 from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import Member, Value
 from arnold_mzn.model.values.spelling import brief, member_name
 from arnold_mzn.model.values.stops import Stop
@@ -24,7 +24,7 @@ Labels = Mapping[IndexSet, Sequence[str]]
 
 
 @dataclass(frozen=True)
-class Rule:
+class QuantifiedRule:
     item: ConstraintItem
     written: Written
     generators: tuple[nodes.Generator, ...]
@@ -56,27 +56,29 @@ def quantified(node: nodes.Expression) -> tuple[tuple[nodes.Generator, ...], nod
     return (), node
 
 
-def rules_of(model: Model, scope: Scope) -> list[tuple[Rule, list[Binding]]]:
+def rules_of(model: Model, scope: ModelScope) -> list[tuple[QuantifiedRule, list[Binding]]]:
     """Each rule with its cases. One whose cases depend on variables is a single case."""
-    rules: list[tuple[Rule, list[Binding]]] = []
+    rules: list[tuple[QuantifiedRule, list[Binding]]] = []
     for item, written in zip(model.source.constraints, model.constraints, strict=True):
         generators, body = quantified(written.expression)
         try:
-            rules.append((Rule(item, written, generators, body), list(scope.bindings(generators))))
+            rules.append(
+                (QuantifiedRule(item, written, generators, body), list(scope.bindings(generators)))
+            )
         except Stop:
-            rules.append((Rule(item, written, (), written.expression), [{}]))
+            rules.append((QuantifiedRule(item, written, (), written.expression), [{}]))
     return rules
 
 
 @dataclass(frozen=True)
-class Namer:
+class IndexNamer:
     """Puts indices into words: `day 3, Night`."""
 
     problem: Problem
     instance: Instance
     labels: Labels = field(default_factory=dict)
 
-    def case(self, rule: Rule, binding: Binding) -> str:
+    def case(self, rule: QuantifiedRule, binding: Binding) -> str:
         return ", ".join(
             self._index(name, binding[name], self._set_of(name, generator, rule))
             for generator in rule.generators
@@ -104,7 +106,9 @@ class Namer:
             return f"{index_set.name.lower()} {text}"
         return f"{name} = {text}" if name else text
 
-    def _set_of(self, name: str, generator: nodes.Generator, rule: Rule) -> IndexSet | None:
+    def _set_of(
+        self, name: str, generator: nodes.Generator, rule: QuantifiedRule
+    ) -> IndexSet | None:
         """The set that a generator runs over, or else the first axis that its name indexes."""
         if isinstance(generator.source, nodes.Name):
             named = IndexSet(generator.source.name)

@@ -13,18 +13,18 @@ import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.flat.forward import Verdicts
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.assemble import assemble, evaluated, given_values
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.load import defined_by, read_cases, scope_of, scope_with
 from arnold_mzn.model.given import Solution
 from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import ArrayValue, Value
 from arnold_mzn.model.values.spelling import brief, spell
 from arnold_mzn.model.values.stops import Stop
-from arnold_mzn.plans.cases import Binding, Labels, Namer, Rule, rules_of
+from arnold_mzn.plans.cases import Binding, IndexNamer, Labels, QuantifiedRule, rules_of
 from arnold_mzn.plans.reasons import reason
 from arnold_mzn.problem.instances import Assignment, Instance, Origin, Problem
 from arnold_mzn.solvers.premises import Premises, batch_of, broken_constraints, may_be_false
@@ -52,7 +52,7 @@ class Breach:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class SolutionVerdict:
     instance: str
     origin: Origin
     breaches: tuple[Breach, ...] = ()
@@ -69,7 +69,7 @@ def accepts(
     return Premises(model.source, instance, problem.variables).decide(batch)
 
 
-def check(model: Model, problem: Problem) -> list[Verdict]:
+def check(model: Model, problem: Problem) -> list[SolutionVerdict]:
     """A verdict on every example of the problem, in order."""
     return [
         verdict
@@ -84,9 +84,9 @@ def check_files(
     *,
     defines: Iterable[str] = (),
     instance_by: str | None = None,
-) -> tuple[list[Verdict], list[str]]:
+) -> tuple[list[SolutionVerdict], list[str]]:
     """The verdicts on the solutions in files, and notices. A value outside its domain is one."""
-    reader = Reader(model)
+    reader = AssignmentReader(model)
     cases, _ = read_cases(reader, paths, defined_by(reader, defines), instance_by)
     if not any(case.solutions for case in cases):
         where = ", ".join(map(str, paths))
@@ -95,9 +95,9 @@ def check_files(
     return verdicts, list(dict.fromkeys(reader.notices))
 
 
-def check_case(model: Model, case: Case) -> list[Verdict]:
+def check_case(model: Model, case: Case) -> list[SolutionVerdict]:
     scope = evaluated(model, replace(case, solutions=())).scope
-    verdicts: dict[Origin, Verdict] = {}
+    verdicts: dict[Origin, SolutionVerdict] = {}
     values: dict[Origin, dict[str, Value]] = {}
     for solution in case.solutions:
         try:
@@ -106,7 +106,7 @@ def check_case(model: Model, case: Case) -> list[Verdict]:
             if "outside its domain" not in error.message:
                 raise
             breach = Breach("domain", error.place or solution.origin.place, values=error.message)
-            verdicts[solution.origin] = Verdict(case.name, solution.origin, (breach,))
+            verdicts[solution.origin] = SolutionVerdict(case.name, solution.origin, (breach,))
     for alike in _by_variables([one for one in case.solutions if one.origin in values]):
         problem = assemble(model, [replace(case, solutions=tuple(alike))], need_examples=False)
         for verdict in _check_values(model, problem, values):
@@ -114,7 +114,7 @@ def check_case(model: Model, case: Case) -> list[Verdict]:
     return [verdicts[solution.origin] for solution in case.solutions]
 
 
-def _values(scope: Scope, solution: Solution) -> dict[str, Value]:
+def _values(scope: ModelScope, solution: Solution) -> dict[str, Value]:
     """Raises if a variable, given or defined, does not fit its declaration."""
     values = given_values(scope, solution.values)
     bound = scope.with_variables(values)
@@ -138,7 +138,7 @@ def _by_variables(solutions: Sequence[Solution]) -> Iterable[list[Solution]]:
 
 def _check_values(
     model: Model, problem: Problem, values: Mapping[Origin, Mapping[str, Value]]
-) -> Iterator[Verdict]:
+) -> Iterator[SolutionVerdict]:
     """Variables that are no tensors, such as floats, reach MiniZinc as data."""
     [instance] = problem.instances
     tensors = {bare(tensor.name) for tensor in problem.variables}
@@ -164,11 +164,11 @@ class Checker:
     ) -> None:
         self._model, self._problem, self._instance = model, problem, instance
         self._others = others or {}
-        self._namer = Namer(problem, instance, labels or {})
+        self._namer = IndexNamer(problem, instance, labels or {})
         data = "".join(f"{quote_name(name)} = {spell(v)};\n" for name, v in self._others.items())
         self._with_others = replace(instance, data=instance.data + data)
 
-    def verdicts(self) -> list[Verdict]:
+    def verdicts(self) -> list[SolutionVerdict]:
         instance = self._instance
         if not instance.origins:
             return []
@@ -180,14 +180,14 @@ class Checker:
                 message = "no values of the variables that it leaves out satisfy all constraints"
                 found.append(Breach("model", instance.origins[position].place, values=message))
         return [
-            Verdict(instance.name, origin, tuple(breaches.get(position, ())))
+            SolutionVerdict(instance.name, origin, tuple(breaches.get(position, ())))
             for position, origin in enumerate(instance.origins)
         ]
 
     def breaches(self, positions: Sequence[int]) -> dict[int, list[Breach]]:
         """What the examples at those positions break."""
         found: dict[int, list[Breach]] = {}
-        undecided: dict[int, list[Rule]] = {}
+        undecided: dict[int, list[QuantifiedRule]] = {}
         suspects = self._suspects(positions)
         for column, position in enumerate(positions):
             scope = self._scope(position)
@@ -214,21 +214,21 @@ class Checker:
         return found if found and [len(table) for table in found] == sizes else None
 
     @cached_property
-    def _rules(self) -> list[tuple[Rule, list[Binding]]]:
+    def _rules(self) -> list[tuple[QuantifiedRule, list[Binding]]]:
         return rules_of(self._model, scope_of(self._model, self._instance))
 
-    def _scope(self, position: int) -> Scope:
+    def _scope(self, position: int) -> ModelScope:
         example = self._instance.example(position)
         scope = scope_with(self._model, self._problem, self._instance, example)
         values = {bare(name): scope.value(bare(name)) for name in example}
         return scope.with_variables({**values, **self._others})
 
-    def _breach(self, scope: Scope, rule: Rule, binding: Binding) -> Breach:
+    def _breach(self, scope: ModelScope, rule: QuantifiedRule, binding: Binding) -> Breach:
         where, values = self._namer.case(rule, binding), reason(scope, rule.body, binding)
         item = rule.item
         return Breach(rule.name, item.place, item.learned, tuple(binding.items()), where, values)
 
-    def _definitions(self, scope: Scope) -> Iterator[Breach]:
+    def _definitions(self, scope: ModelScope) -> Iterator[Breach]:
         for name, declaration in self._model.declarations.items():
             if not (declaration.is_variable and declaration.definition):
                 continue
@@ -240,7 +240,9 @@ class Checker:
             except Stop:
                 continue
 
-    def _broken_by_solver(self, undecided: Mapping[int, list[Rule]]) -> Iterator[tuple[int, Rule]]:
+    def _broken_by_solver(
+        self, undecided: Mapping[int, list[QuantifiedRule]]
+    ) -> Iterator[tuple[int, QuantifiedRule]]:
         if not undecided:
             return
         positions = list(undecided)

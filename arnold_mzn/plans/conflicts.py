@@ -11,14 +11,14 @@ from arnold_mzn.errors import Place
 from arnold_mzn.flat.representation import Flat
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.reading import Model
-from arnold_mzn.plans.cases import Binding, Namer, Rule, rules_of
+from arnold_mzn.plans.cases import Binding, IndexNamer, QuantifiedRule, rules_of
 from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.problem.source import ConstraintItem
 from arnold_mzn.solvers.flatzinc import flatten_instance
 from arnold_mzn.solvers.process import MiniZincError
 from arnold_mzn.solvers.task import Layout
 
-Rules = Sequence[tuple[Rule, list[Binding]]]
+Rules = Sequence[tuple[QuantifiedRule, list[Binding]]]
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Conflict:
 
 def find_conflict(
     model: Model,
-    namer: Namer,
+    namer: IndexNamer,
     fixed: Partial | None = None,
     *,
     without: Sequence[ConstraintItem] = (),
@@ -79,7 +79,7 @@ def find_conflict(
     return Conflict(tuple(parties), conflicts.is_minimal)
 
 
-def _can_be_tested(model: Model, layout: Layout, rule: Rule) -> bool:
+def _can_be_tested(model: Model, layout: Layout, rule: QuantifiedRule) -> bool:
     try:
         _flatten(model, layout, Partial({}), [(rule, [])], [])
     except MiniZincError:
@@ -88,7 +88,7 @@ def _can_be_tested(model: Model, layout: Layout, rule: Rule) -> bool:
 
 
 def _flatten(
-    model: Model, layout: Layout, fixed: Partial, tested: Rules, imposed: Sequence[Rule]
+    model: Model, layout: Layout, fixed: Partial, tested: Rules, imposed: Sequence[QuantifiedRule]
 ) -> Flat:
     kept = [rule.item for rule in imposed]
     return flatten_instance(
@@ -110,7 +110,11 @@ def _taken(listed: Sequence[int], claims: list[int]) -> Iterator[int]:
 
 
 def _fixed_parties(
-    layout: Layout, namer: Namer, fixed: Partial | None, listed: Sequence[int], claims: list[int]
+    layout: Layout,
+    namer: IndexNamer,
+    fixed: Partial | None,
+    listed: Sequence[int],
+    claims: list[int],
 ) -> Iterator[Party]:
     if fixed is None:
         return
@@ -122,12 +126,12 @@ def _fixed_parties(
 
 
 def _rule_parties(
-    namer: Namer, rules: Rules, lists: Sequence[Sequence[int]], claims: list[int]
+    namer: IndexNamer, rules: Rules, lists: Sequence[Sequence[int]], claims: list[int]
 ) -> Iterator[Party]:
     for (rule, cases), listed in zip(rules, lists, strict=True):
         for position in _taken(listed, claims):
             yield _party(rule, namer.case(rule, cases[position]))
 
 
-def _party(rule: Rule, indices: str) -> Party:
+def _party(rule: QuantifiedRule, indices: str) -> Party:
     return Party("learned" if rule.item.learned else "expert", rule.name, indices, rule.item.place)

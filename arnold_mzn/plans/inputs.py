@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.assemble import assemble, given_values
 from arnold_mzn.loading.cases import Case, find_cases
 from arnold_mzn.loading.folders import Finder
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class SolveInputs:
     problem: Problem
     """Its `files` include those of `fix` and `near`."""
     fix: Partial | None = None
@@ -49,14 +49,14 @@ def load_inputs(
     near: Path | None = None,
     defines: Iterable[str] = (),
     instance_by: str | None = None,
-) -> Inputs:
+) -> SolveInputs:
     """`fix`, and then `near`, supply whatever data the other files do not."""
-    reader = Reader(model)
+    reader = AssignmentReader(model)
     common = defined_by(reader, defines)
     starts = {role: path for role, path in (("fix", fix), ("near", near)) if path}
     if not starts:
         cases, files = read_cases(reader, paths, common, instance_by)
-        return Inputs(_problem(reader, cases, files))
+        return SolveInputs(_problem(reader, cases, files))
     finder = Finder(reader)
     case = _only(find_cases(finder.find(paths), common))
     written = {role: _read(reader, path) for role, path in starts.items() if not is_sheet(path)}
@@ -73,10 +73,10 @@ def load_inputs(
     partials = {role: Partial(d.values, d.filled, d.labels, d.place) for role, d in drafts.items()}
     partials |= {role: _partial(model, problem, cells) for role, (_, cells) in written.items()}
     draft = next(iter(drafts.values()), None)
-    return Inputs(problem, partials.get("fix"), partials.get("near"), draft)
+    return SolveInputs(problem, partials.get("fix"), partials.get("near"), draft)
 
 
-def _problem(reader: Reader, cases: Sequence[Case], files: Sequence[Path]) -> Problem:
+def _problem(reader: AssignmentReader, cases: Sequence[Case], files: Sequence[Path]) -> Problem:
     problem = assemble(reader.model, cases, need_examples=False)
     return replace(problem, notices=tuple(dict.fromkeys(reader.notices)), files=tuple(files))
 
@@ -90,7 +90,7 @@ def _only(cases: Sequence[Case]) -> Case:
 
 
 def _with_draft(
-    reader: Reader, case: Case, path: Path, *, blank_is_open: bool
+    reader: AssignmentReader, case: Case, path: Path, *, blank_is_open: bool
 ) -> tuple[Draft, Case]:
     from arnold_mzn.sheets.draft import read_draft
 
@@ -102,7 +102,7 @@ def _with_draft(
     return draft, Case(case.name, {**data, **case.data}, case.solutions)
 
 
-def _read(reader: Reader, path: Path) -> tuple[Assignments, Assignments]:
+def _read(reader: AssignmentReader, path: Path) -> tuple[Assignments, Assignments]:
     """The parameters and the variables that a file assigns."""
     batches = reader.read_file(path)
     solutions = [solution for batch in batches for solution in batch.solutions]

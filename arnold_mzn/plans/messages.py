@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from arnold_mzn.model.values.spelling import as_json
-from arnold_mzn.plans.checking import Breach, Verdict
+from arnold_mzn.plans.checking import Breach, SolutionVerdict
 from arnold_mzn.plans.conflicts import Conflict, Party
 from arnold_mzn.plans.solving import Plan, Result
 
@@ -20,7 +20,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def verdict_lines(verdicts: Sequence[Verdict]) -> Iterator[str]:
+def verdict_lines(verdicts: Sequence[SolutionVerdict]) -> Iterator[str]:
     refused = [verdict for verdict in verdicts if verdict.breaches]
     for verdict in refused:
         yield f"{verdict.origin}:"
@@ -33,7 +33,7 @@ def verdict_lines(verdicts: Sequence[Verdict]) -> Iterator[str]:
     yield f"The model accepts {accepted} of {counted(len(verdicts), 'solution')}."
 
 
-def verdicts_json(verdicts: Sequence[Verdict]) -> dict[str, object]:
+def verdicts_json(verdicts: Sequence[SolutionVerdict]) -> dict[str, object]:
     solutions = [
         {
             "instance": verdict.instance,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arnold_mzn.errors import Place
-from arnold_mzn.plans.cases import Labels, Namer
+from arnold_mzn.plans.cases import IndexNamer, Labels
 from arnold_mzn.problem.instances import Array, Assignment
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.solvers.task import Layout
@@ -45,11 +45,11 @@ class Cell:
         position = np.unravel_index(offset - cells.start, layout.instance.shape(tensor))
         return Cell(tensor, tuple(map(int, position)))
 
-    def name(self, namer: Namer) -> str:
+    def name(self, namer: IndexNamer) -> str:
         members = ", ".join(map(namer.member, self.tensor.axes, self.position))
         return f"{self.tensor.name}[{members}]" if members else self.tensor.name
 
-    def value(self, namer: Namer, assignment: Assignment) -> str:
+    def value(self, namer: IndexNamer, assignment: Assignment) -> str:
         """For a set, whether it has this member: `with person 3`."""
         tensor, value = self.tensor, int(np.asarray(assignment[self.tensor.name])[self.position])
         if tensor.kind is Kind.SET and tensor.values:

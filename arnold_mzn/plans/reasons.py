@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import ArrayValue, Value
 from arnold_mzn.model.values.spelling import brief
 from arnold_mzn.model.values.stops import Stop, Undefined
@@ -18,7 +18,7 @@ _SIMPLE = (nodes.Access, nodes.Name, nodes.Constant)
 _MOST_FACTS = 6
 
 
-def reason(scope: Scope, node: nodes.Expression, local: Binding) -> str:
+def reason(scope: ModelScope, node: nodes.Expression, local: Binding) -> str:
     """Empty if there is nothing short to say."""
     try:
         facts = list(dict.fromkeys(_why_false(scope, node, local)))
@@ -29,7 +29,7 @@ def reason(scope: Scope, node: nodes.Expression, local: Binding) -> str:
     return ", ".join(facts[:_MOST_FACTS] + ["..."] * (len(facts) > _MOST_FACTS))
 
 
-def _why_false(scope: Scope, node: nodes.Expression, local: Binding) -> Iterator[str]:
+def _why_false(scope: ModelScope, node: nodes.Expression, local: Binding) -> Iterator[str]:
     generators, node = quantified(node)
     local = next(b for b in scope.bindings(generators, local) if not scope.holds(node, b))
     match node:
@@ -68,7 +68,7 @@ def _repeats(group: Value) -> Iterator[str]:
     return (f"{value} occurs {count} times" for value, count in counts.items() if count > 1)
 
 
-def _facts(scope: Scope, node: nodes.Node, local: Binding) -> Iterator[str]:
+def _facts(scope: ModelScope, node: nodes.SyntaxNode, local: Binding) -> Iterator[str]:
     """The value of each cell and variable that an expression reads."""
     match node:
         case nodes.Access(nodes.Name(name), indices) if not any(

@@ -14,7 +14,7 @@ import numpy as np
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.reading import Model
-from arnold_mzn.plans.cases import Namer, rules_of
+from arnold_mzn.plans.cases import IndexNamer, rules_of
 from arnold_mzn.plans.checking import Breach, Checker
 from arnold_mzn.plans.conflicts import Conflict, find_conflict
 from arnold_mzn.plans.partial import Cell, Partial
@@ -113,7 +113,7 @@ class _Solving:
         self._model, self._request = model, request
         self._layout = layout = Layout(instance, problem.variables)
         start = request.fix or request.near
-        self._namer = Namer(problem, instance, start.labels if start else {})
+        self._namer = IndexNamer(problem, instance, start.labels if start else {})
         self._settings = settings
         self._effort = _REPAIR_EFFORT if settings.deadline is None else None
         names = {tensor.name for tensor in layout.slices if not tensor.defined}

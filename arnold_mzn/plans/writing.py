@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from arnold_mzn.formats.dzn import format_assignment
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.assemble import given_values
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.reading import Model
@@ -36,7 +36,9 @@ class Writer:
 
     def json(self, plan: Plan) -> str:
         scope = scope_of(self.model, self.instance)
-        given = Reader(self.model).assignments(parse_data(self._variables(plan), "a solution"))
+        given = AssignmentReader(self.model).assignments(
+            parse_data(self._variables(plan), "a solution")
+        )
         values = given_values(scope, given)
         if len(self.problem.instances) > 1:
             values = {name: scope.value(name) for name in scope.data if name not in given} | values

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.rosters.survey import Roster
-from arnold_mzn.sheets.text.naming import Namer
+from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import DASHES, REST, fold, listing, suggestion
 
 _MOST_CODES = 100
@@ -28,7 +28,7 @@ class Codes:
 
 
 def sort_codes(
-    rosters: Sequence[Roster], given: Sequence[str], namer: Namer, notices: list[str]
+    rosters: Sequence[Roster], given: Sequence[str], namer: MemberNamer, notices: list[str]
 ) -> Codes:
     counts = Counter(text for roster in rosters for row in roster.rows for text in row)
     if len(counts) > _MOST_CODES:

@@ -12,7 +12,7 @@ from arnold_mzn.rosters.survey import Roster
 from arnold_mzn.sheets.files.grid import FORMULA
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import is_date
-from arnold_mzn.sheets.text.naming import Namer
+from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import fold, unquote
 
 _MOST_WORDS = 12
@@ -29,7 +29,7 @@ class Column:
     """For an enum, the member that each text stands for."""
 
 
-def find_columns(rosters: Sequence[Roster], namer: Namer, notices: list[str]) -> list[Column]:
+def find_columns(rosters: Sequence[Roster], namer: MemberNamer, notices: list[str]) -> list[Column]:
     headings = {fold(heading): heading for roster in rosters for heading in roster.columns}
     columns = []
     for key, heading in headings.items():
@@ -93,7 +93,7 @@ def _follows_from_shifts(heading: str, texts: Sequence[str], rosters: Sequence[R
     return bool(len(rows) > rank and np.ptp(totals) and np.allclose(counts @ weights, totals))
 
 
-def _column(heading: str, texts: Sequence[str], namer: Namer) -> Column:
+def _column(heading: str, texts: Sequence[str], namer: MemberNamer) -> Column:
     name = namer.parameter(heading)
     if all(map(_is_mark, texts)) and set(texts) != {"1"}:
         return Column(heading, name, "bool")

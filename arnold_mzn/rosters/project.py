@@ -19,7 +19,7 @@ from arnold_mzn.rosters.columns import Column, find_columns
 from arnold_mzn.rosters.survey import Roster, find_rosters
 from arnold_mzn.sheets import SUFFIXES, is_sheet, mapping
 from arnold_mzn.sheets.text.dates import WEEKDAYS
-from arnold_mzn.sheets.text.naming import Namer
+from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import unquote
 from arnold_mzn.syntax.text import read_bytes
 
@@ -42,7 +42,7 @@ def plan_scaffold(paths: Sequence[Path], given: Sequence[str]) -> Scaffold:
     notices: list[str] = []
     rosters = _finished(find_rosters(_sheet_paths(paths), notices), given, notices)
     sheets = list(dict.fromkeys(roster.grid.path for roster in rosters))
-    namer = Namer(_OWN_NAMES)
+    namer = MemberNamer(_OWN_NAMES)
     codes = sort_codes(rosters, given, namer, notices)
     columns = find_columns(rosters, namer, notices)
     outline = _outline(codes, columns, _has_weekdays(rosters, notices), namer)
@@ -126,7 +126,9 @@ def _summary(rosters: Sequence[Roster]) -> str:
     return f"found {count} of {people} people and {days} days"
 
 
-def _outline(codes: Codes, columns: Sequence[Column], weekdays: bool, namer: Namer) -> Outline:
+def _outline(
+    codes: Codes, columns: Sequence[Column], weekdays: bool, namer: MemberNamer
+) -> Outline:
     return Outline(
         rest=codes.rest,
         work=codes.work,

@@ -9,18 +9,18 @@ from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.problem.tensors import IndexSet
-from arnold_mzn.sheets.files.grid import FORMULA, Grid
-from arnold_mzn.sheets.layouts.axes import Axis
+from arnold_mzn.sheets.files.grid import FORMULA, CellGrid
+from arnold_mzn.sheets.layouts.axes import SheetAxis
 from arnold_mzn.sheets.layouts.cells import split_list
 from arnold_mzn.sheets.layouts.readings import find_tables
-from arnold_mzn.sheets.layouts.tables import MisfitError, Table, Wanted
+from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, Wanted
 from arnold_mzn.sheets.layouts.weekdays import weekdays_of
 from arnold_mzn.sheets.parts import read_grids
 from arnold_mzn.sheets.text.dates import is_date
 from arnold_mzn.sheets.text.words import fold, is_number
 
-_PEOPLE = Axis(IndexSet("PERSON", enum="PERSON"))
-_DAYS = Axis(IndexSet("DAY"))
+_PEOPLE = SheetAxis(IndexSet("PERSON", enum="PERSON"))
+_DAYS = SheetAxis(IndexSet("DAY"))
 _LONGEST_CODE = 24
 _LEAST_FIT = 2.9
 """Names against weekdays. Text against text, as in a legend, fits less."""
@@ -28,7 +28,7 @@ _LEAST_FIT = 2.9
 
 @dataclass(frozen=True)
 class Roster:
-    grid: Grid
+    grid: CellGrid
     rows: list[list[str]]
     """For each person, the text of each day."""
     columns: dict[str, list[str]]
@@ -56,7 +56,7 @@ def _could_be_code(text: str) -> bool:
     return 0 < len(text) <= _LONGEST_CODE and text != FORMULA and not is_day
 
 
-def _code_test(tables: Sequence[Table]) -> Callable[[str], bool]:
+def _code_test(tables: Sequence[SheetTable]) -> Callable[[str], bool]:
     """Numbers are codes only where most cells hold them; elsewhere they are totals."""
     texts = Counter(table.grid.text(spot) for table in tables for spot in table.cells.values())
     del texts[""]
@@ -76,8 +76,8 @@ def _code_test(tables: Sequence[Table]) -> Callable[[str], bool]:
 
 
 def _tables(
-    grid: Grid, is_code: Callable[[str], bool], failures: dict[Path, MisfitError]
-) -> list[Table]:
+    grid: CellGrid, is_code: Callable[[str], bool], failures: dict[Path, MisfitError]
+) -> list[SheetTable]:
     try:
         tables = find_tables(grid, Wanted("roster", (_PEOPLE, _DAYS), is_code, lambda _: False))
     except MisfitError as failure:
@@ -92,7 +92,7 @@ def _tables(
     return tables
 
 
-def _roster(table: Table) -> Roster:
+def _roster(table: SheetTable) -> Roster:
     grid, (people, days) = table.grid, table.labels
     rows = [[""] * len(days) for _ in people]
     for (person, day), spot in table.cells.items():

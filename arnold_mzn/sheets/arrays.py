@@ -10,7 +10,7 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
-from arnold_mzn.sheets.files.grid import Grid, Spot, check_size
+from arnold_mzn.sheets.files.grid import CellGrid, Spot, check_size
 from arnold_mzn.sheets.layouts.axes import Axes
 from arnold_mzn.sheets.layouts.cells import Cells, position_in, split_list
 from arnold_mzn.sheets.layouts.readings import Reading, cells_of
@@ -33,7 +33,7 @@ class Decoded:
     """The cell that gave each stated value."""
 
     @property
-    def grid(self) -> Grid:
+    def grid(self) -> CellGrid:
         return self.reading.table.grid
 
     @property

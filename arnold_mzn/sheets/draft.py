@@ -14,7 +14,7 @@ from arnold_mzn.sheets.fill import filled_in
 from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.layouts.axes import Axes
 from arnold_mzn.sheets.load import condensed
-from arnold_mzn.sheets.reader import Reader
+from arnold_mzn.sheets.reader import SheetReader
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def read_draft(
 
     `data_sheets` are further spreadsheets of data, if `known` does not hold theirs already.
     """
-    reader = Reader(known, [*data_sheets, path])
+    reader = SheetReader(known, [*data_sheets, path])
     axes = reader.new_axes()
     data = [(part, tensor) for part in reader.parts for tensor in reader.parameters_in(part)]
     reader.read_data(data, axes)

@@ -14,7 +14,7 @@ from arnold_mzn.problem.instances import Array, Assignment
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.sheets.arrays import Decoded
 from arnold_mzn.sheets.files.delimited import Dialect, format_fields, guard, read_fields
-from arnold_mzn.sheets.files.grid import FORMULA, Grid, Spot
+from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot
 from arnold_mzn.sheets.layouts.axes import Axes
 from arnold_mzn.sheets.parts import is_workbook, read_grids
 from arnold_mzn.sheets.text.words import is_number
@@ -122,7 +122,7 @@ def _guard_once(text: str) -> str:
     return text if text.startswith("'") else guard(text)
 
 
-def _texts(grid: Grid) -> list[list[str]]:
+def _texts(grid: CellGrid) -> list[list[str]]:
     return [["" if text == FORMULA else text for text in row] for row in grid.rows]
 
 

@@ -12,7 +12,7 @@ from arnold_mzn.sheets.arrays import Decoded, format_value
 from arnold_mzn.sheets.known import Known, SheetContents, SheetInstance
 from arnold_mzn.sheets.layouts.axes import Axes
 from arnold_mzn.sheets.parts import Part, by_instance
-from arnold_mzn.sheets.reader import Reader
+from arnold_mzn.sheets.reader import SheetReader
 
 _Data = list[tuple[Part, Tensor]]
 _Solution = tuple[Axes, list[Decoded]]
@@ -24,7 +24,7 @@ def read_sheets(
     known: Known, paths: Sequence[Path], instance_by: str | None = None
 ) -> SheetContents:
     """Read sheets that belong together: those of a folder and of the folders above it."""
-    reader = Reader(known, paths)
+    reader = SheetReader(known, paths)
     groups = [
         group
         for value, parts in by_instance(reader.parts, instance_by).items()
@@ -38,7 +38,7 @@ def read_sheets(
     return SheetContents(tuple(instances), condensed(reader.notices))
 
 
-def _read(reader: Reader, name: str, data: _Data, parts: Sequence[Part]) -> list[_Group]:
+def _read(reader: SheetReader, name: str, data: _Data, parts: Sequence[Part]) -> list[_Group]:
     axes = reader.new_axes()
     reader.read_data(data, axes)
     solutions: list[_Solution] = []
@@ -55,7 +55,9 @@ def _read(reader: Reader, name: str, data: _Data, parts: Sequence[Part]) -> list
     return [(name, axes, solutions), *unplanned] if solutions or not unplanned else unplanned
 
 
-def _by_owner(reader: Reader, parts: Sequence[Part]) -> Iterator[tuple[str, _Data, list[Part]]]:
+def _by_owner(
+    reader: SheetReader, parts: Sequence[Part]
+) -> Iterator[tuple[str, _Data, list[Part]]]:
     """Files that assign the same name are instances, and own the files whose names begin alike."""
     data = [(part, tensor) for part in parts for tensor in reader.parameters_in(part)]
     in_data = {part for part, _ in data}
@@ -89,7 +91,7 @@ def _by_owner(reader: Reader, parts: Sequence[Part]) -> Iterator[tuple[str, _Dat
         )
 
 
-def _fill_blanks(variables: Sequence[Decoded], reader: Reader) -> None:
+def _fill_blanks(variables: Sequence[Decoded], reader: SheetReader) -> None:
     used: dict[str, set[float]] = defaultdict(set)
     for decoded in variables:
         used[decoded.cells.name] |= decoded.used

@@ -9,7 +9,7 @@ from pathlib import Path
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.problem.tensors import Tensor
 from arnold_mzn.sheets.files.delimited import read_delimited
-from arnold_mzn.sheets.files.grid import Grid
+from arnold_mzn.sheets.files.grid import CellGrid
 from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.mapping import SheetMapping
 from arnold_mzn.sheets.text.words import fold, is_number, pieces, unquote
@@ -22,7 +22,7 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() in (".xlsx", ".xlsm")
 
 
-def read_grids(path: Path, notices: list[str]) -> list[Grid]:
+def read_grids(path: Path, notices: list[str]) -> list[CellGrid]:
     """The sheets of a file that hold anything."""
     if is_workbook(path):
         from arnold_mzn.sheets.files.workbooks import read_workbook
@@ -37,7 +37,7 @@ def read_grids(path: Path, notices: list[str]) -> list[Grid]:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    grid: Grid
+    grid: CellGrid
     named: Tensor | None
     """What the part, its sheet or its file is named after."""
     is_certain: bool
@@ -73,7 +73,7 @@ class Catalogue:
     def is_declared(self, text: str) -> bool:
         return self.find(text) is not None
 
-    def parts(self, grids: Sequence[Grid]) -> list[Part]:
+    def parts(self, grids: Sequence[CellGrid]) -> list[Part]:
         return [self._part(section) for grid in grids for section in self._sections(grid)]
 
     def _named(self, text: str) -> tuple[Tensor | None, str]:
@@ -97,7 +97,7 @@ class Catalogue:
         tensor, rest = min(matches, key=lambda match: (len(match[1]), not match[0].is_variable))
         return tensor, " ".join(rest)
 
-    def _sections(self, grid: Grid) -> Iterator[Grid]:
+    def _sections(self, grid: CellGrid) -> Iterator[CellGrid]:
         """A row with just a tensor's name, below an empty row, begins a table of its own."""
         starts = [row for row in grid.used_rows if self._is_section_title(grid, row)]
         if starts and starts[0] == grid.used_rows[0]:
@@ -108,14 +108,14 @@ class Catalogue:
         else:
             yield grid
 
-    def _is_section_title(self, grid: Grid, row: int) -> bool:
+    def _is_section_title(self, grid: CellGrid, row: int) -> bool:
         title, *rest = grid.rows[row]
         if any(rest) or (row and any(grid.rows[row - 1])):
             return False
         name, _, number = title.rpartition(" ")
         return title in self._exact or (name in self._exact and number.isdecimal())
 
-    def _part(self, grid: Grid) -> Part:
+    def _part(self, grid: CellGrid) -> Part:
         in_file, stem = self._named(grid.path.stem)
         in_title, title = self._named(grid.title)
         in_section, section = self._named(grid.section)
@@ -133,7 +133,7 @@ class Catalogue:
         return Part(grid, named, is_certain, headed, stem, owner, (folder, stem, rest))
 
 
-def split_by(grid: Grid, heading: str) -> dict[str, Grid] | None:
+def split_by(grid: CellGrid, heading: str) -> dict[str, CellGrid] | None:
     """The rows for each value of the column with this heading, each under the same header."""
     spots = (
         (row, column)

@@ -15,7 +15,7 @@ from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.layouts.axes import Axes
 from arnold_mzn.sheets.layouts.labels import Style
 from arnold_mzn.sheets.layouts.readings import Reading, cells_of, find_readings
-from arnold_mzn.sheets.layouts.tables import MisfitError, Table
+from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable
 from arnold_mzn.sheets.layouts.weekdays import weekdays_of
 from arnold_mzn.sheets.mapping import find_mapping
 from arnold_mzn.sheets.parts import Catalogue, Part, by_solution, read_grids
@@ -26,7 +26,7 @@ _PLAIN_FIT = 2.9
 """Labels that fit this well are no accident, so a fault in their table is an error."""
 
 
-class Reader:
+class SheetReader:
     def __init__(self, known: Known, paths: Sequence[Path]) -> None:
         self.known = known
         self.notices: list[str] = []
@@ -197,7 +197,9 @@ class Reader:
             along = (reading.table_axes[extra.axis],)
             if tensor and axes.is_open(tensor.name) and tensor.axes == along:
                 labels = (table.labels[extra.axis],)
-                column = Table(table.grid, labels, {(n,): spot for n, spot in extra.spots.items()})
+                column = SheetTable(
+                    table.grid, labels, {(n,): spot for n, spot in extra.spots.items()}
+                )
                 listed = len(tensor.axes) if tensor.array_axes != along else None
                 self._assign(Reading(tensor, column, listed), replace(axes, notices=[]))
             else:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.syntax.nodes import Item, Node
+from arnold_mzn.syntax.nodes import Item, SyntaxNode
 from arnold_mzn.syntax.text import BYTE_ORDER_MARK, readable
 
 _EXCERPT_REACH = 60
@@ -22,7 +22,7 @@ class Document:
     file: str
     items: tuple[Item, ...] = ()
 
-    def source(self, node: Node) -> str:
+    def source(self, node: SyntaxNode) -> str:
         """The node as it was written."""
         return self.text[node.start : node.end]
 

@@ -9,7 +9,7 @@ from typing import Any
 from arnold_mzn.syntax import builder, limits
 from arnold_mzn.syntax.expected import explain
 from arnold_mzn.syntax.lexer import Fault, Token
-from arnold_mzn.syntax.nodes import Node
+from arnold_mzn.syntax.nodes import SyntaxNode
 from arnold_mzn.syntax.runtime import SHALLOW, allow_deep_trees, collector_paused
 from arnold_mzn.syntax.tables import END, Tables, load_tables
 
@@ -42,7 +42,7 @@ def run(goal: str, tokens: Iterable[Token]) -> Any:
             value = getattr(builder, method)(*arguments) if method else arguments[0]
             start = starts[base] if length else token.start
             depth = max(depths[base:]) if length else 0
-            if method and isinstance(value, Node):
+            if method and isinstance(value, SyntaxNode):
                 # The node is new, and nobody has seen it yet.
                 object.__setattr__(value, "start", start)
                 object.__setattr__(value, "end", end)

@@ -14,14 +14,14 @@ _Class = TypeVar("_Class", bound=type)
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def _frozen(node_class: _Class) -> _Class:
-    """Generating the methods that `Node` shares would double the time to import this module."""
+    """Generating the methods that nodes share would double the time to import this module."""
     node_class.__doc__ = node_class.__doc__ or node_class.__name__
     dataclass(frozen=True, eq=False, repr=False)(node_class)
     return node_class
 
 
 @_frozen
-class Node:
+class SyntaxNode:
     """A node in round brackets is `bracketed`, and its span takes the brackets in."""
 
     start: int = field(default=0, kw_only=True)
@@ -35,7 +35,7 @@ class Node:
             left, right = pending.pop()
             if type(left) is not type(right):
                 return False
-            if isinstance(left, Node) and not isinstance(left, Constant | PackedArray):
+            if isinstance(left, SyntaxNode) and not isinstance(left, Constant | PackedArray):
                 pending.extend(zip(_content(left), _content(right), strict=True))
             elif isinstance(left, tuple) and isinstance(right, tuple) and len(left) == len(right):
                 pending.extend(zip(left, right, strict=True))
@@ -51,7 +51,7 @@ class Node:
 
 
 def _content(node: object) -> tuple[object, ...]:
-    return tuple(vars(node).values())[3:]  # the fields of `Node` come first
+    return tuple(vars(node).values())[3:]  # the fields of `SyntaxNode` come first
 
 
 def _leaf(part: object) -> object:
@@ -60,15 +60,15 @@ def _leaf(part: object) -> object:
     return _content(part) if isinstance(part, PackedArray) else part
 
 
-class Expression(Node):
+class Expression(SyntaxNode):
     """Anything that has a value."""
 
 
-class Type(Node):
+class Type(SyntaxNode):
     """What stands before the colon of a declaration."""
 
 
-class Item(Node):
+class Item(SyntaxNode):
     """A part of a file. Its span stops before the semicolon."""
 
 
@@ -148,13 +148,13 @@ class ArrayLiteral(Expression):
 
 
 @_frozen
-class Row(Node):
+class Row(SyntaxNode):
     label: Expression | None
     cells: tuple[Expression, ...]
 
 
 @_frozen
-class Table(Expression):
+class TableLiteral(Expression):
     """`[| a, b | c, d |]`. All rows are equally long."""
 
     rows: tuple[Row, ...]
@@ -165,12 +165,12 @@ class Table(Expression):
 class Cube(Expression):
     """`[| | a, b | c, d |, | e, f | g, h | |]`"""
 
-    layers: tuple[Table, ...]
+    layers: tuple[TableLiteral, ...]
 
 
 @_frozen
 class PackedArray(Expression):
-    """A non-empty `ArrayLiteral` or `Table` of one kind of plain cell, from `parse_data` only.
+    """A non-empty array or table literal of one kind of plain cell, from `parse_data` only.
 
     `values` run row by row; those of the kind "name" are positions in `names`. `labels` has a tuple
     for each axis: empty, or an index for every position. `parser.unpack` gives the plain node,
@@ -201,7 +201,7 @@ class RecordLiteral(Expression):
 
 
 @_frozen
-class Generator(Node):
+class Generator(SyntaxNode):
     """`i, j in source where c`, or `j = source`. The name of `_` is "_"."""
 
     names: tuple[str, ...]
@@ -267,7 +267,7 @@ class IfThenElse(Expression):
 
 @_frozen
 class Let(Expression):
-    items: tuple[Declaration | Constraint, ...]
+    items: tuple[DeclarationClause | ConstraintClause, ...]
     body: Expression
 
 
@@ -312,7 +312,7 @@ class TupleType(Type):
 
 @_frozen
 class RecordType(Type):
-    fields: tuple[Declaration, ...]
+    fields: tuple[DeclarationClause, ...]
 
 
 @_frozen
@@ -328,7 +328,7 @@ class Include(Item):
 
 
 @_frozen
-class Declaration(Item):
+class DeclarationClause(Item):
     """`type: name = value`. Also a function's parameter, where the name may be ""."""
 
     type: Type
@@ -358,7 +358,7 @@ class Assignment(Item):
 
 
 @_frozen
-class Constraint(Item):
+class ConstraintClause(Item):
     """`constraint :: label value`"""
 
     value: Expression
@@ -390,27 +390,27 @@ class Function(Item):
     kind: str
     result: Type | None
     name: str
-    parameters: tuple[Declaration, ...]
+    parameters: tuple[DeclarationClause, ...]
     annotations: tuple[Expression, ...] = ()
     body: Expression | None = None
     captured: str | None = None
 
 
-def children(node: Node) -> list[Node]:
+def children(node: SyntaxNode) -> list[SyntaxNode]:
     """The nodes directly below, in the order of the text."""
     if type(node) is Chain:  # by far the commonest
         return list(node.operands)
-    found: list[Node] = []
+    found: list[SyntaxNode] = []
     if not isinstance(node, PackedArray | Name | Constant):
         for value in vars(node).values():
-            if isinstance(value, Node):
+            if isinstance(value, SyntaxNode):
                 found.append(value)
             elif isinstance(value, tuple):
-                found.extend(part for part in value if isinstance(part, Node))
+                found.extend(part for part in value if isinstance(part, SyntaxNode))
     return sorted(found, key=lambda child: child.start)
 
 
-def walk(root: Node) -> Iterator[Node]:
+def walk(root: SyntaxNode) -> Iterator[SyntaxNode]:
     """`root` and every node below it, in the order of the text."""
     pending = [root]
     while pending:

@@ -8,7 +8,14 @@ from typing import Any
 from arnold_mzn.syntax import driver
 from arnold_mzn.syntax.document import Document
 from arnold_mzn.syntax.lexer import SEPARATOR, STATUS, Fault, Token, tokenize
-from arnold_mzn.syntax.nodes import ArrayLiteral, Assignment, Expression, Item, PackedArray, Table
+from arnold_mzn.syntax.nodes import (
+    ArrayLiteral,
+    Assignment,
+    Expression,
+    Item,
+    PackedArray,
+    TableLiteral,
+)
 from arnold_mzn.syntax.tables import END
 
 __all__ = [
@@ -66,13 +73,13 @@ def parse_any(text: str, file: str) -> list[Item]:
     return [item for items in _pieces(text, file, of_sets=False) for item in items]
 
 
-def unpack(document: Document, array: PackedArray) -> ArrayLiteral | Table:
+def unpack(document: Document, array: PackedArray) -> ArrayLiteral | TableLiteral:
     """The array as `parse_model` would give it: slow, but every cell has its place."""
     tokens = (
         token._replace(start=token.start + array.start, end=token.end + array.start)
         for token in tokenize(document.source(array))
     )
-    plain: ArrayLiteral | Table = _parse("expression", tokens, document.text, document.file)
+    plain: ArrayLiteral | TableLiteral = _parse("expression", tokens, document.text, document.file)
     return plain
 
 

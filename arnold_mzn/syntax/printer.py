@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import can_be_name, quote_name, quote_string
-from arnold_mzn.syntax.nodes import Expression, Item, Node, Type
+from arnold_mzn.syntax.nodes import Expression, Item, SyntaxNode, Type
 from arnold_mzn.syntax.operators import precedence
 
 _LOOSEST = -1
@@ -15,7 +15,7 @@ _ANNOTATED = precedence("`name`") + 1
 _OPERAND = _ANNOTATED + 1
 
 
-def print_node(node: Node) -> str:
+def print_node(node: SyntaxNode) -> str:
     """Any node but a `PackedArray`. An item comes without its semicolon."""
     if isinstance(node, nodes.Name | nodes.Constant):
         return _operand(node)
@@ -26,7 +26,7 @@ def print_node(node: Node) -> str:
     return _operation(node) or _collection(node) or _operand(node)
 
 
-def _level(node: Node) -> int:
+def _level(node: SyntaxNode) -> int:
     match node:
         case nodes.Chain():
             return precedence(node.operators[0])
@@ -41,17 +41,17 @@ def _level(node: Node) -> int:
     return _OPERAND
 
 
-def _above(level: int, node: Node) -> str:
+def _above(level: int, node: SyntaxNode) -> str:
     """The node, in brackets unless it binds tighter than `level`."""
     return print_node(node) if _level(node) > level else f"({print_node(node)})"
 
 
-def _each(parts: Iterable[Node]) -> list[str]:
+def _each(parts: Iterable[SyntaxNode]) -> list[str]:
     # Not `map`: from Python 3.12 on, recursion through it has a low limit that cannot be set.
     return [print_node(part) for part in parts]
 
 
-def _commas(parts: Iterable[Node]) -> str:
+def _commas(parts: Iterable[SyntaxNode]) -> str:
     return ", ".join(_each(parts))
 
 
@@ -68,7 +68,7 @@ def _annotations(annotations: Iterable[Expression]) -> str:
     )
 
 
-def _operation(node: Node) -> str | None:
+def _operation(node: SyntaxNode) -> str | None:
     match node:
         case nodes.Chain():
             return _chain(node)
@@ -99,7 +99,7 @@ def _chain(node: nodes.Chain) -> str:
     return " ".join(pieces)
 
 
-def _collection(node: Node) -> str | None:
+def _collection(node: SyntaxNode) -> str | None:
     match node:
         case nodes.SetLiteral(elements):
             return f"{{{_commas(elements)}}}"
@@ -113,7 +113,7 @@ def _collection(node: Node) -> str | None:
             return f"{print_node(label)}: {print_node(value)}"
         case nodes.Row(label, cells):
             return (f"{print_node(label)}: " if label else "") + _commas(cells)
-        case nodes.Table(rows, labels):
+        case nodes.TableLiteral(rows, labels):
             header = [" ".join(f"{print_node(label)}:" for label in labels)] if labels else []
             return f"[| {' | '.join([*header, *_each(rows)])} |]"
         case nodes.Cube(layers):
@@ -128,7 +128,7 @@ def _collection(node: Node) -> str | None:
     return None
 
 
-def _operand(node: Node) -> str:
+def _operand(node: SyntaxNode) -> str:
     match node:
         case nodes.Constant(value):
             return _constant(value)
@@ -163,7 +163,7 @@ def _constant(value: bool | int | float | str | None) -> str:
     return "infinity" if value == math.inf else repr(value).lower()
 
 
-def _optional(lead: str, node: Node | None) -> str:
+def _optional(lead: str, node: SyntaxNode | None) -> str:
     return "" if node is None else lead + print_node(node)
 
 
@@ -189,7 +189,7 @@ def _item(node: Item) -> str:
     match node:
         case nodes.Include(path):
             return f"include {quote_string(path)}"
-        case nodes.Declaration(kind, name, _, value):
+        case nodes.DeclarationClause(kind, name, _, value):
             named = f": {_name(name)}" if name else ""
             return print_node(kind) + named + notes + _optional(" = ", value)
         case nodes.Enum(name, _, value):
@@ -198,7 +198,7 @@ def _item(node: Item) -> str:
             return f"type {_name(name)}{notes} = {print_node(kind)}"
         case nodes.Assignment(name, value):
             return f"{_name(name)} = {print_node(value)}"
-        case nodes.Constraint(value, label):
+        case nodes.ConstraintClause(value, label):
             return f"constraint{_optional(' :: ', label)} {print_node(value)}"
         case nodes.Solve(goal, objective):
             return f"solve{notes} {goal}{_optional(' ', objective)}"

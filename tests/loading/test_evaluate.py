@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from arnold_mzn.loading.load import scope_with
 from arnold_mzn.model.reading import model_from_text, read_model
 from arnold_mzn.model.referral import ask
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import ArrayValue, IntSet
 from arnold_mzn.model.values.spelling import spell
 from arnold_mzn.model.values.stops import Unbound, Undefined
@@ -69,7 +69,7 @@ array1d(t[elm..'old oak', ..])
 
 
 def scope_for(text):
-    return Scope(model_from_text(text, Path("model.mzn")))
+    return ModelScope(model_from_text(text, Path("model.mzn")))
 
 
 def flat(value):
@@ -154,7 +154,7 @@ def test_constraints_are_evaluated_with_variables_bound(load):
     problem = load(text + "constraint y;", {"s.dzn": "x = [q, p]; s = {q};"})
     model, [instance] = read_model(Path("model.mzn")), problem.instances
     with pytest.raises(Unbound):
-        Scope(model).holds(model.constraints[0].expression)
+        ModelScope(model).holds(model.constraints[0].expression)
     scope = scope_with(model, problem, instance, {"x": [2, 1], "s": [True, False]})
     assert scope.holds(model.constraints[0].expression) is False
     loop = parse_expression("[0 | e in E where x[e] = p]", "test")

@@ -10,7 +10,7 @@ import pytest
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.model import data_text
 from arnold_mzn.model.reading import model_from_text
-from arnold_mzn.model.scope import Scope
+from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.stops import Unsupported
 from arnold_mzn.solvers import compiler as engine
 from arnold_mzn.syntax import lexer, limits
@@ -102,7 +102,7 @@ def test_endless_recursion_stops_the_evaluator_after_a_deep_tree_too():
     parse_expression("(" * 100 + "1" + ")" * 100, "e")
     model = model_from_text("test f(int: k) = forall(i in 1..1)(f(k + 1));", Path("m.mzn"))
     with pytest.raises(Unsupported, match="too deeply"):
-        Scope(model).evaluate(parse_expression("f(1)", "e"))
+        ModelScope(model).evaluate(parse_expression("f(1)", "e"))
 
 
 @pytest.mark.parametrize("text", ["-2^2", "card({1} union {2} intersect {3})"])
@@ -110,7 +110,7 @@ def test_minizinc_settles_what_depends_on_its_version(load, minizinc, text):
     problem = load(f"int: n = {text}; output [show(n)];")
     assert problem.instances[0].parameters["n"] == int(minizinc("model.mzn").split()[0])
     with pytest.raises(Unsupported, match="version"):
-        Scope(model_from_text("", Path("m.mzn"))).evaluate(parse_expression(text, "e"))
+        ModelScope(model_from_text("", Path("m.mzn"))).evaluate(parse_expression(text, "e"))
 
 
 def test_one_call_to_minizinc_serves_all_long_arrays(load, monkeypatch):

@@ -8,12 +8,12 @@ import openpyxl
 import pytest
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.from_sheets import known_of
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
 from arnold_mzn.sheets.draft import read_draft
-from arnold_mzn.sheets.text.naming import Namer
+from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.syntax import names
 
 WORKBOOKS = Path(__file__).parents[2] / "models/ward_workbooks"
@@ -132,7 +132,7 @@ def labelled(problem, name, number=0):
 
 
 def draft_of(path):
-    known = known_of(Reader(read_model(Path("ward/model.mzn"))), {})
+    known = known_of(AssignmentReader(read_model(Path("ward/model.mzn"))), {})
     return read_draft(known, Path(path), blank_is_open=True)
 
 
@@ -333,5 +333,5 @@ def test_the_tutorial_workbooks(run):
 
 def test_an_enum_never_takes_a_name_that_minizinc_keeps_from_enums(monkeypatch):
     monkeypatch.setattr(names, "_NOT_FOR_ENUMS", ("GRADE",))
-    assert Namer([]).enum("grade") == "GRADE_"
-    assert Namer([]).member("GRADE") == "GRADE"
+    assert MemberNamer([]).enum("grade") == "GRADE_"
+    assert MemberNamer([]).member("GRADE") == "GRADE"

@@ -7,7 +7,7 @@ from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import PatternFill
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.formats.reading import Reader
+from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.from_sheets import known_of
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
@@ -30,7 +30,7 @@ PLANS = [{"roster": np.array([[1, 2, 3], [2, 2, 1]])}, {"roster": np.array([[3, 
 @pytest.fixture
 def draft(save):
     def read(name, content, model=MODEL, blank_is_open=True):
-        known = known_of(Reader(read_model(save("m.mzn", model))), {})
+        known = known_of(AssignmentReader(read_model(save("m.mzn", model))), {})
         return read_draft(known, save(name, content), blank_is_open=blank_is_open)
 
     return read

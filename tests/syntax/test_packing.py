@@ -70,7 +70,7 @@ def plain_value(node):
 
 
 def contents(node):
-    if isinstance(node, nodes.Table):
+    if isinstance(node, nodes.TableLiteral):
         shape = (len(node.rows), len(node.rows[0].cells))
         cells = [cell for row in node.rows for cell in row.cells]
         labels = [[row.label for row in node.rows if row.label], node.column_labels]

@@ -102,7 +102,7 @@ def test_every_span_holds_its_node(path):
         assert parse_model(document.source(item), "item").items == (item,)
         for node in walk(item):
             if isinstance(node, nodes.Expression) and print_node(node) not in ("..", "output"):
-                if not isinstance(node, nodes.Labelled | nodes.Table):
+                if not isinstance(node, nodes.Labelled | nodes.TableLiteral):
                     assert parse(document.source(node)) == node
                 for child in nodes.children(node):
                     assert node.start <= child.start < child.end <= node.end

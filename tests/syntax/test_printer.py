@@ -40,7 +40,9 @@ def compound(inner):
     optional = st.none() | inner
     generators = some(st.builds(nodes.Generator, some(names), inner, optional))
     field = st.builds(nodes.Labelled, st.builds(nodes.Name, names), inner)
-    local = st.builds(nodes.Declaration, st.builds(nodes.BasicType, inner), names, value=optional)
+    local = st.builds(
+        nodes.DeclarationClause, st.builds(nodes.BasicType, inner), names, value=optional
+    )
     return st.one_of(
         st.builds(chain, st.sampled_from(RUNS), some(inner, 2)),
         st.builds(chain, st.sampled_from(SINGLES), st.tuples(inner, inner)),
@@ -52,14 +54,16 @@ def compound(inner):
         st.builds(nodes.ArrayLiteral, some(inner, 0)),
         st.builds(nodes.TupleLiteral, some(inner)),
         st.builds(nodes.RecordLiteral, some(field)),
-        st.builds(nodes.Table, some(st.builds(nodes.Row, st.none(), st.tuples(inner, inner)))),
+        st.builds(
+            nodes.TableLiteral, some(st.builds(nodes.Row, st.none(), st.tuples(inner, inner)))
+        ),
         st.builds(nodes.Comprehension, inner, generators, st.booleans()),
         st.builds(nodes.Call, names, some(inner, 0)),
         st.builds(nodes.GeneratorCall, names, generators, inner),
         st.builds(nodes.Access, inner, some(inner)),
         st.builds(nodes.FieldAccess, inner, names | st.integers(1, 3)),
         st.builds(nodes.IfThenElse, st.tuples(inner), st.tuples(inner), optional),
-        st.builds(nodes.Let, some(local | st.builds(nodes.Constraint, inner), 0), inner),
+        st.builds(nodes.Let, some(local | st.builds(nodes.ConstraintClause, inner), 0), inner),
         st.builds(nodes.Annotated, inner, some(inner)),
     )
 
@@ -70,7 +74,7 @@ def test_a_printed_expression_parses_back_even_when_formatted(expression):
     text = print_node(expression)
     assert parse_expression(text, "printed") == expression
     formatted = format_text(f"constraint {text};")
-    assert parse_model(formatted, "formatted").items == (nodes.Constraint(expression),)
+    assert parse_model(formatted, "formatted").items == (nodes.ConstraintClause(expression),)
     assert format_text(formatted) == formatted
 
 
@@ -98,7 +102,7 @@ def test_every_name_that_the_installed_library_declares_is_reserved():
         item.name
         for path in (standard_library() / "std" / "stdlib").glob("stdlib_[ald]*.mzn")
         for item in parse_model(path.read_text("utf-8"), path.name).items
-        if isinstance(item, nodes.Declaration) or getattr(item, "kind", "") == "annotation"
+        if isinstance(item, nodes.DeclarationClause) or getattr(item, "kind", "") == "annotation"
         if not getattr(item, "parameters", ())
     ]
     assert "first_fail" in declared

@@ -26,7 +26,7 @@ from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.operators import depends_on_version
 
 if TYPE_CHECKING:
-    from arnold_mzn.model.scope import Scope
+    from arnold_mzn.model.scope import ModelScope
 
 Locals = dict[str, Value]
 
@@ -35,7 +35,7 @@ MAX_STEPS = 1_000_000
 
 
 class Evaluator:
-    def __init__(self, scope: Scope, steps: int = MAX_STEPS) -> None:
+    def __init__(self, scope: ModelScope, steps: int = MAX_STEPS) -> None:
         self.scope = scope
         self._steps_left = steps
 
@@ -154,7 +154,7 @@ class Evaluator:
             return arrays.keyed(labels, cells)
         return arrays.labelled([len(cells)], [labels], cells)
 
-    def _table(self, node: nodes.Table, local: Locals) -> ArrayValue:
+    def _table(self, node: nodes.TableLiteral, local: Locals) -> ArrayValue:
         shape = [len(node.rows), len(node.rows[0].cells) if node.rows else 0]
         rows = self.values([row.label for row in node.rows if row.label], local)
         cells = [self.value(cell, local) for row in node.rows for cell in row.cells]
@@ -241,11 +241,11 @@ class Evaluator:
         return self.value(node.body, inner)
 
     def _declare(
-        self, items: Sequence[nodes.Declaration | nodes.Constraint], local: Locals
+        self, items: Sequence[nodes.DeclarationClause | nodes.ConstraintClause], local: Locals
     ) -> Locals:
         inner = dict(local)
         for item in items:
-            if isinstance(item, nodes.Constraint):
+            if isinstance(item, nodes.ConstraintClause):
                 if not self.truth(item.value, inner):
                     raise Undefined("a constraint of this `let` fails")
             elif item.value is None:
@@ -270,7 +270,7 @@ _METHODS: dict[type, Callable[[Evaluator, Any, Locals], Any]] = {
     nodes.TupleLiteral: lambda self, node, local: tuple(self.values(node.elements, local)),
     nodes.RecordLiteral: Evaluator._record,
     nodes.ArrayLiteral: Evaluator._array_literal,
-    nodes.Table: Evaluator._table,
+    nodes.TableLiteral: Evaluator._table,
     nodes.Cube: Evaluator._cube,
     nodes.PackedArray: Evaluator._packed,
     nodes.Comprehension: Evaluator._comprehension,

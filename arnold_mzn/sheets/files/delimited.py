@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Literal
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.sheets.files.grid import Grid, check_size, tidy
+from arnold_mzn.sheets.files.grid import CellGrid, check_size, tidy
 from arnold_mzn.syntax.text import read_bytes
 
 _SEPARATORS = "\t;,|"
@@ -39,14 +39,14 @@ class Dialect:
     """Excel's `sep=;` line, if there is one."""
 
 
-def read_delimited(path: Path, notices: list[str]) -> Grid:
+def read_delimited(path: Path, notices: list[str]) -> CellGrid:
     fields, dialect = read_fields(path)
     if dialect.encoding in ("cp1252", "latin-1"):
         notices.append(f"{path}: not UTF-8; read as Windows-1252")
     width = max(map(len, fields), default=0)
     check_size(width * len(fields), Place(str(path)))
     rows = [[_unguard(tidy(text)) for text in row] + [""] * (width - len(row)) for row in fields]
-    return Grid(path, "", rows, tuple(range(1, len(rows) + 1)), dialect.separator)
+    return CellGrid(path, "", rows, tuple(range(1, len(rows) + 1)), dialect.separator)
 
 
 def read_fields(path: Path) -> tuple[list[list[str]], Dialect]:

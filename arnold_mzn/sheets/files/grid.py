@@ -20,7 +20,7 @@ _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]"
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CellGrid:
     path: Path
     title: str
     """The name of the sheet in a workbook; empty for a text file."""
@@ -64,7 +64,7 @@ class Grid:
     def notice(self, message: str, spot: Spot | None = None) -> str:
         return f"{self.place(spot)}: {message}"
 
-    def part(self, rows: Sequence[int], without_column: int | None = None) -> Grid:
+    def part(self, rows: Sequence[int], without_column: int | None = None) -> CellGrid:
         kept = [
             ["" if column == without_column else text for column, text in enumerate(self.rows[row])]
             for row in rows

@@ -19,7 +19,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.sheets.files.grid import FORMULA, Grid, Spot, check_size, tidy
+from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot, check_size, tidy
 from arnold_mzn.syntax import limits
 from arnold_mzn.syntax.text import read_bytes
 
@@ -29,7 +29,7 @@ _UNCOMPUTED = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v></v>|</c>)")
 _FIXED_TIME = datetime.datetime(2000, 1, 1)
 
 
-def read_workbook(path: Path, notices: list[str]) -> list[Grid]:
+def read_workbook(path: Path, notices: list[str]) -> list[CellGrid]:
     content = read_bytes(path)
     uncomputed = _inspect(content, path)
     book = _load(content, path, formulas=False)
@@ -122,7 +122,7 @@ def _unreadable(path: Path) -> ArnoldError:
     return ArnoldError(message, Place(str(path)))
 
 
-def _grid(path: Path, sheet: Any, with_formulas: Any) -> Grid:
+def _grid(path: Path, sheet: Any, with_formulas: Any) -> CellGrid:
     # Only `_cells` lists the cells without creating all those up to the last formatted one.
     texts: dict[Spot, str] = {}
     for spot, twin in with_formulas._cells.items():
@@ -140,7 +140,7 @@ def _grid(path: Path, sheet: Any, with_formulas: Any) -> Grid:
     rows = [[""] * width for _ in range(height)]
     for (row, column), text in texts.items():
         rows[row - 1][column - 1] = text
-    return Grid(path, sheet.title, rows, tuple(range(1, height + 1)))
+    return CellGrid(path, sheet.title, rows, tuple(range(1, height + 1)))
 
 
 def _text(value: object) -> str:

@@ -9,12 +9,12 @@ from itertools import pairwise
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.problem.instances import Extent
 from arnold_mzn.problem.tensors import IndexSet, Kind
-from arnold_mzn.sheets.files.grid import Grid
+from arnold_mzn.sheets.files.grid import CellGrid
 from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.layouts import labels
-from arnold_mzn.sheets.layouts.labels import Label, Pick, Style
+from arnold_mzn.sheets.layouts.labels import Pick, SheetLabel, Style
 from arnold_mzn.sheets.text import dates
-from arnold_mzn.sheets.text.naming import Namer
+from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import (
     fold,
     is_number,
@@ -26,7 +26,7 @@ from arnold_mzn.sheets.text.words import (
 )
 
 
-class Axis:
+class SheetAxis:
     """An index set, with what sheets call its members. It never changes once made."""
 
     def __init__(
@@ -109,7 +109,7 @@ class Axes:
     notices: list[str]
     data: dict[str, str] = field(default_factory=dict)
     """The .dzn value of each name that the sheets have assigned."""
-    _axes: dict[IndexSet, Axis] = field(default_factory=dict)
+    _axes: dict[IndexSet, SheetAxis] = field(default_factory=dict)
     _orders: dict[tuple[IndexSet, frozenset[str]], Sequence[str]] = field(default_factory=dict)
     """Shared between copies, so that the same people in another order are the same instance."""
 
@@ -127,16 +127,16 @@ class Axes:
     def is_open(self, name: str) -> bool:
         return name in self.known.unassigned and name not in self.data
 
-    def __getitem__(self, index_set: IndexSet) -> Axis:
+    def __getitem__(self, index_set: IndexSet) -> SheetAxis:
         if index_set not in self._axes:
-            axis = Axis(index_set, self.known.extent(index_set, self.text))
+            axis = SheetAxis(index_set, self.known.extent(index_set, self.text))
             if axis.extent is None:
                 return axis
             self._axes[index_set] = axis
         return self._axes[index_set]
 
     def locate(
-        self, index_set: IndexSet, grid: Grid, found: Sequence[Label], *, whole: bool
+        self, index_set: IndexSet, grid: CellGrid, found: Sequence[SheetLabel], *, whole: bool
     ) -> list[int]:
         """The position of each label. With `whole`, every member must have one."""
         axis = self[index_set]
@@ -175,14 +175,14 @@ class Axes:
                     f"cannot tell what gives {index_set.name} these {len(names)} members; "
                     "assign its size in the data"
                 )
-        self._axes[index_set] = Axis(index_set, extent, names if named else ())
+        self._axes[index_set] = SheetAxis(index_set, extent, names if named else ())
         self._orders.setdefault((index_set, frozenset(map(fold, names))), names)
 
     def _definitions(self, index_set: IndexSet, names: Sequence[str]) -> Iterable[tuple[str, str]]:
         count = len(names)
         if self.is_open(index_set.enum):
             others = (name for axis in self._axes.values() for name in _spelt(axis))
-            namer = Namer([*self.known.source.names, *others])
+            namer = MemberNamer([*self.known.source.names, *others])
             yield index_set.enum, "{" + ", ".join(map(namer.member, names)) + "}"
         if self.is_open(index_set.name) and index_set.enum:
             enum = self[IndexSet(index_set.enum, enum=index_set.enum)]
@@ -200,7 +200,7 @@ class Axes:
                 for size in (count, count + 1, count - 1, *range(1, count)):
                     yield tensor.name, str(size)
 
-    def _in_order(self, axis: Axis, grid: Grid, found: Sequence[Label]) -> list[int]:
+    def _in_order(self, axis: SheetAxis, grid: CellGrid, found: Sequence[SheetLabel]) -> list[int]:
         """Positions for labels that do not name members: by date, by number, or as they stand."""
         if not found:
             return []
@@ -220,7 +220,7 @@ class Axes:
             raise grid.error(axis.stranger(texts[0]), spot)
         else:
             earlier = self._orders.get((axis.index_set, frozenset(map(fold, texts))), texts)
-            order = Axis(axis.index_set, names=earlier)
+            order = SheetAxis(axis.index_set, names=earlier)
             positions = [order.find(text) or 0 for text in texts]
         if axis.size is not None:
             first, last = (texts[positions.index(end(positions))] for end in (min, max))
@@ -229,7 +229,7 @@ class Axes:
             self.notices.append(grid.notice(message, spot))
         return positions
 
-    def _by_date(self, grid: Grid, found: Sequence[Label]) -> list[int]:
+    def _by_date(self, grid: CellGrid, found: Sequence[SheetLabel]) -> list[int]:
         read = dates.read_dates([label.text for label in found])
         if read is None:
             message = "cannot tell the day from the month in these dates; write them as 2026-01-31"
@@ -245,15 +245,15 @@ class Axes:
         return labels.ranks([day.toordinal() for day in read.days])
 
 
-def _first(pair: tuple[int, Label]) -> int:
+def _first(pair: tuple[int, SheetLabel]) -> int:
     return pair[0]
 
 
-def _spelt(axis: Axis) -> tuple[str, ...]:
+def _spelt(axis: SheetAxis) -> tuple[str, ...]:
     return axis.extent.labels if axis.extent else ()
 
 
-def _by_name(axis: Axis, grid: Grid, found: Sequence[Label]) -> list[int] | None:
+def _by_name(axis: SheetAxis, grid: CellGrid, found: Sequence[SheetLabel]) -> list[int] | None:
     positions = [axis.find(label.text) for label in found]
     matched = [position for position in positions if position is not None]
     if not matched or (not axis.is_enum and labels.cycles([label.text for label in found])):
@@ -264,7 +264,7 @@ def _by_name(axis: Axis, grid: Grid, found: Sequence[Label]) -> list[int] | None
     raise grid.error(axis.stranger(stranger.text), stranger.spot)
 
 
-def _by_number(axis: Axis, found: Sequence[Label]) -> list[int] | None:
+def _by_number(axis: SheetAxis, found: Sequence[SheetLabel]) -> list[int] | None:
     if axis.extent is None or axis.is_enum:
         return None
     texts = [label.text for label in found]
@@ -275,8 +275,10 @@ def _by_number(axis: Axis, found: Sequence[Label]) -> list[int] | None:
     return [members.index(number) for number in numbers]
 
 
-def _refuse_repeats(axis: Axis, grid: Grid, found: Sequence[Label], positions: list[int]) -> None:
-    seen: dict[int, Label] = {}
+def _refuse_repeats(
+    axis: SheetAxis, grid: CellGrid, found: Sequence[SheetLabel], positions: list[int]
+) -> None:
+    seen: dict[int, SheetLabel] = {}
     for position, label in zip(positions, found, strict=True):
         if seen.setdefault(position, label) is not label:
             first = grid.place(seen[position].spot).cell
@@ -284,7 +286,7 @@ def _refuse_repeats(axis: Axis, grid: Grid, found: Sequence[Label], positions: l
             raise grid.error(message, label.spot)
 
 
-def _absent(axis: Axis, positions: list[int]) -> str:
+def _absent(axis: SheetAxis, positions: list[int]) -> str:
     present = set(positions)
     absent = [axis.label(at) for at in range(min(axis.size or 0, 10_000)) if at not in present]
     return f"the table has nothing for {axis.name} {listing(absent)}"

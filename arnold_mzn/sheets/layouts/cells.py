@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from arnold_mzn.problem.tensors import Kind, Tensor
-from arnold_mzn.sheets.files.grid import FORMULA, Grid, Spot
-from arnold_mzn.sheets.layouts.axes import Axis
+from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot
+from arnold_mzn.sheets.layouts.axes import SheetAxis
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.words import fold, listing, unquote
 from arnold_mzn.syntax.limits import MAX_INTEGER
@@ -20,7 +20,9 @@ _LIST_SEPARATORS = (r"; ", r"[;\n]", r"[;\n,]", r"[;\n,/|+&]", r"[;\n,/|+& ]")
 class Cells:
     """Reads the cells of one tensor. `spellings` gives the member that a text stands for."""
 
-    def __init__(self, tensor: Tensor, domain: Axis | None, spellings: Mapping[str, str]) -> None:
+    def __init__(
+        self, tensor: Tensor, domain: SheetAxis | None, spellings: Mapping[str, str]
+    ) -> None:
         self.tensor, self.domain = tensor, domain
         self.name = unquote(tensor.name)
         self._spellings = spellings
@@ -57,7 +59,7 @@ class Cells:
             return True
         return not self.tensor.is_enum and words.is_number(text)
 
-    def value(self, grid: Grid, spot: Spot) -> float:
+    def value(self, grid: CellGrid, spot: Spot) -> float:
         text = grid.text(spot)
         if text == FORMULA:
             message = "this formula has no saved value; open the workbook and save it again"
@@ -74,7 +76,7 @@ class Cells:
                 raise grid.error(self.domain.stranger(text), spot)
         return self._number(grid, spot)
 
-    def blank(self, grid: Grid, spot: Spot | None, used: Iterable[float]) -> tuple[float, str]:
+    def blank(self, grid: CellGrid, spot: Spot | None, used: Iterable[float]) -> tuple[float, str]:
         """What a blank stands for, given the values that the file uses, and how to say so."""
         if self.has_blank and (member := self.member("")) is not None:
             return member, ""
@@ -103,7 +105,7 @@ class Cells:
         position = self.domain.find(spelt)
         return None if position is None else self.members[position]
 
-    def _number(self, grid: Grid, spot: Spot) -> float:
+    def _number(self, grid: CellGrid, spot: Spot) -> float:
         text = grid.text(spot)
         if not words.is_number(text):
             raise grid.error(f"expected a number for `{self.name}`, not `{text}`", spot)
@@ -125,13 +127,13 @@ class Cells:
         return int(number)
 
     @staticmethod
-    def _plain(grid: Grid, text: str) -> str | None:
+    def _plain(grid: CellGrid, text: str) -> str | None:
         if grid.has_decimal_commas:
             return words.plain_number(text, ",")
         return words.plain_number(text, "" if grid.separator == ";" else ".")
 
 
-def split_list(text: str, axis: Axis) -> list[str]:
+def split_list(text: str, axis: SheetAxis) -> list[str]:
     """The names in a cell such as `Ann; Bo`. A name may itself hold a separator."""
     if axis.find(text) is not None:
         return [text]
@@ -146,7 +148,7 @@ def split_list(text: str, axis: Axis) -> list[str]:
     return splits[1] if len(splits[1]) > 1 else splits[2]
 
 
-def position_in(axis: Axis, text: str) -> int | None:
+def position_in(axis: SheetAxis, text: str) -> int | None:
     """The position of a member that a cell gives by name or by number."""
     found = axis.find(text)
     if found is None and axis.extent and not axis.is_enum and re.fullmatch(r"-?\d{1,18}", text):

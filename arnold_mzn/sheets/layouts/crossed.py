@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from arnold_mzn.sheets.files.grid import Grid
+from arnold_mzn.sheets.files.grid import CellGrid
 from arnold_mzn.sheets.layouts import labels, strays
-from arnold_mzn.sheets.layouts.axes import Axis
-from arnold_mzn.sheets.layouts.labels import Label, Pick, Style
+from arnold_mzn.sheets.layouts.axes import SheetAxis
+from arnold_mzn.sheets.layouts.labels import Pick, SheetLabel, Style
 from arnold_mzn.sheets.layouts.strays import Line
-from arnold_mzn.sheets.layouts.tables import Extra, MisfitError, Table, Wanted
+from arnold_mzn.sheets.layouts.tables import Extra, MisfitError, SheetTable, Wanted
 from arnold_mzn.sheets.text.words import fold, is_name_heading, listing
 
 _ROWS_ABOVE_HEADER = 60
@@ -24,13 +24,13 @@ class _Block:
     stray_columns: list[Line]
 
 
-def read_crossed(grid: Grid, wanted: Wanted, down: int) -> list[Table]:
+def read_crossed(grid: CellGrid, wanted: Wanted, down: int) -> list[SheetTable]:
     """The tables that have axis number `down` along the side."""
-    return _Reader(grid, wanted, down).tables()
+    return _CrossReader(grid, wanted, down).tables()
 
 
-class _Reader:
-    def __init__(self, grid: Grid, wanted: Wanted, down: int) -> None:
+class _CrossReader:
+    def __init__(self, grid: CellGrid, wanted: Wanted, down: int) -> None:
         self.grid, self.wanted, self.down = grid, wanted, down
         self.side, self.top = wanted.axes[down], wanted.axes[1 - down]
         self.fit = 0.0
@@ -38,15 +38,15 @@ class _Reader:
         self.label_column, side_pick = self._label_column()
         self.fit = self.header_pick.weight + side_pick.weight + self._corner_hint()
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[SheetTable]:
         headers = [row for row in self.grid.used_rows if self._is_header(row)]
-        tables: list[Table] = []
+        tables: list[SheetTable] = []
         for header, end in zip(headers, [*headers[1:], len(self.grid.rows)], strict=True):
             block = self._block(header, end)
             if block is None:
                 continue
             if not tables or not self._continues(tables[-1], block):
-                tables.append(Table(self.grid, ([], []), fit=self.fit))
+                tables.append(SheetTable(self.grid, ([], []), fit=self.fit))
             self._add(tables[-1], block)
         if not tables:
             message = f"found no rows for {self.side.name} under this header"
@@ -173,8 +173,8 @@ class _Reader:
             self._strays(all_columns, columns, top_pick, self.top),
         )
 
-    def _label(self, row: int, column: int) -> Label:
-        return Label(self.grid.rows[row][column], (row, column))
+    def _label(self, row: int, column: int) -> SheetLabel:
+        return SheetLabel(self.grid.rows[row][column], (row, column))
 
     def _kept(self, lines: list[Line], pick: Pick) -> list[Line]:
         picked = [line for line in lines if line.at in pick.texts]
@@ -182,7 +182,9 @@ class _Reader:
             return picked
         return [line for line in picked if not strays.is_summary(line, picked, self.wanted)]
 
-    def _strays(self, lines: list[Line], kept: list[Line], pick: Pick, axis: Axis) -> list[Line]:
+    def _strays(
+        self, lines: list[Line], kept: list[Line], pick: Pick, axis: SheetAxis
+    ) -> list[Line]:
         taken = {line.at for line in kept}
         found = [
             line for line in lines if line.at not in taken and (line.label.text or line.filled)
@@ -195,7 +197,7 @@ class _Reader:
                 raise MisfitError(self.grid.error(message, line.label.spot), self.fit)
         return found
 
-    def _continues(self, table: Table, block: _Block) -> bool:
+    def _continues(self, table: SheetTable, block: _Block) -> bool:
         """Is the block more of the same table, as next week is, rather than another solution?"""
         side, top = table.labels[self.down], table.labels[1 - self.down]
         rows, columns = _numbers(side, block.rows), self._column_numbers(top, block)
@@ -208,7 +210,7 @@ class _Reader:
             for axis, numbers in ((self.side, rows), (self.top, columns))
         )
 
-    def _column_numbers(self, known: list[Label], block: _Block) -> list[int]:
+    def _column_numbers(self, known: list[SheetLabel], block: _Block) -> list[int]:
         texts = [label.text for label in known] + [line.label.text for line in block.columns]
         if not self.top.is_enum and labels.cycles(texts):
             return list(range(len(known), len(texts)))
@@ -217,7 +219,7 @@ class _Reader:
     def _key(self, row: int, column: int) -> tuple[int, int]:
         return (row, column) if self.down == 0 else (column, row)
 
-    def _add(self, table: Table, block: _Block) -> None:
+    def _add(self, table: SheetTable, block: _Block) -> None:
         side, top = table.labels[self.down], table.labels[1 - self.down]
         rows = dict(zip(_numbers(side, block.rows), block.rows, strict=True))
         columns = dict(zip(self._column_numbers(top, block), block.columns, strict=True))
@@ -234,7 +236,7 @@ class _Reader:
             _add_extra(table, Extra(line.label, 1 - self.down, spots))
 
 
-def _numbers(known: Sequence[Label], lines: Sequence[Line]) -> list[int]:
+def _numbers(known: Sequence[SheetLabel], lines: Sequence[Line]) -> list[int]:
     """A label seen in an earlier block keeps its number. One repeated in this block does not."""
     earlier = {fold(label.text): number for number, label in enumerate(known)}
     fresh = iter(range(len(known), len(known) + len(lines)))
@@ -242,7 +244,7 @@ def _numbers(known: Sequence[Label], lines: Sequence[Line]) -> list[int]:
     return [earlier.pop(text) if text in earlier else next(fresh) for text in folded]
 
 
-def _add_extra(table: Table, extra: Extra) -> None:
+def _add_extra(table: SheetTable, extra: Extra) -> None:
     for other in table.extras:
         same = (other.axis, other.heading.text) == (extra.axis, extra.heading.text)
         if same and extra.heading.text:
@@ -251,7 +253,7 @@ def _add_extra(table: Table, extra: Extra) -> None:
     table.extras.append(extra)
 
 
-def read_bare(grid: Grid, wanted: Wanted) -> list[Table]:
+def read_bare(grid: CellGrid, wanted: Wanted) -> list[SheetTable]:
     """A block of values with no labels at all, or with labels across the top only."""
     rows, columns = grid.used_rows, grid.used_columns
     sizes = [axis.size for axis in wanted.axes]
@@ -273,9 +275,9 @@ def read_bare(grid: Grid, wanted: Wanted) -> list[Table]:
         edge[1:] and edge[0] in ("0", "1") and labels.counts_up(edge) for edge in edges
     ):
         raise MisfitError(grid.error("the first row and column look like labels"), -1)
-    side = [Label(str(n), (row, columns[0])) for n, row in enumerate(body, 1)]
-    top = [Label(grid.rows[rows[0]][column], (rows[0], column)) for column in columns]
-    table = Table(grid, (side, top), unlabelled=frozenset({0} if headed else {0, 1}), fit=20)
+    side = [SheetLabel(str(n), (row, columns[0])) for n, row in enumerate(body, 1)]
+    top = [SheetLabel(grid.rows[rows[0]][column], (rows[0], column)) for column in columns]
+    table = SheetTable(grid, (side, top), unlabelled=frozenset({0} if headed else {0, 1}), fit=20)
     for down, row in enumerate(body):
         for across, column in enumerate(columns):
             table.cells[down, across] = (row, column)

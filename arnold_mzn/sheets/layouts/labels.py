@@ -17,7 +17,7 @@ _NUMBERED = re.compile(r"([^\W\d]*)[\s.,#]*(-?\d{1,18})(?:\.0*)?\s*([^\W\d]*)")
 
 
 @dataclass(frozen=True)
-class Label:
+class SheetLabel:
     text: str
     spot: Spot
 

@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, permutations
 
-from arnold_mzn.sheets.files.grid import Grid, Spot
+from arnold_mzn.sheets.files.grid import CellGrid, Spot
 from arnold_mzn.sheets.layouts import labels
-from arnold_mzn.sheets.layouts.axes import Axis
-from arnold_mzn.sheets.layouts.labels import Label
-from arnold_mzn.sheets.layouts.tables import MisfitError, Table, Wanted
+from arnold_mzn.sheets.layouts.axes import SheetAxis
+from arnold_mzn.sheets.layouts.labels import SheetLabel
+from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, Wanted
 from arnold_mzn.sheets.text.words import (
     DASHES,
     fold,
@@ -29,13 +29,13 @@ _MOST_COLUMNS = 20
 """Of a long table in which no heading names the values."""
 
 
-def read_listed(grid: Grid, wanted: Wanted, *, sideways: bool = False) -> list[Table]:
+def read_listed(grid: CellGrid, wanted: Wanted, *, sideways: bool = False) -> list[SheetTable]:
     """With `sideways`, each column is a record, as in a vector written along a row."""
-    return _Reader(grid, wanted, sideways).tables()
+    return _ListReader(grid, wanted, sideways).tables()
 
 
-class _Reader:
-    def __init__(self, grid: Grid, wanted: Wanted, sideways: bool) -> None:
+class _ListReader:
+    def __init__(self, grid: CellGrid, wanted: Wanted, sideways: bool) -> None:
         self.grid, self.wanted, self.sideways = grid, wanted, sideways
         self.rows: Sequence[Sequence[str]] = (
             list(zip(*grid.rows, strict=True)) if sideways else grid.rows
@@ -49,7 +49,7 @@ class _Reader:
         self.named = self._headed(fold(wanted.name))
         self.fit = 0.0
 
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[SheetTable]:
         if not self.body:
             raise MisfitError(self.grid.error("the table has no rows"))
         keys, value = self._arrangement()
@@ -64,7 +64,7 @@ class _Reader:
         tables[0].notices += notices + self._remarks(keys, value)
         return tables
 
-    def _is_believable(self, table: Table, keys: Sequence[int]) -> bool:
+    def _is_believable(self, table: SheetTable, keys: Sequence[int]) -> bool:
         """Any three columns of a grid read as a long table with most of its rows missing."""
         counts = [len(labels) for labels in table.labels]
         headed = (
@@ -78,7 +78,7 @@ class _Reader:
         )
         return len(table.cells) > max(counts) and not like_values
 
-    def _names_axis(self, axis: Axis, column: int) -> bool:
+    def _names_axis(self, axis: SheetAxis, column: int) -> bool:
         heading = self.head[column]
         return self.has_header and labels.number_in(heading) is None and axis.is_headed(heading)
 
@@ -112,7 +112,7 @@ class _Reader:
         texts = dict.fromkeys(self.rows[row][column] for row in self.body)
         return [text for text in texts if text and not is_total(text)]
 
-    def _axis_fit(self, axis: Axis, column: int, texts: Sequence[str]) -> float:
+    def _axis_fit(self, axis: SheetAxis, column: int, texts: Sequence[str]) -> float:
         pick = axis.pick(dict(enumerate(texts)))
         if 2 * len(pick.texts) < len(texts) or not texts:
             return 0
@@ -223,8 +223,8 @@ class _Reader:
                     return list(split.values())
         return groups
 
-    def _table(self, records: list[int], keys: Sequence[int], value: int | None) -> Table:
-        table = Table(self.grid, tuple([] for _ in self.wanted.axes), fit=self.fit)
+    def _table(self, records: list[int], keys: Sequence[int], value: int | None) -> SheetTable:
+        table = SheetTable(self.grid, tuple([] for _ in self.wanted.axes), fit=self.fit)
         table.is_sparse, table.by_presence = bool(keys), value is None
         column = keys[0] if value is None else value
         by_order = not keys or (
@@ -234,7 +234,7 @@ class _Reader:
             table.unlabelled = frozenset(() if keys else (0,))
             for number, row in enumerate(records):
                 at = keys[0] if keys else column
-                table.labels[0].append(Label(self.rows[row][at], self._spot(row, at)))
+                table.labels[0].append(SheetLabel(self.rows[row][at], self._spot(row, at)))
                 table.cells[number,] = self._spot(row, column)
             return table
         numbers: list[dict[str, int]] = [{} for _ in keys]
@@ -246,14 +246,14 @@ class _Reader:
         return table
 
     def _number(
-        self, table: Table, numbers: list[dict[str, int]], axis: int, row: int, column: int
+        self, table: SheetTable, numbers: list[dict[str, int]], axis: int, row: int, column: int
     ) -> int:
         text = self.rows[row][column]
         found = self.wanted.axes[axis].find(text)
         key = fold(text) if found is None else f" {found}"
         if key not in numbers[axis]:
             numbers[axis][key] = len(numbers[axis])
-            table.labels[axis].append(Label(text, self._spot(row, column)))
+            table.labels[axis].append(SheetLabel(text, self._spot(row, column)))
         return numbers[axis][key]
 
     def _repeated(self, row: int, keys: Sequence[int], first: Spot) -> MisfitError:
@@ -280,7 +280,7 @@ class _Reader:
         return [self.grid.notice(remark) for remark in remarks]
 
 
-def read_scalar(grid: Grid, wanted: Wanted) -> list[Table]:
+def read_scalar(grid: CellGrid, wanted: Wanted) -> list[SheetTable]:
     """The value beside or below its name, or the only value in the sheet."""
     spots = [(r, c) for r in grid.used_rows for c, text in enumerate(grid.rows[r]) if text]
     named = [spot for spot in spots if fold(grid.text(spot).rstrip(":=")) == fold(wanted.name)]
@@ -296,4 +296,4 @@ def read_scalar(grid: Grid, wanted: Wanted) -> list[Table]:
         raise MisfitError(grid.error(f"expected one value for `{wanted.name}`", where), 1)
     if len({grid.text(spot) for spot in found}) == 1:
         found = found[:1]
-    return [Table(grid, (), {(): spot}) for spot in found]
+    return [SheetTable(grid, (), {(): spot}) for spot in found]

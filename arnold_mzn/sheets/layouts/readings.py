@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
-from arnold_mzn.sheets.files.grid import FORMULA, Grid
-from arnold_mzn.sheets.layouts.axes import Axes, Axis
+from arnold_mzn.sheets.files.grid import FORMULA, CellGrid
+from arnold_mzn.sheets.layouts.axes import Axes, SheetAxis
 from arnold_mzn.sheets.layouts.cells import Cells, position_in, split_list
 from arnold_mzn.sheets.layouts.crossed import read_bare, read_crossed
 from arnold_mzn.sheets.layouts.labels import cycles
 from arnold_mzn.sheets.layouts.listed import HEADED_FIT, read_listed, read_scalar
-from arnold_mzn.sheets.layouts.tables import MisfitError, Table, Wanted
+from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, Wanted
 from arnold_mzn.sheets.layouts.written import read_as_written
 from arnold_mzn.sheets.text import dates
 from arnold_mzn.sheets.text.words import DASHES, is_number, unquote
@@ -25,7 +25,7 @@ class Reading:
     """One value of a tensor, as a sheet holds it."""
 
     tensor: Tensor
-    table: Table
+    table: SheetTable
     in_cells: int | None = None
     """Which of `all_axes` the cells list members of, if they do not hold the values."""
     share: float = 1
@@ -51,7 +51,7 @@ def cells_of(tensor: Tensor, axes: Axes, spellings: Mapping[str, str]) -> Cells:
 
 
 def find_readings(
-    grid: Grid, cells: Cells, axes: Axes, is_declared: Callable[[str], bool]
+    grid: CellGrid, cells: Cells, axes: Axes, is_declared: Callable[[str], bool]
 ) -> list[Reading]:
     """Every value of the tensor in the sheet, by the layout that fits best."""
     found: list[tuple[float, list[Reading]]] = []
@@ -94,20 +94,20 @@ def _wanted(
         yield n, Wanted(name, rest, cache(partial(_lists_members, every[n], cells)), is_declared)
 
 
-def _lists_members(axis: Axis, cells: Cells, text: str) -> bool:
+def _lists_members(axis: SheetAxis, cells: Cells, text: str) -> bool:
     if axis.extent is None:
         plain = not (is_number(text) or dates.is_date(text) or text == FORMULA)
         return bool(text) and plain and axis.is_enum and not cells.is_value(text)
     return any(position_in(axis, part) is not None for part in split_list(text, axis))
 
 
-def _share_of_values(table: Table, wanted: Wanted) -> float:
+def _share_of_values(table: SheetTable, wanted: Wanted) -> float:
     cells = map(table.grid.text, table.cells.values())
     texts = [text for text in cells if text and text not in DASHES]
     return sum(map(wanted.is_value, texts)) / len(texts) if texts and not table.by_presence else 1
 
 
-def _share_of_members(table: Table, wanted: Wanted) -> float:
+def _share_of_members(table: SheetTable, wanted: Wanted) -> float:
     """Among the labels of enums that are matched by name; less if a grid has the wrong size."""
     share = 1.0
     for axis, labels in zip(wanted.axes, table.labels, strict=True):
@@ -117,9 +117,9 @@ def _share_of_members(table: Table, wanted: Wanted) -> float:
     return share
 
 
-def find_tables(grid: Grid, wanted: Wanted) -> list[Table]:
+def find_tables(grid: CellGrid, wanted: Wanted) -> list[SheetTable]:
     """The tables in the best layout for these axes."""
-    found: list[tuple[float, list[Table]]] = []
+    found: list[tuple[float, list[SheetTable]]] = []
     failures: list[MisfitError] = []
     for layout in _layouts(len(wanted.axes)):
         try:
@@ -140,14 +140,14 @@ def find_tables(grid: Grid, wanted: Wanted) -> list[Table]:
     return tables
 
 
-def _is_full_list(table: Table) -> bool:
+def _is_full_list(table: SheetTable) -> bool:
     """A row for every pair of several labels is no accident."""
     counts = [len(labels) for labels in table.labels]
     is_full = len(table.cells) == math.prod(counts)
     return table.is_sparse and len(counts) > 1 and min(counts) > 2 and is_full
 
 
-def _layouts(rank: int) -> list[Callable[[Grid, Wanted], list[Table]]]:
+def _layouts(rank: int) -> list[Callable[[CellGrid, Wanted], list[SheetTable]]]:
     if rank == 0:
         return [read_scalar]
     if rank == 1:
@@ -157,7 +157,7 @@ def _layouts(rank: int) -> list[Callable[[Grid, Wanted], list[Table]]]:
     return [read_listed]
 
 
-def _score(table: Table, wanted: Wanted) -> float:
+def _score(table: SheetTable, wanted: Wanted) -> float:
     """Labels that fit, in the right number, around cells that hold values."""
     pairs = zip(wanted.axes, table.labels, strict=True)
     sizes = [len(labels) == axis.size for axis, labels in pairs if axis.size is not None]
@@ -171,7 +171,7 @@ def _score(table: Table, wanted: Wanted) -> float:
     return score * (0.5 + 0.5 * _share_of_values(table, wanted))
 
 
-def _note_orientation(table: Table, wanted: Wanted) -> None:
+def _note_orientation(table: SheetTable, wanted: Wanted) -> None:
     down, across = (unquote(axis.name) for axis in wanted.axes)
     if down != across and not table.is_sparse:
         message = f"took the rows as {down} and the columns as {across}, as they are declared"

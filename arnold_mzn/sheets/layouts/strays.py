@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from arnold_mzn.sheets.files.grid import FORMULA, Grid
+from arnold_mzn.sheets.files.grid import FORMULA, CellGrid
 from arnold_mzn.sheets.layouts import labels
-from arnold_mzn.sheets.layouts.labels import Label, Pick, Style
+from arnold_mzn.sheets.layouts.labels import Pick, SheetLabel, Style
 from arnold_mzn.sheets.layouts.tables import Wanted
 from arnold_mzn.sheets.text.words import DASHES, fold, is_note_heading, is_number, is_total
 
@@ -20,7 +20,7 @@ class Line:
     """A row or a column, with its cells inside the grid."""
 
     at: int
-    label: Label
+    label: SheetLabel
     cells: Sequence[str]
 
     @cached_property
@@ -71,7 +71,7 @@ def is_harmless(line: Line, kept: Sequence[Line], pick: Pick, wanted: Wanted) ->
 
 
 def without_notes(
-    grid: Grid, rows: Sequence[Line], side_columns: Sequence[int], wanted: Wanted
+    grid: CellGrid, rows: Sequence[Line], side_columns: Sequence[int], wanted: Wanted
 ) -> list[Line]:
     """Rows with text for a label and no values may be people with nothing booked, or notes."""
 

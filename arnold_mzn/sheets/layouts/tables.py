@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.sheets.files.grid import Grid, Spot
-from arnold_mzn.sheets.layouts.axes import Axis
-from arnold_mzn.sheets.layouts.labels import Label
+from arnold_mzn.sheets.files.grid import CellGrid, Spot
+from arnold_mzn.sheets.layouts.axes import SheetAxis
+from arnold_mzn.sheets.layouts.labels import SheetLabel
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Wanted:
     """The table to look for."""
 
     name: str
-    axes: tuple[Axis, ...]
+    axes: tuple[SheetAxis, ...]
     is_value: Callable[[str], bool]
     is_declared: Callable[[str], bool]
     """Whether a heading names a parameter or variable, and so is no label."""
@@ -28,15 +28,15 @@ class Wanted:
 class Extra:
     """A column or row beside a grid, with a value for each label of one axis."""
 
-    heading: Label
+    heading: SheetLabel
     axis: int
     spots: dict[int, Spot]
 
 
 @dataclass
-class Table:
-    grid: Grid
-    labels: tuple[list[Label], ...]
+class SheetTable:
+    grid: CellGrid
+    labels: tuple[list[SheetLabel], ...]
     cells: dict[tuple[int, ...], Spot] = field(default_factory=dict)
     """By the number of the label on each axis."""
     fit: float = 0

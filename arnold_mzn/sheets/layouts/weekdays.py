@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from arnold_mzn.sheets.files.grid import Grid
+from arnold_mzn.sheets.files.grid import CellGrid
 from arnold_mzn.sheets.layouts import labels
-from arnold_mzn.sheets.layouts.labels import Label
+from arnold_mzn.sheets.layouts.labels import SheetLabel
 from arnold_mzn.sheets.text import dates
 
 
-def weekdays_of(grid: Grid, days: Sequence[Label], notices: list[str]) -> list[int] | None:
+def weekdays_of(grid: CellGrid, days: Sequence[SheetLabel], notices: list[str]) -> list[int] | None:
     """For each label, with Monday as 0; None if nothing in the sheet tells."""
     texts = [label.text for label in days]
     read = dates.read_dates(texts)
@@ -28,13 +28,13 @@ def weekdays_of(grid: Grid, days: Sequence[Label], notices: list[str]) -> list[i
     return [day.weekday() for day in found]
 
 
-def _beside(grid: Grid, label: Label, offset: tuple[int, int]) -> str:
+def _beside(grid: CellGrid, label: SheetLabel, offset: tuple[int, int]) -> str:
     row, column = label.spot[0] + offset[0], label.spot[1] + offset[1]
     return grid.rows[row][column] if 0 <= row < len(grid.rows) and 0 <= column < grid.width else ""
 
 
 def _dates_by_title(
-    grid: Grid, days: Sequence[Label], read: dates.Dates | None
+    grid: CellGrid, days: Sequence[SheetLabel], read: dates.Dates | None
 ) -> list[date] | None:
     """The year, and the month if the labels lack that too, from above them or from the names."""
     top, left = days[0].spot

@@ -9,7 +9,7 @@ from arnold_mzn.sheets.text.words import pieces, unquote
 from arnold_mzn.syntax.names import is_reserved, quote_name
 
 
-class Namer:
+class MemberNamer:
     """Hands out names that clash with none taken, none in MiniZinc's library and no other."""
 
     def __init__(self, taken: Iterable[str]) -> None:

@@ -10,7 +10,7 @@ from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.formatting.grids import lay_out_grid, lay_out_table
 from arnold_mzn.syntax.formatting.page import STEP, Break, Page
 from arnold_mzn.syntax.lexer import SEPARATOR, STATUS
-from arnold_mzn.syntax.nodes import Node, children
+from arnold_mzn.syntax.nodes import SyntaxNode, children
 
 _NEW_ITEM = Break(-1, 0, 0, forced=True)
 _PUNCTUATION = {"[", "]", "[|", "|]", "|", ",", ":"}
@@ -37,7 +37,7 @@ class _Layout:
     def __init__(self, page: Page) -> None:
         self.page = page
 
-    def mark(self, node: Node, parent: Node | None = None) -> None:
+    def mark(self, node: SyntaxNode, parent: SyntaxNode | None = None) -> None:
         if isinstance(node, nodes.Name | nodes.Constant | nodes.Interpolation):
             return
         first, last = self._inside_brackets(node)
@@ -62,7 +62,7 @@ class _Layout:
         for child in parts:
             self.mark(child, node)
 
-    def _inside_brackets(self, node: Node) -> tuple[int, int]:
+    def _inside_brackets(self, node: SyntaxNode) -> tuple[int, int]:
         page = self.page
         first, last = page.extent(node)
         keep = isinstance(node, nodes.TupleLiteral | nodes.RecordLiteral)
@@ -74,11 +74,13 @@ class _Layout:
             first, last = first + 1, last - 1
         return first, last
 
-    def _own_tokens(self, node: Node, parts: list[Node], first: int, last: int) -> list[int]:
+    def _own_tokens(
+        self, node: SyntaxNode, parts: list[SyntaxNode], first: int, last: int
+    ) -> list[int]:
         page = self.page
         if isinstance(node, nodes.PackedArray):
             return [mark for mark in range(first, last + 1) if page.kinds[mark] in _PUNCTUATION]
-        if isinstance(node, nodes.Table):
+        if isinstance(node, nodes.TableLiteral):
             parts = [
                 cell
                 for part in parts
@@ -115,7 +117,7 @@ class _Layout:
                 self._follow(value, first)
                 page.spaces[page.extent(value)[0]] = True
 
-    def _other(self, node: Node, first: int, last: int, marks: list[int]) -> None:
+    def _other(self, node: SyntaxNode, first: int, last: int, marks: list[int]) -> None:
         page = self.page
         match node:
             case nodes.Call(arguments=[_, *_]) if self._hugs_final_argument(node):
@@ -202,12 +204,12 @@ class _Layout:
             hug = self._hug(annotation)
             self.page.breaks[start - 1] = Break(anchor, STEP, stop, hug=hug, keep_whole=True)
 
-    def _follow(self, value: Node, anchor: int) -> None:
+    def _follow(self, value: SyntaxNode, anchor: int) -> None:
         """`value` stays on the line if it fits, or if it can break inside its own brackets."""
         start, stop = self.page.extent(value)
         self.page.breaks[start] = Break(anchor, STEP, stop, hug=self._hug(value))
 
-    def _hug(self, node: Node) -> int | None:
+    def _hug(self, node: SyntaxNode) -> int | None:
         """The bracket after which the node would first break."""
         page = self.page
         first = page.extent(node)[0]
@@ -240,12 +242,12 @@ def _are_short(parts: Sequence[tuple[int, int]]) -> bool:
     return all(stop - start < _SHORT_PART for start, stop in parts)
 
 
-def _is_table(node: Node) -> bool:
+def _is_table(node: SyntaxNode) -> bool:
     is_packed_table = isinstance(node, nodes.PackedArray) and len(node.shape) == 2
-    return is_packed_table or isinstance(node, nodes.Table)
+    return is_packed_table or isinstance(node, nodes.TableLiteral)
 
 
-def _is_grid(call: nodes.Call, node: Node) -> bool:
+def _is_grid(call: nodes.Call, node: SyntaxNode) -> bool:
     if not _RESHAPE.fullmatch(call.name) or len(call.arguments) < 3:
         return False
     if isinstance(node, nodes.ArrayLiteral):
@@ -253,7 +255,7 @@ def _is_grid(call: nodes.Call, node: Node) -> bool:
     return node is call.arguments[-1] and isinstance(node, nodes.PackedArray)
 
 
-def _length(index_set: Node) -> int | None:
+def _length(index_set: SyntaxNode) -> int | None:
     match index_set:
         case nodes.Range(nodes.Constant(int(low)), nodes.Constant(int(high)), "..") if high >= low:
             return high - low + 1

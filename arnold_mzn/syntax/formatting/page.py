@@ -7,7 +7,7 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 from arnold_mzn.syntax.lexer import COMMENT, Fault, tokenize
-from arnold_mzn.syntax.nodes import Node
+from arnold_mzn.syntax.nodes import SyntaxNode
 
 WIDTH = 100
 STEP = 2
@@ -81,7 +81,7 @@ class Page:
         self.spaces = [False, *map(self._wants_space, range(1, len(self.kinds)))]
         self._pair_brackets()
 
-    def extent(self, node: Node) -> tuple[int, int]:
+    def extent(self, node: SyntaxNode) -> tuple[int, int]:
         """The node's first and last token."""
         return bisect_left(self.starts, node.start), bisect_left(self.starts, node.end) - 1
 
