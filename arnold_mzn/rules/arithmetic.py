@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, as_type, both, joint_indices
 from arnold_mzn.rules.leaves import ONE, ZERO, Number
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.words import Speaker
 
 Terms = tuple[tuple[int, Node], ...]

@@ -5,42 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from string import ascii_lowercase
-from typing import NamedTuple
 
 from arnold_mzn.rules.node import Index, Node
-
-_NAME = re.compile(r"\w+|'[^']*'")
-
-
-class Binding(IntEnum):
-    """How tightly an expression holds together."""
-
-    IMPLIES = 1
-    OR = 2
-    AND = 3
-    COMPARE = 4
-    SUM = 5
-    PRODUCT = 6
-    ATOM = 7
-
-
-class Code(NamedTuple):
-    text: str
-    binding: Binding = Binding.ATOM
-
-    def within(self, binding: Binding) -> str:
-        """The text as an operand that must bind at least so tightly."""
-        return self.text if self.binding >= binding else f"({self.text})"
-
-    @classmethod
-    def quoted(cls, text: str) -> Code:
-        """An integer expression from the user's model."""
-        if _NAME.fullmatch(text) or re.fullmatch(r"\w+\([^()]*\)", text):
-            return cls(text)
-        plain = re.fullmatch(r"[\w\s+*()-]*", text) and not re.search(r"\b(if|let|default)\b", text)
-        return cls(text, Binding.SUM if plain else Binding.IMPLIES)
+from arnold_mzn.rules.snippet import NAME, Binding, Code
 
 
 class Narrowing:
@@ -135,7 +103,7 @@ def _waits(index: Index, conditions: Sequence[Node]) -> bool:
 
 
 def is_named(index: Index) -> bool:
-    return index.count is not None or bool(_NAME.fullmatch(index.set.name))
+    return index.count is not None or bool(NAME.fullmatch(index.set.name))
 
 
 def _initial(index: Index) -> str:

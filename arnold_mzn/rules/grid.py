@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.node import Index
 
-if TYPE_CHECKING:
-    from arnold_mzn.rules.node import Index
-
-Spot = Mapping["Index", Array]
+Spot = Mapping[Index, Array]
 """For each index, one position (from 0) per chosen column of the batch."""
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from arnold_mzn.rules.arithmetic import Linear, linear, terms_of
-from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.leaves import ONE, ZERO, Number, Read
 from arnold_mzn.rules.logic import MIRRORED, Compare, Either, negate, unguarded
 from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.words import Speaker
 
 

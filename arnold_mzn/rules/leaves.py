@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.problem.tensors import Kind, Tensor
-from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, dtype_for, packed
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.words import Speaker, listed, noun, plural
 
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, joint_indices
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
 from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.words import RELATIONS, Speaker
 
 OPERATORS: dict[str, Callable[[Any, Any], Any]] = {

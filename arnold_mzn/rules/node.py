@@ -4,17 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
-
-import numpy as np
+from typing import Any, Generic, TypeVar, cast
 
 from arnold_mzn.problem.tensors import IndexSet
-from arnold_mzn.rules.grid import Grid, packed
-from arnold_mzn.rules.scope import Scope
-
-if TYPE_CHECKING:
-    from arnold_mzn.rules.code import Code, Printer
-    from arnold_mzn.rules.words import Speaker
+from arnold_mzn.rules.snippet import Code
 
 T = TypeVar("T")
 
@@ -39,24 +32,27 @@ def unique(items: Iterable[T]) -> tuple[T, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """An expression with free indices. Nodes are equal when their class and fields are."""
+    """An expression with free indices. Nodes are equal when their class and fields are.
 
-    def compute(self, scope: Scope) -> Grid:
+    A `Scope`, a `Printer` and a `Speaker` each call back into nodes, so only subclasses name them.
+    """
+
+    def compute(self, scope: Any) -> Any:
         """Its values. Ask `scope.value`, which remembers them."""
         raise NotImplementedError
 
-    def code(self, printer: Printer) -> Code:
+    def code(self, printer: Any) -> Code:
         raise NotImplementedError
 
-    def words(self, speaker: Speaker) -> str:
+    def words(self, speaker: Any) -> str:
         """A noun phrase; for a Boolean node, a clause."""
         raise NotImplementedError
 
-    def bounded(self, op: str, bound: Code, printer: Printer) -> Code | None:
+    def bounded(self, op: str, bound: Code, printer: Any) -> Code | None:
         """The idiom for `self op bound`, where there is one."""
         return None
 
-    def bounded_words(self, op: str, bound: Node, speaker: Speaker) -> str | None:
+    def bounded_words(self, op: str, bound: Node, speaker: Any) -> str | None:
         """Likewise in English."""
         return None
 
@@ -123,7 +119,7 @@ class Node:
         """Its length. A part that recurs is paid for once."""
         return sum(part.own_bits for part in self.parts)
 
-    def reach(self, scope: Scope) -> dict[str, float]:
+    def reach(self, scope: Any) -> dict[str, float]:
         """About how many cells of each variable one of its own cells depends on."""
         repeats = scope.cells(self.bound_indices)
         total: dict[str, float] = {}
@@ -186,11 +182,11 @@ class Index(Node):
         copies = {index.copy for index in taken if index.set == self.set}
         return Index(self.set, min(set(range(len(copies) + 1)) - copies), self.count)
 
-    def compute(self, scope: Scope) -> Grid:
-        return packed((self,), np.asarray(scope.members(self), dtype=np.int64)[:, None])
+    def compute(self, scope: Any) -> Any:
+        return scope.positions(self)
 
-    def code(self, printer: Printer) -> Code:
-        return printer.names[self]
+    def code(self, printer: Any) -> Code:
+        return cast(Code, printer.names[self])
 
-    def words(self, speaker: Speaker) -> str:
-        return speaker.index(self)
+    def words(self, speaker: Any) -> str:
+        return cast(str, speaker.index(self))

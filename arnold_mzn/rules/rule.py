@@ -8,12 +8,13 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Linear
-from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, both, joint_indices, ordered
 from arnold_mzn.rules.idioms import statement
 from arnold_mzn.rules.logic import OPPOSITE, compare
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.words import Speaker, each
 
 

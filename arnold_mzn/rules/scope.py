@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from arnold_mzn.problem.instances import Array, Instance
-from arnold_mzn.rules.grid import Grid, both, joint_indices
-
-if TYPE_CHECKING:
-    from arnold_mzn.rules.node import Index, Node
+from arnold_mzn.rules.grid import Grid, both, joint_indices, packed
+from arnold_mzn.rules.node import Index, Node
 
 Batch = Mapping[str, Array]
 """For each variable, its values in many assignments, along the last axis."""
@@ -68,6 +65,9 @@ class Scope:
         if index.count is not None:
             return range(1, int(self.value(index.count).values.item()) + 1)
         return self.instance.extents[index.set].members
+
+    def positions(self, index: Index) -> Grid:
+        return packed((index,), np.asarray(self.members(index), dtype=np.int64)[:, None])
 
     def shape(self, indices: Iterable[Index]) -> tuple[int, ...]:
         return tuple(len(self.members(index)) for index in indices)

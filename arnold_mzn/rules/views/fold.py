@@ -9,12 +9,13 @@ import numpy as np
 
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.rules.arithmetic import Product, factors_of, product
-from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, as_type, both, dtype_for, ordered
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.logic import negate, unguarded
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.words import Speaker, all_of, each
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import plus, product
-from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, as_type, ordered
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import Compare
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.words import Speaker, all_of

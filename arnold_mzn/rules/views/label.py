@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid
 from arnold_mzn.rules.leaves import Label
 from arnold_mzn.rules.logic import Compare
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.words import Speaker, listed
 
 

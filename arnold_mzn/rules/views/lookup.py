@@ -9,12 +9,13 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Linear, terms_of
-from arnold_mzn.rules.code import Code, Printer, is_named
+from arnold_mzn.rules.code import Printer, is_named
 from arnold_mzn.rules.grid import Grid, ordered
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import negate
 from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.words import Speaker, noun
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.rules.arithmetic import linear, minus, plus
-from arnold_mzn.rules.code import Code, Narrowing, Printer
+from arnold_mzn.rules.code import Narrowing, Printer
 from arnold_mzn.rules.grid import Grid, as_type, joint_indices
 from arnold_mzn.rules.leaves import ONE, Extreme, Number, end_of
 from arnold_mzn.rules.logic import Compare, Where
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.words import Speaker, noun
 

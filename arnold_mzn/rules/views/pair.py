@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid
 from arnold_mzn.rules.leaves import Label, Read
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.views.fold import Fold
 from arnold_mzn.rules.words import Speaker, each
 

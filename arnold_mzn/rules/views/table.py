@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arnold_mzn.rules.code import Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, joint_indices, packed
 from arnold_mzn.rules.leaves import ZERO, Number
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.words import Speaker, each
 
 

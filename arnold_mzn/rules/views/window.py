@@ -8,12 +8,13 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import minus, plus
-from arnold_mzn.rules.code import Binding, Code, Printer
+from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, as_type, both, dtype_for, joint_indices
 from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read
 from arnold_mzn.rules.logic import negate, truth
 from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.offset import Room
 from arnold_mzn.rules.words import Speaker, noun, plural
