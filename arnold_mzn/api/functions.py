@@ -29,12 +29,12 @@ from arnold_mzn.api.values import (
     Verdict,
 )
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.formats.answers import answers_path
 from arnold_mzn.jobs.asking import Interview
 from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.pipeline import Settings
-from arnold_mzn.loading.answers import answers_path
 from arnold_mzn.plans import checking, solving
 from arnold_mzn.plans.messages import failure_lines
 from arnold_mzn.plans.writing import Writer

@@ -12,10 +12,10 @@ import click
 from arnold_mzn.cli import options
 from arnold_mzn.cli.progress import progress
 from arnold_mzn.emit.summary import summary_lines
+from arnold_mzn.formats.answers import answers_path
 from arnold_mzn.jobs.learning import LearnRequest, LearnResult, learn
 from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.learn.pipeline import Settings
-from arnold_mzn.loading.answers import answers_path
 from arnold_mzn.syntax.text import readable
 
 _SHARED = (

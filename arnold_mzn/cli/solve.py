@@ -13,6 +13,7 @@ import click
 from arnold_mzn.cli import options
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.atomic import write_whole
+from arnold_mzn.formats.dzn import as_data_file
 from arnold_mzn.loading.load import load_like
 from arnold_mzn.model.reading import Model, read_model
 from arnold_mzn.plans.inputs import SolveInputs, load_inputs
@@ -190,6 +191,8 @@ class _Printer:
             content = writer.sheets(plans, self._output.suffix, self._inputs.draft)
             if plans[0].others:
                 options.tell([f"Not written to the spreadsheet: {', '.join(plans[0].others)}."])
+        elif self.mode == "dzn" and len(plans) == 1:
+            content = as_data_file(self._texts[0])
         elif self._is_list:
             content = "[\n  " + ",\n  ".join(self._texts) + "\n]\n"
         write_whole(self._output, content)

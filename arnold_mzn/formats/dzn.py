@@ -21,6 +21,11 @@ def format_assignment(problem: Problem, instance: Instance, assignment: Assignme
     )
 
 
+def as_data_file(solution: str) -> str:
+    """One solution, with the line that ends it made a comment so that MiniZinc can read it."""
+    return solution.removesuffix("----------\n") + "% ----------\n"
+
+
 def format_value(tensor: Tensor, instance: Instance, array: Array) -> str:
     cells = _cells(tensor, instance, np.asarray(array))
     if not tensor.axes:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.json_text import json_objects, key_place, skip_noise, solution_in
+from arnold_mzn.formats.printed import printed_solutions
 from arnold_mzn.model.given import Assignments, Batch, Given, Plain, Solution, Written
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.values.stops import suggestion
@@ -38,12 +40,26 @@ class AssignmentReader:
         return self.read(read_text(path), str(path))
 
     def read(self, text: str, file: str) -> list[Batch]:
+        try:
+            return self._read(text, file)
+        except ArnoldError as error:
+            printed = printed_solutions(self.model, text)
+            if printed is not None:
+                with suppress(ArnoldError):
+                    return self._read(printed, file)
+            raise error
+
+    def _read(self, text: str, file: str) -> list[Batch]:
         start = skip_noise(text, 0)
         if text[start : start + 1] in ("{", "["):
             pieces = self._json_pieces(Document(readable(text), file))
         else:
             pieces = map(self.assignments, _documents(text, file))
-        return self._batches(pieces, file)
+        batches = self._batches(pieces, file)
+        is_plain = "-" * 10 not in text and not text.startswith("[", start)
+        if is_plain and len(batches) == len(batches[0].solutions) == 1:
+            batches[0].solutions = [replace(batches[0].solutions[0], could_be_data=True)]
+        return batches
 
     def read_defines(self, defines: Iterable[str]) -> list[Batch]:
         """The texts of -D."""

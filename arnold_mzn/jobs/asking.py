@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from arnold_mzn.formats.answers import Answers, RuleAnswer, write_answers
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import guidance_of
 from arnold_mzn.jobs.learning import ControlledClock, LearnRequest, LearnResult, conclude, prepare
@@ -14,7 +15,6 @@ from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.cells import changes
 from arnold_mzn.learn.evidence.facts import Change
 from arnold_mzn.learn.pipeline import learn_problem
-from arnold_mzn.loading.answers import Answers, RuleAnswer, write_answers
 from arnold_mzn.problem.instances import Instance
 from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.words import Speaker

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from arnold_mzn.emit.summary import counted
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.formats.answers import Answers, read_answers
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.outputs import files_in, included_files
 from arnold_mzn.jobs.sources import ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
-from arnold_mzn.loading.answers import Answers, plan_instance, read_answers, require_whole
+from arnold_mzn.loading.answered_plans import plan_instance, require_whole
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Origin, Problem
 from arnold_mzn.solvers.process import executable
@@ -45,7 +46,7 @@ def read_history(
     executable()
     control.step("Reading the examples")
     model = model_file.read(keep_block=False)
-    problem = examples.problem(model, need_examples=True)
+    problem = examples.problem(model, need_examples=True, without=non_solutions.paths)
     bad = non_solutions.plans(model, problem)
     answers = read_answers(answers_file) if answers_file else Answers()
     control.tell(problem.notices)

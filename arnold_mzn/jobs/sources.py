@@ -34,13 +34,16 @@ class FileSources:
     defines: Sequence[str] = ()
     instance_by: str | None = None
 
-    def problem(self, model: Model, *, need_examples: bool) -> Problem:
+    def problem(
+        self, model: Model, *, need_examples: bool, without: Sequence[Path] = ()
+    ) -> Problem:
         return load_problem(
             model,
             self.paths,
             defines=self.defines,
             instance_by=self.instance_by,
             need_examples=need_examples,
+            without=without,
         )
 
     def plans(self, model: Model, problem: Problem) -> tuple[Instance, ...]:
@@ -54,7 +57,9 @@ class MemorySources:
     """What values mean depends on the model, and for further solutions on their problem."""
     paths: tuple[Path, ...] = ()
 
-    def problem(self, model: Model, *, need_examples: bool) -> Problem:
+    def problem(
+        self, model: Model, *, need_examples: bool, without: Sequence[Path] = ()
+    ) -> Problem:
         cases = self.cases(model, None)
         if need_examples and not (cases := [case for case in cases if case.solutions]):
             raise ArnoldError("no solutions were given")

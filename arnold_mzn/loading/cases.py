@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -39,6 +39,37 @@ class Case:
             solutions=(*self.solutions, *(s for one in sources for s in one.batch.solutions)),
             sheets=(*self.sheets, *sheets),
         )
+
+    def with_shared_values(self) -> Case:
+        """A data file may fix a variable, which MiniZinc then leaves out of the solutions."""
+        loose = [solution for solution in self.solutions if solution.could_be_data]
+        fewest = min(loose, key=lambda solution: len(solution.values), default=None)
+        if fewest is None or not self._stands_with_data(fewest):
+            return self
+        others = [solution for solution in self.solutions if solution is not fewest]
+        if not others or any(one.values.keys() <= fewest.values.keys() for one in others):
+            return self
+        whole = (replace(one, values={**fewest.values, **one.values}) for one in others)
+        return replace(self, solutions=tuple(whole))
+
+    def with_fixed_variables(self, variables: Set[str], named: Sequence[Path]) -> Case:
+        """For solving: a data file that gives only some of the variables fixes those."""
+        files = {"-D", *map(str, named)}
+        fixing = [
+            solution
+            for solution in self.solutions
+            if solution.could_be_data and not variables <= solution.values.keys()
+            if solution.origin.place.file in files or self._stands_with_data(solution)
+        ]
+        names = [name for solution in fixing for name in solution.values]
+        if len(set(names)) < len(names):
+            return self  # they are solutions that leave a variable out
+        data = combined(self.data, *(solution.values for solution in fixing))
+        others = tuple(one for one in self.solutions if all(one is not f for f in fixing))
+        return replace(self, data=data, solutions=others)
+
+    def _stands_with_data(self, solution: Solution) -> bool:
+        return any(given.place.file == solution.origin.place.file for given in self.data.values())
 
     def below(self, name: str) -> Case:
         """What a subfolder or file inherits."""

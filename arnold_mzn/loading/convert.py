@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.formats.dzn import as_data_file
 from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.loading.assemble import check_data, given_values
 from arnold_mzn.loading.cases import Case
@@ -99,7 +100,8 @@ def _dzn(model: Model, contents: Sequence[_Contents]) -> str:
         pieces += text(one.data)
         for solution in one.solutions or [{}] * (len(contents) > 1):
             pieces += [*text(solution), "----------\n"]
-    return "".join(pieces)
+    is_single = len(contents) == 1 and len(contents[0].solutions) == 1
+    return as_data_file("".join(pieces)) if is_single else "".join(pieces)
 
 
 def _json(contents: Sequence[_Contents], path: Path) -> str:
@@ -113,6 +115,8 @@ def _json(contents: Sequence[_Contents], path: Path) -> str:
     except ValueError:
         message = "JSON has no way to write `_` or an infinite number"
         raise ArnoldError(message, Place(str(path))) from None
+    if len(lines) == 1 and not any(one.solutions for one in contents):
+        return f"{lines[0]}\n"
     return "[\n  " + ",\n  ".join(lines) + "\n]\n" if lines else "[]\n"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -49,8 +50,10 @@ class Folder:
 
 
 class Finder:
-    def __init__(self, reader: AssignmentReader) -> None:
+    def __init__(self, reader: AssignmentReader, without: Iterable[Path] = ()) -> None:
+        """What is in `without` is passed over when it turns up in a folder."""
         self._reader = reader
+        self._without = {path.resolve() for path in without}
         self._seen = {Path(document.file).resolve() for document in reader.model.documents}
         self.files: list[Path] = []
 
@@ -82,13 +85,16 @@ class Finder:
             return []
         folder = Folder(path.resolve().name if path.name in ("", "..") else path.name)
         for entry in sorted(path.iterdir(), key=_natural_order):
-            if entry.name.startswith((".", "~$", "__")):
+            if entry.name.startswith((".", "~$", "__")) or self._is_left_out(entry):
                 continue
             if entry.is_dir():
                 folder.folders += self._folder(entry)
             elif self._is_input(entry) and self._is_new(entry):
                 self._add(folder, entry)
         return [folder] if folder.sources or folder.sheets or folder.folders else []
+
+    def _is_left_out(self, path: Path) -> bool:
+        return bool(self._without) and Path(os.path.realpath(path)) in self._without
 
     def _is_input(self, path: Path) -> bool:
         suffix = path.suffix.lower()

@@ -31,15 +31,17 @@ def load_problem(
     defines: Iterable[str] = (),
     instance_by: str | None = None,
     need_examples: bool = True,
+    without: Iterable[Path] = (),
 ) -> Problem:
     """Read data and solutions. `Problem.files` lists the files that were read.
 
     With `need_examples`, instances without solutions are skipped, and variables that the
     solutions omit are not tensors. Without it all of them are kept, and an instance's `examples`
-    have just the variables that its solutions give.
+    have just the variables that its solutions give. Files and folders in `without`, such as
+    those of non-solutions, are not read as part of a folder in `paths`.
     """
     reader, paths = AssignmentReader(model), list(paths)
-    cases, files = read_cases(reader, paths, defined_by(reader, defines), instance_by)
+    cases, files = read_cases(reader, paths, defined_by(reader, defines), instance_by, without)
     if need_examples:
         cases = _with_solutions(cases, paths, reader)
     problem = assemble(model, cases, need_examples=need_examples)
@@ -56,16 +58,21 @@ def declared_problem(model: Model) -> Problem:
 
 def defined_by(reader: AssignmentReader, defines: Iterable[str]) -> Case:
     """What -D assigns."""
-    return Case().adding([Source(Path(), "", batch) for batch in reader.read_defines(defines)])
+    case = Case().adding([Source(Path(), "", batch) for batch in reader.read_defines(defines)])
+    return replace(case, solutions=tuple(replace(s, could_be_data=True) for s in case.solutions))
 
 
 def read_cases(
-    reader: AssignmentReader, paths: Iterable[Path], common: Case, instance_by: str | None
+    reader: AssignmentReader,
+    paths: Iterable[Path],
+    common: Case,
+    instance_by: str | None,
+    without: Iterable[Path] = (),
 ) -> tuple[list[Case], list[Path]]:
     """At least one case, and the files that were read."""
-    finder = Finder(reader)
+    finder = Finder(reader, without)
     cases = [
-        case
+        case.with_shared_values()
         for found in find_cases(finder.find(paths), common)
         for case in with_sheets(found, reader, instance_by)
         if case.solutions or not case.is_parent

@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 import re
 from itertools import chain, repeat
-from typing import TYPE_CHECKING
 
 from arnold_mzn.model.declarations import Declaration
 from arnold_mzn.model.given import Given, Plain, Written
 from arnold_mzn.model.index_sets import SetNames
+from arnold_mzn.model.protocols import Globals
 from arnold_mzn.model.values.conform import ValueType
 from arnold_mzn.model.values.kinds import ArrayValue, IntSet
 from arnold_mzn.model.values.plain import PlainReader
@@ -18,13 +18,10 @@ from arnold_mzn.model.values.stops import Mismatch
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import quote_name
 
-if TYPE_CHECKING:
-    from arnold_mzn.model.scope import ModelScope
-
 _MOST_TO_SPELL = 10_000
 
 
-def data_text(scope: ModelScope, *, early: bool = False) -> str:
+def data_text(scope: Globals, *, early: bool = False) -> str:
     """With `early`, expressions that have not been evaluated yet are passed on as written."""
     declarations = scope.model.declarations
     return "".join(
@@ -34,8 +31,12 @@ def data_text(scope: ModelScope, *, early: bool = False) -> str:
     )
 
 
-def _text(scope: ModelScope, name: str, given: Given, early: bool) -> str:
+def _text(scope: Globals, name: str, given: Given, early: bool) -> str:
     declaration = scope.model.declarations.get(name)
+    if declaration and declaration.is_variable and isinstance(given, Plain) and not early:
+        return spell(scope.read(name, given))
+    if declaration and declaration.is_variable and isinstance(given, Plain):
+        return _unchecked(scope, declaration, given)
     if declaration is None or declaration.is_variable or declaration.element.base == "ann":
         return given.text if isinstance(given, Written) else json.dumps(given.value, default=str)
     if early and not scope.is_known(name):
@@ -66,7 +67,7 @@ def _reshaped(given: Written, value: ArrayValue) -> str:
     return f"array{len(value.axes)}d({axes}, {given.document.source(literal)})"
 
 
-def _unchecked(scope: ModelScope, declaration: Declaration, given: Plain) -> str:
+def _unchecked(scope: Globals, declaration: Declaration, given: Plain) -> str:
     """The text of a JSON value whose index sets or domain may be what MiniZinc is asked for."""
     domain = SetNames(scope.model).domain(declaration)
     members = scope.value(domain.enum.strip("'")) if domain and domain.enum else None

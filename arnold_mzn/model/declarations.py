@@ -43,6 +43,11 @@ class Declaration:
         return not (self.is_variable or self.definition or absent)
 
     @property
+    def is_marked_for_output(self) -> bool:
+        marks = (note.name for note in self.item.annotations if isinstance(note, nodes.Name))
+        return any(mark in ("output", "add_to_output") for mark in marks)
+
+    @property
     def place(self) -> Place:
         return self.document.place(self.item.start)
 

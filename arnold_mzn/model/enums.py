@@ -79,8 +79,20 @@ def _term(constructor: str, entries: list[Any]) -> nodes.Expression:
         return nodes.SetLiteral(tuple(map(_name, entries)))
     if constructor == "anon_enum":
         return nodes.Call(constructor, (nodes.Constant(len(entries)),))
-    arguments = tuple(member_expression(entry.get("e")) for entry in entries)
-    return nodes.Call(constructor, (nodes.SetLiteral(arguments),))
+    arguments = [one for entry in entries for one in _arguments(entry.get("e"))]
+    return nodes.Call(constructor, (nodes.SetLiteral(tuple(map(member_expression, arguments))),))
+
+
+def _arguments(given: Any) -> Iterator[Any]:
+    """A constructor has one argument, or a set of them, in which `[1, 4]` is a range."""
+    listed = given.get("set", [given]) if isinstance(given, dict) else given
+    for entry in listed if isinstance(listed, list) else [listed]:
+        match entry:
+            case [int(low), int(high)]:
+                within_limit(high - low + 1)
+                yield from range(low, high + 1)
+            case _:
+                yield entry
 
 
 def member_expression(entry: Any) -> nodes.Expression:

@@ -93,6 +93,8 @@ Assignments = Mapping[str, Given]
 class Solution:
     origin: Origin
     values: Assignments
+    could_be_data: bool = False
+    """Whether it is alone in a file that MiniZinc would take as data, with no line to end it."""
 
 
 @dataclass

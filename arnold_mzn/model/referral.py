@@ -5,27 +5,25 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from arnold_mzn.model.data_text import data_text
 from arnold_mzn.model.declarations import Declaration, axis_texts
 from arnold_mzn.model.enums import member_expression
 from arnold_mzn.model.evaluate.arrays import elements, reshape
+from arnold_mzn.model.protocols import Globals
 from arnold_mzn.model.values.kinds import ArrayValue, FloatSet, IntSet, Value
 from arnold_mzn.model.values.plain import PlainReader
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import quote_name
 
-if TYPE_CHECKING:
-    from arnold_mzn.model.scope import ModelScope
 
-
-def ask(scope: ModelScope, texts: Sequence[str]) -> list[Value]:
+def ask(scope: Globals, texts: Sequence[str]) -> list[Value]:
     """The values of expressions over parameters. An array becomes a plain list."""
     return [_value(answer, scope) for answer in _answers(scope, texts)]
 
 
-def ask_for(scope: ModelScope, declaration: Declaration) -> dict[str, list[Any]]:
+def ask_for(scope: Globals, declaration: Declaration) -> dict[str, list[Any]]:
     """MiniZinc's answers for a parameter and, by name, for the defined arrays that are not known.
 
     MiniZinc works them all out in any case, so one call serves for all.
@@ -36,7 +34,7 @@ def ask_for(scope: ModelScope, declaration: Declaration) -> dict[str, list[Any]]
     return {name: list(islice(answers, len(each))) for name, each in texts.items()}
 
 
-def _is_pending_array(scope: ModelScope, declaration: Declaration) -> bool:
+def _is_pending_array(scope: Globals, declaration: Declaration) -> bool:
     if declaration.is_variable or not (declaration.indices and declaration.definition):
         return False
     base = declaration.element.base
@@ -49,7 +47,7 @@ def _texts(declaration: Declaration) -> list[str]:
     return [f"array1d({name})", *axis_texts(name, rank)] if rank else [f"[{name}]"]
 
 
-def answered(scope: ModelScope, declaration: Declaration, answers: Sequence[Any]) -> Any:
+def answered(scope: Globals, declaration: Declaration, answers: Sequence[Any]) -> Any:
     """A parameter's value from its part of `ask_for`, not yet held to its declaration."""
     name, (answer, *axes) = quote_name(declaration.name), answers
     listed = replace(scope.type_of(declaration.name), axes=(None,))
@@ -60,7 +58,7 @@ def answered(scope: ModelScope, declaration: Declaration, answers: Sequence[Any]
     return reshape([_value(axis, scope) for axis in axes], cells) if axes else elements(cells)[0]
 
 
-def _answers(scope: ModelScope, texts: Sequence[str]) -> list[Any]:
+def _answers(scope: Globals, texts: Sequence[str]) -> list[Any]:
     if not texts:
         return []
     from arnold_mzn.solvers.compiler import values_of
@@ -69,7 +67,7 @@ def _answers(scope: ModelScope, texts: Sequence[str]) -> list[Any]:
     return values_of(scope.model.source, data_text(scope, early=True), texts)
 
 
-def _value(answer: Any, scope: ModelScope) -> Any:
+def _value(answer: Any, scope: Globals) -> Any:
     """From MiniZinc's JSON, with no type to go by."""
     if isinstance(answer, list):
         return ArrayValue.listing([_value(cell, scope) for cell in answer])

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from arnold_mzn.errors import ArnoldError
 from arnold_mzn.model.declarations import Declaration
 from arnold_mzn.model.enums import define_enum, names_given_by
 from arnold_mzn.model.evaluate.expressions import MAX_STEPS, Evaluator
@@ -21,9 +22,12 @@ from arnold_mzn.model.values.kinds import EnumType, IntSet, Value
 from arnold_mzn.model.values.plain import PlainReader
 from arnold_mzn.model.values.spelling import spell
 from arnold_mzn.model.values.stops import (
+    DomainError,
+    Doubtful,
     Invalid,
     Mismatch,
     Missing,
+    OutOfDomain,
     Stop,
     Unbound,
     Unsupported,
@@ -43,7 +47,7 @@ class ModelScope:
 
     def __init__(self, model: Model, data: Assignments | None = None) -> None:
         self.model = model
-        self.data = data or {}
+        self.data: Assignments = data or {}
         self._solution: Assignments = {}
         self._parameters: dict[str, Value] = {}
         self._variables: dict[str, Value] = {}
@@ -78,6 +82,11 @@ class ModelScope:
         """Whether a Boolean expression is true. What is undefined is false, as in MiniZinc."""
         with _shallow():
             return Evaluator(self).truth(node, dict(local or {}))
+
+    def declared(self, node: nodes.Let, local: Mapping[str, Value]) -> dict[str, Value]:
+        """The local names in the body of a `let`."""
+        with _shallow():
+            return Evaluator(self).declare(node.items, dict(local))
 
     def bindings(
         self, generators: Iterable[nodes.Generator], local: Mapping[str, Value] | None = None
@@ -153,7 +162,12 @@ class ModelScope:
             return Conformer(is_data, not given.has_indices).conform(value, declared, name)
         except Unsupported:
             raise
+        except OutOfDomain as error:
+            located = given.error(error.message, error.offset, error.cell)
+            raise DomainError(located.message, located.place, located.excerpt) from None
         except Mismatch as error:
+            if given is declaration.definition and not declaration.is_enum:
+                raise Doubtful(given.error(error.message, error.offset, error.cell)) from None
             raise given.error(error.message, error.offset, error.cell) from None
         except Stop as error:
             if declaration.is_variable and given is declaration.definition:
@@ -180,6 +194,15 @@ class ModelScope:
             stop.offset = None
             if declaration.is_variable or declaration.element.base == "ann":
                 raise
+            if isinstance(stop, Doubtful):
+                try:
+                    return self._referred(declaration, given)
+                except ArnoldError:
+                    raise stop.error from None
+        return self._referred(declaration, given)
+
+    def _referred(self, declaration: Declaration, given: Given) -> Value:
+        name = declaration.name
         try:
             if name not in self._answers:
                 self._answers.update(ask_for(self, declaration))

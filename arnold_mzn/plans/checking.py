@@ -23,7 +23,7 @@ from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import ArrayValue, Value
 from arnold_mzn.model.values.spelling import brief, spell
-from arnold_mzn.model.values.stops import Stop
+from arnold_mzn.model.values.stops import DomainError, Stop
 from arnold_mzn.plans.cases import Binding, IndexNamer, Labels, QuantifiedRule, rules_of
 from arnold_mzn.plans.reasons import reason
 from arnold_mzn.problem.instances import Assignment, Instance, Origin, Problem
@@ -102,9 +102,7 @@ def check_case(model: Model, case: Case) -> list[SolutionVerdict]:
     for solution in case.solutions:
         try:
             values[solution.origin] = _values(scope, solution)
-        except ArnoldError as error:
-            if "outside its domain" not in error.message:
-                raise
+        except DomainError as error:
             breach = Breach("domain", error.place or solution.origin.place, values=error.message)
             verdicts[solution.origin] = SolutionVerdict(case.name, solution.origin, (breach,))
     for alike in _by_variables([one for one in case.solutions if one.origin in values]):

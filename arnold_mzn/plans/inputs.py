@@ -54,11 +54,13 @@ def load_inputs(
     reader = AssignmentReader(model)
     common = defined_by(reader, defines)
     starts = {role: path for role, path in (("fix", fix), ("near", near)) if path}
+    decided = {n for n, one in model.declarations.items() if one.is_variable and not one.definition}
     if not starts:
         cases, files = read_cases(reader, paths, common, instance_by)
+        cases = [case.with_fixed_variables(decided, paths) for case in cases]
         return SolveInputs(_problem(reader, cases, files))
-    finder = Finder(reader)
-    case = _only(find_cases(finder.find(paths), common))
+    finder = Finder(reader, starts.values())
+    case = _only(find_cases(finder.find(paths), common)).with_fixed_variables(decided, paths)
     written = {role: _read(reader, path) for role, path in starts.items() if not is_sheet(path)}
     for data, _ in written.values():
         case = replace(case, data={**data, **case.data})

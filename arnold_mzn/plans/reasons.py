@@ -15,6 +15,8 @@ from arnold_mzn.syntax import nodes
 _OPPOSITES = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "=": "!=", "!=": "=", "in": "not in"}
 _ALL_DIFFERENT = ("all_different", "alldifferent")
 _SIMPLE = (nodes.Access, nodes.Name, nodes.Constant)
+_SETTLED_BY = {"/\\": False, "\\/": True, "->": False}
+"""What follows an operand with this value is not looked at."""
 _MOST_FACTS = 6
 
 
@@ -37,10 +39,18 @@ def _why_false(scope: ModelScope, node: nodes.Expression, local: Binding) -> Ite
             yield from _why_false(scope, next(p for p in parts if not scope.holds(p, local)), local)
         case nodes.Chain(operators, parts) if set(operators) == {"\\/"}:
             for part in parts:
-                yield from _why_false(scope, part, local)
+                try:
+                    yield from _why_false(scope, part, local)
+                except Undefined as stop:
+                    yield stop.message
         case nodes.Chain(("->",), (condition, result)) | nodes.Chain(("<-",), (result, condition)):
             yield from _facts(scope, condition, local)
             yield from _why_false(scope, result, local)
+        case nodes.IfThenElse():
+            yield from _conditions(scope, node, local)
+            yield from _why_false(scope, _branch(scope, node, local), local)
+        case nodes.Let(_, body):
+            yield from _why_false(scope, body, scope.declared(node, local))
         case nodes.Chain((test,), (left, right)) if test in _OPPOSITES:
             if (
                 test in ("=", "!=", "in")
@@ -59,6 +69,19 @@ def _why_false(scope: ModelScope, node: nodes.Expression, local: Binding) -> Ite
             yield from _facts(scope, node, local)
 
 
+def _branch(scope: ModelScope, node: nodes.IfThenElse, local: Binding) -> nodes.Expression:
+    pairs = zip(node.conditions, node.results, strict=True)
+    taken = (result for condition, result in pairs if scope.holds(condition, local))
+    return next(taken, node.otherwise or nodes.Constant(True))
+
+
+def _conditions(scope: ModelScope, node: nodes.IfThenElse, local: Binding) -> Iterator[str]:
+    for condition in node.conditions:
+        yield from _facts(scope, condition, local)
+        if scope.holds(condition, local):
+            return
+
+
 def _shown(value: Value) -> str:
     return f"{value:.10g}" if isinstance(value, float) else brief(value)
 
@@ -74,14 +97,25 @@ def _facts(scope: ModelScope, node: nodes.SyntaxNode, local: Binding) -> Iterato
         case nodes.Access(nodes.Name(name), indices) if not any(
             isinstance(index, nodes.Range) for index in indices
         ):
-            places = ", ".join(brief(scope.evaluate(index, local)) for index in indices)
-            yield f"{name}[{places}] = {_shown(scope.evaluate(node, local))}"
+            try:
+                places = ", ".join(brief(scope.evaluate(index, local)) for index in indices)
+                yield f"{name}[{places}] = {_shown(scope.evaluate(node, local))}"
+            except Undefined as stop:
+                yield stop.message
         case nodes.Name(name) if name not in local and name in scope.model.declarations:
             if scope.model.declarations[name].is_variable:
                 yield f"{name} = {' '.join(_shown(scope.value(name)).split())}"
         case nodes.GeneratorCall(_, generators, body) | nodes.Comprehension(body, generators):
             for inner in scope.bindings(generators, local):
                 yield from _facts(scope, body, inner)
+        case nodes.IfThenElse():
+            yield from _conditions(scope, node, local)
+            yield from _facts(scope, _branch(scope, node, local), local)
+        case nodes.Chain((connective, *_), parts) if connective in _SETTLED_BY:
+            for part in parts:
+                yield from _facts(scope, part, local)
+                if scope.holds(part, local) == _SETTLED_BY[connective]:
+                    return
         case nodes.Let():
             return
         case _:

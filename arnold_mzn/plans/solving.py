@@ -163,7 +163,8 @@ class _Solving:
         others = [
             quote_name(name)
             for name, one in model.declarations.items()
-            if one.is_variable and not one.definition and quote_name(name) not in tensors
+            if (one.is_variable and not one.definition and quote_name(name) not in tensors)
+            or (one.definition and one.is_marked_for_output)
         ]
         item = model.source.solve or SolveItem("satisfy", "", "", None)
         task = Task(model.source, layout, "\n".join(items), (), item.goal, item.objective)

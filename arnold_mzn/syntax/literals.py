@@ -12,8 +12,11 @@ _ESCAPE = re.compile(rb"\\(?:x([0-9a-fA-F]{1,2})|([0-7]{1,3})|(.))")
 _LETTERS = {b"n": b"\n", b"t": b"\t", b'"': b'"', b"'": b"'", b"\\": b"\\"}
 
 
+_QUANTIFIERS = {"∀": "forall", "∃": "exists"}
+
+
 def name_of(token: Token) -> str:
-    return token.text.strip("'")
+    return _QUANTIFIERS.get(token.text) or token.text.strip("'")
 
 
 def integer_of(token: Token) -> int:

@@ -87,6 +87,7 @@ def _write_cache(path: Path, content: bytes) -> None:
 
 
 def _build(grammar: str) -> Tables:
+    """Lark has no public way to its tables, so pyproject.toml pins the versions that were tried."""
     from lark import Lark
     from lark.parsers.lalr_analysis import Shift
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import arnold_mzn
-from arnold_mzn.loading.answers import read_answers, write_answers
+from arnold_mzn.formats.answers import read_answers, write_answers
 from tests.evidence import samples
 from tests.evidence.samples import CAPACITY
 

@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from arnold_mzn.model.evaluate.library import LIBRARY, SHAPE_FUNCTIONS
 from arnold_mzn.model.evaluate.operators import BINARY
 from arnold_mzn.model.evaluate.types import resolve
-from arnold_mzn.model.values.conform import Conformer
+from arnold_mzn.model.protocols import Evaluation, Locals
+from arnold_mzn.model.values.conform import held_locally
 from arnold_mzn.model.values.kinds import ArrayValue, EnumType, FloatSet, IntSet, Value
 from arnold_mzn.model.values.spelling import brief
 from arnold_mzn.model.values.stops import Invalid, Stop, Undefined, Unsupported
 from arnold_mzn.syntax import nodes
 
-if TYPE_CHECKING:
-    from arnold_mzn.model.evaluate.expressions import Evaluator, Locals
 
-
-def call(evaluator: Evaluator, node: nodes.Call, local: Locals) -> Any:
+def call(evaluator: Evaluation, node: nodes.Call, local: Locals) -> Any:
     name, arguments = node.name, node.arguments
     if any(type(argument) is nodes.Labelled for argument in arguments):
         raise Unsupported("named arguments")
@@ -32,7 +30,7 @@ def call(evaluator: Evaluator, node: nodes.Call, local: Locals) -> Any:
     return apply(evaluator, name, evaluator.values(arguments, local))
 
 
-def apply(evaluator: Evaluator, name: str, arguments: Sequence[Any]) -> Any:
+def apply(evaluator: Evaluation, name: str, arguments: Sequence[Any]) -> Any:
     scope = evaluator.scope
     overloads = [
         (fit, function)
@@ -50,7 +48,7 @@ def apply(evaluator: Evaluator, name: str, arguments: Sequence[Any]) -> Any:
     raise Unsupported(f"the function `{name}`")
 
 
-def _axes(evaluator: Evaluator, node: nodes.Expression, local: Locals) -> Sequence[IntSet | None]:
+def _axes(evaluator: Evaluation, node: nodes.Expression, local: Locals) -> Sequence[IntSet | None]:
     if isinstance(node, nodes.Name) and node.name not in local:
         declaration = evaluator.scope.model.declarations.get(node.name)
         if declaration and declaration.is_variable:
@@ -75,7 +73,7 @@ def _construct(enum: EnumType, name: str, argument: Any) -> Value:
     return result
 
 
-def _run(evaluator: Evaluator, function: nodes.Function, arguments: Sequence[Any]) -> Any:
+def _run(evaluator: Evaluation, function: nodes.Function, arguments: Sequence[Any]) -> Any:
     if function.body is None:
         raise Unsupported(f"`{function.name}`, which has no body")
     evaluator.step()
@@ -91,17 +89,17 @@ def _run(evaluator: Evaluator, function: nodes.Function, arguments: Sequence[Any
         raise
 
 
-def _passed(evaluator: Evaluator, value: Value, written: nodes.Type, local: Locals) -> Value:
+def _passed(evaluator: Evaluation, value: Value, written: nodes.Type, local: Locals) -> Value:
     """A value on its way into or out of a function. Only a domain or a float can change it."""
     declared = resolve(evaluator, written, local)
     if declared.axes and isinstance(value, IntSet):
         value = ArrayValue.listing(list(value))
     if declared.domain is None and declared.base != "float":
         return value
-    return Conformer().conform(value, declared, "an argument or result")
+    return held_locally(value, declared, "an argument or result")
 
 
-def _fit(evaluator: Evaluator, function: nodes.Function, arguments: Sequence[Any]) -> float:
+def _fit(evaluator: Evaluation, function: nodes.Function, arguments: Sequence[Any]) -> float:
     """How well the arguments suit this overload: 0 if not at all, and more is better."""
     if len(function.parameters) != len(arguments):
         return 0
@@ -112,7 +110,7 @@ def _fit(evaluator: Evaluator, function: nodes.Function, arguments: Sequence[Any
     return fit
 
 
-def _argument_fit(evaluator: Evaluator, written: nodes.Type, value: Any) -> float:
+def _argument_fit(evaluator: Evaluation, written: nodes.Type, value: Any) -> float:
     if isinstance(written, nodes.ArrayType):
         if isinstance(value, IntSet):
             return 0.5 * (len(written.indices) == 1)

@@ -5,37 +5,33 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from arnold_mzn.model.declarations import names_in
 from arnold_mzn.model.evaluate import arrays
+from arnold_mzn.model.evaluate.booleans import is_boolean
 from arnold_mzn.model.evaluate.calls import apply, call
 from arnold_mzn.model.evaluate.operators import (
     BINARY,
-    COMPARISONS,
     CONNECTIVES,
     number,
     span,
     within_limit,
 )
 from arnold_mzn.model.evaluate.types import resolve
-from arnold_mzn.model.values.conform import Conformer
+from arnold_mzn.model.protocols import Globals, Locals
+from arnold_mzn.model.values.conform import held_locally
 from arnold_mzn.model.values.kinds import ArrayValue, Blank, IntSet, Value
 from arnold_mzn.model.values.stops import Stop, Unbound, Undefined, Unsupported
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.operators import depends_on_version
-
-if TYPE_CHECKING:
-    from arnold_mzn.model.scope import ModelScope
-
-Locals = dict[str, Value]
 
 # Turns of a loop, and calls, before the evaluator gives up.
 MAX_STEPS = 1_000_000
 
 
 class Evaluator:
-    def __init__(self, scope: ModelScope, steps: int = MAX_STEPS) -> None:
+    def __init__(self, scope: Globals, steps: int = MAX_STEPS) -> None:
         self.scope = scope
         self._steps_left = steps
 
@@ -45,10 +41,19 @@ class Evaluator:
         except Stop as stop:
             if stop.offset is None:
                 stop.offset = node.start
+            if isinstance(stop, Undefined) and self._turns_false(node, local):
+                return False
             raise
         except (TypeError, AttributeError, LookupError, ValueError, OverflowError) as error:
             # Nothing has checked the types. MiniZinc does, and can say what is wrong.
             raise Unsupported("these values do not suit the operation") from error
+
+    def _turns_false(self, node: nodes.Expression, local: Locals) -> bool:
+        """Whether an undefined expression is false, rather than undefined for those around it."""
+        answer = is_boolean(self, node, local)
+        if answer is None:
+            raise Unsupported("whether something undefined is a Boolean")
+        return answer
 
     def values(self, expressions: Sequence[nodes.Expression], local: Locals) -> list[Any]:
         return [n.value if type(n) is nodes.Constant else self.value(n, local) for n in expressions]
@@ -114,18 +119,13 @@ class Evaluator:
             return holds
         if node.operators[0] == "default":
             return self._default(node.operands, local)
-        try:
-            result: Value = self.value(node.operands[0], local)
-            for symbol, operand in rest:
-                right = self.value(operand, local)
-                if symbol in BINARY:
-                    result = BINARY[symbol](result, right)
-                else:
-                    result = apply(self, symbol.strip("`"), [result, right])
-        except Undefined:
-            if node.operators[0] not in COMPARISONS:
-                raise
-            return False
+        result: Value = self.value(node.operands[0], local)
+        for symbol, operand in rest:
+            right = self.value(operand, local)
+            if symbol in BINARY:
+                result = BINARY[symbol](result, right)
+            else:
+                result = apply(self, symbol.strip("`"), [result, right])
         return result
 
     def _default(self, operands: Sequence[nodes.Expression], local: Locals) -> Any:
@@ -231,16 +231,9 @@ class Evaluator:
         return True if node.otherwise is None else self.value(node.otherwise, local)
 
     def _let(self, node: nodes.Let, local: Locals) -> Any:
-        try:
-            inner = self._declare(node.items, local)
-        except Undefined:
-            symbol = node.body.operators[0] if isinstance(node.body, nodes.Chain) else ""
-            if symbol in COMPARISONS or symbol in CONNECTIVES:
-                return False
-            raise
-        return self.value(node.body, inner)
+        return self.value(node.body, self.declare(node.items, local))
 
-    def _declare(
+    def declare(
         self, items: Sequence[nodes.DeclarationClause | nodes.ConstraintClause], local: Locals
     ) -> Locals:
         inner = dict(local)
@@ -252,7 +245,7 @@ class Evaluator:
                 raise Unbound(f"`{item.name}` is a variable with no value")
             else:
                 value, declared = self.value(item.value, inner), resolve(self, item.type, inner)
-                inner[item.name] = Conformer().conform(value, declared, item.name)
+                inner[item.name] = held_locally(value, declared, item.name)
         return inner
 
 

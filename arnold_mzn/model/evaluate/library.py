@@ -37,11 +37,13 @@ def _present(group: Any) -> list[Any]:
 def _extreme(choose: Builtin, *arguments: Any) -> Any:
     group = arguments[0]
     if len(arguments) == 2:
-        candidates = list(arguments)
+        candidates = [argument for argument in arguments if argument is not None]
     elif isinstance(group, IntSet):
         candidates = [group.low, group.high] if group.runs else []
     else:
         candidates = _present(group)
+    if not candidates and (len(arguments) == 2 or elements(group)):
+        raise Unsupported(f"the {choose.__name__} of absent values")
     if not candidates:
         raise Undefined(f"there is no {choose.__name__} of nothing")
     return choose(map(number, candidates))
@@ -196,6 +198,13 @@ LIBRARY: dict[str, Builtin] = {
     "disjunctive": _disjunctive,
     "cumulative": _cumulative,
 }
+
+PREDICATES = frozenset(
+    """forall exists xorall clause has_element has_index absent occurs redundant_constraint
+    implied_constraint symmetry_breaking_constraint all_different alldifferent all_equal
+    alldifferent_except_0 increasing decreasing strictly_increasing strictly_decreasing
+    disjunctive cumulative""".split()  # noqa: SIM905
+)
 
 SHAPE_FUNCTIONS: dict[str, Builtin] = {
     "length": lambda axes: math.prod(axis.size for axis in axes),

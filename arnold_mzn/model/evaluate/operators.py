@@ -82,11 +82,15 @@ def _order(compare: Callable[[Any, Any], bool]) -> Operation:
 def _equal(left: Any, right: Any) -> bool:
     if isinstance(left, ArrayValue) and isinstance(right, ArrayValue):
         return left.axes == right.axes and list(left.cells) == list(right.cells)
+    if isinstance(left, ArrayValue) or isinstance(right, ArrayValue):
+        raise Unsupported("comparing an array with something else")
     return bool(left == right)
 
 
 def _contains(member: Any, group: Any) -> bool:
-    return member is None or member in (group.cells if isinstance(group, ArrayValue) else group)
+    if member is None:
+        raise Unsupported("whether `<>` is in a set, which differs between MiniZinc's versions")
+    return member in (group.cells if isinstance(group, ArrayValue) else group)
 
 
 def _join(left: Any, right: Any) -> Value:

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from arnold_mzn.model.evaluate.operators import within_limit
+from arnold_mzn.model.protocols import Evaluation, Locals
 from arnold_mzn.model.values.conform import ValueType
 from arnold_mzn.model.values.kinds import FloatSet, IntSet
 from arnold_mzn.model.values.stops import Invalid, Unsupported
 from arnold_mzn.syntax import nodes
 
-if TYPE_CHECKING:
-    from arnold_mzn.model.evaluate.expressions import Evaluator, Locals
-
 _BASES = ("int", "bool", "float", "string", "ann")
 
 
-def resolve(evaluator: Evaluator, written: nodes.Type, local: Locals) -> ValueType:
+def resolve(evaluator: Evaluation, written: nodes.Type, local: Locals) -> ValueType:
     match written := evaluator.scope.model.unaliased(written):
         case nodes.ArrayType():
             return _array(evaluator, written, local)
@@ -36,7 +33,7 @@ def resolve(evaluator: Evaluator, written: nodes.Type, local: Locals) -> ValueTy
     raise Unsupported("this kind of type")
 
 
-def _array(evaluator: Evaluator, written: nodes.ArrayType, local: Locals) -> ValueType:
+def _array(evaluator: Evaluation, written: nodes.ArrayType, local: Locals) -> ValueType:
     element = resolve(evaluator, written.element, local)
     axes: list[IntSet | None] = []
     for index in written.indices:
@@ -48,7 +45,7 @@ def _array(evaluator: Evaluator, written: nodes.ArrayType, local: Locals) -> Val
     return replace(ValueType("any") if element.axes else element, axes=tuple(axes))
 
 
-def _basic(evaluator: Evaluator, written: nodes.BasicType, local: Locals) -> ValueType:
+def _basic(evaluator: Evaluation, written: nodes.BasicType, local: Locals) -> ValueType:
     if isinstance(written.base, str):
         declared = ValueType(written.base if written.base in _BASES else "any")
     elif isinstance(written.base, nodes.Type):

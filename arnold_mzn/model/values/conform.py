@@ -21,8 +21,8 @@ from arnold_mzn.model.values.kinds import (
 )
 from arnold_mzn.model.values.packed import PackedMembers, PackedSets
 from arnold_mzn.model.values.spelling import brief
-from arnold_mzn.model.values.stops import Mismatch
-from arnold_mzn.syntax.limits import MAX_INTEGER
+from arnold_mzn.model.values.stops import Mismatch, OutOfDomain, Unsupported
+from arnold_mzn.syntax.limits import MAX_ARRAY_CELLS, MAX_INTEGER
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,8 @@ class Conformer:
     def conform(self, value: Value, declared: ValueType, name: str) -> Value:
         if not declared.axes:
             return self._cell(value, declared, name)
+        if isinstance(value, IntSet) and len(declared.axes) == 1 and value.size <= MAX_ARRAY_CELLS:
+            value = ArrayValue.listing(list(value))  # MiniZinc coerces a set
         if not isinstance(value, ArrayValue):
             raise Mismatch(f"`{name}` is declared as an array, but is given {brief(value)}")
         axes = self._axes(value, declared.axes, name)
@@ -76,7 +78,7 @@ class Conformer:
             for cell in value.cells:
                 cells.append(self._cell(cell, element, "\0"))
         except Mismatch as error:
-            located = Mismatch(error.message.replace("\0", cell_name(name, axes, len(cells))))
+            located = type(error)(error.message.replace("\0", cell_name(name, axes, len(cells))))
             located.cell = len(cells)
             raise located from None
         return ArrayValue(axes, cells)
@@ -152,13 +154,25 @@ class Conformer:
             raise wrong_kind(brief(value), declared, name)
         if isinstance(declared.domain, IntSet) and not value <= declared.domain:
             stray = brief((value - declared.domain).low)
-            raise Mismatch(f"`{name}` holds {stray}, outside its domain {brief(declared.domain)}")
+            message = f"`{name}` holds {stray}, outside its domain {brief(declared.domain)}"
+            raise OutOfDomain(message)
         return IntSet(value.runs, declared.enum)
+
+
+def held_locally(value: Value, declared: ValueType, name: str) -> Value:
+    """For a `let` or a call. Only a value outside its domain is surely undefined there."""
+    try:
+        return Conformer().conform(value, declared, name)
+    except OutOfDomain:
+        raise
+    except Mismatch as error:
+        raise Unsupported(error.message) from None
 
 
 def _within(value: Any, declared: ValueType, name: str) -> Value:
     if declared.domain is not None and value not in declared.domain:
-        raise Mismatch(f"`{name}` is {brief(value)}, outside its domain {brief(declared.domain)}")
+        message = f"`{name}` is {brief(value)}, outside its domain {brief(declared.domain)}"
+        raise OutOfDomain(message)
     number: float = value
     return number
 

@@ -25,6 +25,14 @@ class Unbound(Unsupported):
     """It depends on a variable that has been given no value."""
 
 
+class Doubtful(Unsupported):
+    """It looks like a fault, but MiniZinc may coerce the value. If not, `error` is what to say."""
+
+    def __init__(self, error: ArnoldError) -> None:
+        super().__init__(error.message)
+        self.error = error
+
+
 class Undefined(Stop):
     """Such as an index out of range. The nearest Boolean expression around it is false."""
 
@@ -37,6 +45,14 @@ class Mismatch(Undefined):
     """A value does not fit its declaration. `cell` counts an array's cells from 0."""
 
     cell: int | None = None
+
+
+class OutOfDomain(Mismatch):
+    """The value is of the right kind and shape."""
+
+
+class DomainError(ArnoldError):
+    """What a file assigns, or what follows from that, lies outside its declared domain."""
 
 
 class Missing(ArnoldError):
