@@ -4,13 +4,11 @@ from graphlib import CycleError, TopologicalSorter
 
 import grimp
 
-NOT_YET = ("arnold_mzn.rules", "arnold_mzn.learn")
-
 
 def test_no_files_import_each_other_in_a_circle():
     """Imports under TYPE_CHECKING and inside functions count too."""
     graph = grimp.build_graph("arnold_mzn", cache_dir=None)
-    modules = [name for name in graph.modules if not name.startswith(NOT_YET)]
+    modules = graph.modules
     assert len(modules) > 100
     imports = {name: graph.find_modules_directly_imported_by(name) for name in modules}
     try:

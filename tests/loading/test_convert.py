@@ -142,7 +142,7 @@ def test_data_given_apart_is_not_written(write, run):
     write({"m.mzn": "int: n; int: k; array[0..n] of var int: x;", "d.dzn": "n = 1;"})
     write({"s.json": '{"x": [4, 5]}'})
     assert run("convert", "m.mzn", "s.json", "-d", "d.dzn", "--to", "dzn", "-o", "o").exit_code == 0
-    assert Path("o").read_text() == "x = array1d(0..1, [4, 5]);\n----------\n"
+    assert Path("o").read_text() == "x = array1d(0..1, [4, 5]);\n% ----------\n"
 
 
 @pytest.mark.parametrize(
