@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from arnold_mzn.api.completion import Completion
     from arnold_mzn.api.functions import ask, check, complete, solve
+    from arnold_mzn.api.solutions import Solution, Solutions
     from arnold_mzn.api.values import (
         Answer,
+        Breach,
         Instance,
         ModelText,
         NoSolutionError,
@@ -23,7 +25,7 @@ else:
 
     def __getattr__(name: str) -> object:
         """A name loads when it is first used, so that the command starts without numpy."""
-        for module in ("errors", "api.values", "api.completion", "api.functions"):
+        for module in ("errors", "api.values", "api.solutions", "api.completion", "api.functions"):
             if name in __all__ and name in vars(
                 home := importlib.import_module(f".{module}", __name__)
             ):
@@ -37,12 +39,15 @@ else:
 __all__ = [
     "Answer",
     "ArnoldError",
+    "Breach",
     "Completion",
     "Instance",
     "ModelText",
     "NoSolutionError",
     "Question",
     "Rule",
+    "Solution",
+    "Solutions",
     "Verdict",
     "ask",
     "check",

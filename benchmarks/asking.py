@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import arnold_mzn
-from arnold_mzn.api.sources import sources_of
+from arnold_mzn.api.sources import Arguments
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.solvers.premises import Premises, batch_of
@@ -41,7 +41,9 @@ def play(case: Path, options: argparse.Namespace) -> str:
     verdicts = []
 
     def oracle(question: arnold_mzn.Question) -> bool:
-        [plan] = sources_of([arnold_mzn.Instance({}, [question.plan])]).plans(truth, problem)
+        [plan] = (
+            Arguments().sources([arnold_mzn.Instance({}, [question.plan])]).plans(truth, problem)
+        )
         verdicts.append(bool(premises.decide(batch_of(plan))[0]))
         if options.verbose:
             print(f"  {verdicts[-1]!s:5} {len(question.changes):3} changes", end="  ")

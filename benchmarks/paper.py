@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from arnold_mzn.errors import ArnoldError  # noqa: E402
-from arnold_mzn.jobs.evaluation.protocol import FOLDS, Evaluation, Protocol  # noqa: E402
+from arnold_mzn.jobs.evaluation.protocol import FOLDS, Evaluation, SamplingPlan  # noqa: E402
 from arnold_mzn.jobs.evaluation.scores import Score  # noqa: E402
 from arnold_mzn.learn.paper.search import Strategy, search_paper  # noqa: E402
 from arnold_mzn.learn.pipeline import Settings  # noqa: E402
@@ -82,7 +82,7 @@ def table(
     varied: bool,
 ) -> None:
     print_head(f"{title}: recall, precision (rules); † is a time-out", ["Problem", "n", *columns])
-    protocol = Protocol(varied, options.seed, options.seconds, options.first)
+    protocol = SamplingPlan(varied, options.seed, options.seconds, options.first)
     for name in options.problems:
         model, data = read_model(MODELS / name / "complete.mzn"), MODELS / name / "data.dzn"
         try:

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from arnold_mzn.api.values import PathLike, Rule
-from arnold_mzn.emit.summary import summary_lines
+from arnold_mzn.api.values import PathLike, StatedRule
+from arnold_mzn.emit.summary import findings, headline, summary_lines
+from arnold_mzn.emit.templating import render
 from arnold_mzn.jobs.learning import LearnResult
 from arnold_mzn.jobs.sources import ModelFile
+from arnold_mzn.syntax.text import readable
 
 
 class Completion:
@@ -21,15 +23,28 @@ class Completion:
     def __repr__(self) -> str:
         return f"<Completion with the rules {[rule.name for rule in self.rules]}>"
 
+    def _repr_html_(self) -> str:
+        """How Jupyter shows it."""
+        evidence = self._result.evidence
+        page = render(
+            "completion.html.j2",
+            headline=headline(evidence),
+            rules=evidence.rules,
+            examples=evidence.examples,
+            findings=list(findings(evidence)),
+            warnings=evidence.warnings,
+        )
+        return readable(page)
+
     @property
     def text(self) -> str:
         """The model, with the learned block in it."""
         return self._result.text()
 
     @property
-    def rules(self) -> tuple[Rule, ...]:
+    def rules(self) -> tuple[StatedRule, ...]:
         return tuple(
-            Rule(name=rule.name, sentence=rule.sentence, constraint=rule.constraint)
+            StatedRule(name=rule.name, sentence=rule.sentence, constraint=rule.constraint)
             for rule in self._result.evidence.rules
         )
 

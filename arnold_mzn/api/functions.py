@@ -2,42 +2,38 @@
 
 from __future__ import annotations
 
-import json
 import os
-from collections.abc import Callable, Sequence
+import signal
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from arnold_mzn.api.completion import Completion, model_of
-from arnold_mzn.api.sources import (
-    Source,
-    as_paths,
-    cases_of,
-    listed,
-    python_values,
-    sources_of,
-)
+from arnold_mzn.api.solutions import Solutions, breach_of, python_values, solutions_of
+from arnold_mzn.api.sources import Arguments, Source, listed
 from arnold_mzn.api.values import (
     Answer,
     ModelText,
     NoSolutionError,
     PathLike,
     Question,
-    Rule,
+    StatedRule,
     Verdict,
 )
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.answers import answers_path
+from arnold_mzn.jobs import checking
 from arnold_mzn.jobs.asking import Interview
+from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.learning import LearnRequest, learn
+from arnold_mzn.jobs.solving import SolveJob, SolveRequest
 from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.pipeline import Settings
-from arnold_mzn.plans import checking, solving
 from arnold_mzn.plans.messages import failure_lines
-from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.solvers.process import executable
 
@@ -56,6 +52,7 @@ def complete(
     non_solutions: Source | Sequence[Source] = (),
     answers: PathLike | None = None,
     include_folders: Sequence[PathLike] = (),
+    instance_by: str | None = None,
     seed: int = 0,
     threads: int | None = None,
     time_limit: float | None = None,
@@ -70,11 +67,12 @@ def complete(
     settings = Settings(language, keep, terms, factors, tolerance, _seed(seed), threads, time_limit)
     if answers is not None and not Path(answers).is_file():
         raise ArnoldError(f"there is no answers file {answers}")
+    arguments = Arguments()
     request = LearnRequest(
         _model_file(model, include_folders),
-        sources_of(examples),
+        arguments.sources(examples, instance_by=instance_by),
         settings,
-        sources_of(listed(non_solutions), "non-solutions"),
+        arguments.sources(listed(non_solutions), "non-solutions"),
         _answers_file(model, answers),
     )
     return Completion(learn(request))
@@ -90,6 +88,7 @@ def ask(
     non_solutions: Source | Sequence[Source] = (),
     answers: PathLike | None = None,
     include_folders: Sequence[PathLike] = (),
+    instance_by: str | None = None,
     seed: int = 0,
 ) -> Completion:
     """Settle doubtful rules by asking `oracle` whether each of some plans is acceptable.
@@ -97,11 +96,12 @@ def ask(
     Each answer is saved at once in `answers`: by default the file beside the model, if that is
     given as a path, and otherwise none.
     """
+    arguments = Arguments()
     request = LearnRequest(
         _model_file(model, include_folders),
-        sources_of(examples),
+        arguments.sources(examples, instance_by=instance_by),
         Settings(tolerance=tolerance, seed=_seed(seed)),
-        sources_of(listed(non_solutions), "non-solutions"),
+        arguments.sources(listed(non_solutions), "non-solutions"),
         _answers_file(model, answers),
     )
     interview = Interview(request)
@@ -119,7 +119,7 @@ def _put(
     oracle: Callable[[Question], bool | Answer],
 ) -> Answer:
     said = [interview.said(candidate) for candidate in probe.broken]
-    rules = [Rule(constraint=constraint, sentence=sentence) for constraint, sentence in said]
+    rules = [StatedRule(constraint=constraint, sentence=sentence) for constraint, sentence in said]
     reply: object = oracle(
         Question(
             instance=probe.plan.name,
@@ -150,73 +150,76 @@ def solve(
     count: int | None = 1,
     exclude: Source | Sequence[Source] = (),
     diverse: bool = False,
+    fix: PathLike | Mapping[str, Any] | None = None,
+    near: PathLike | Mapping[str, Any] | None = None,
+    relax: bool = False,
+    output_item: bool = False,
     solver: str | None = None,
     include_folders: Sequence[PathLike] = (),
+    instance_by: str | None = None,
     seed: int = 0,
     threads: int | None = None,
     time_limit: float | None = None,
-) -> list[dict[str, Any]]:
-    """Up to `count` solutions of one instance, or all for None; with an objective, the best.
+) -> Solutions:
+    """Up to `count` solutions of each instance, or all for None; with an objective, the best.
 
     Raises NoSolutionError if the model has none. The list is empty if all are excluded, or if
-    `time_limit`, in seconds, ran out before the first.
+    `time_limit`, in seconds, ran out before the first. An interrupt gives the best so far.
     """
     _require_positive(count=count, threads=threads, time_limit=time_limit)
-    read = _model_file(model, include_folders).read()
-    problem = sources_of(data).problem(read, need_examples=False)
-    if len(problem.instances) > 1:
-        names = ", ".join(instance.name for instance in problem.instances)
-        raise ArnoldError(f"solve takes one instance, but the data holds: {names}")
-    [instance] = problem.instances
-    known = [*sources_of(listed(exclude), "exclude").plans(read, problem), *[instance] * diverse]
-    avoided = [
-        one.example(k)
-        for one in known
-        if one.name == instance.name
-        for k in range(len(one.origins))
-    ]
-    request = solving.Request(
-        count,
-        avoided,
-        diverse,
+    arguments, control = Arguments(), Control()
+    request = SolveRequest(
+        _model_file(model, include_folders),
+        arguments.sources(data, instance_by=instance_by),
+        count=count,
+        exclude=arguments.sources(listed(exclude), "exclude"),
+        diverse=diverse,
+        fix=arguments.start(fix, "fix"),
+        near=arguments.start(near, "near"),
+        relax=relax,
         solver=solver,
         seed=_seed(seed),
         threads=threads,
         time_limit=time_limit,
+        output_mode="item" if output_item else None,
     )
-    result = solving.solve(read, problem, instance, request)
-    if result.status == "unsatisfiable":
-        raise NoSolutionError("\n".join(failure_lines(result)))
-    return [_solution(Writer(read, problem, instance), plan) for plan in result.plans]
-
-
-def _solution(writer: Writer, plan: solving.Plan) -> dict[str, Any]:
-    """Variables that are no tensors, such as floats, come as MiniZinc's JSON has them."""
-    values = python_values(writer.problem, writer.instance, plan.values)
-    if not plan.others:
-        return values
-    written: dict[str, Any] = json.loads(writer.json(plan))
-    written.pop("_objective", None)
-    return written | values
+    job = SolveJob(request, control)
+    with control.stopped_by(signal.SIGINT) as signals:
+        result = job.run()
+    solutions = solutions_of(result, arguments.labellings)
+    if signals and not solutions:
+        raise KeyboardInterrupt
+    if signals:
+        warnings.warn("solve was interrupted; these are its solutions so far", stacklevel=2)
+    for solved in result.solved:
+        if solved.error:
+            raise solved.error
+        if solved.result.status == "unsatisfiable":
+            heading = [f"Instance {solved.writer.instance.name}"] * (len(result.solved) > 1)
+            error = NoSolutionError("\n".join([*heading, *failure_lines(solved.result)]))
+            error.solutions = solutions
+            raise error
+    return solutions
 
 
 def check(
-    model: AnyModel, /, *solutions: Source, include_folders: Sequence[PathLike] = ()
+    model: AnyModel,
+    /,
+    *solutions: Source,
+    include_folders: Sequence[PathLike] = (),
+    instance_by: str | None = None,
 ) -> list[Verdict]:
     """A verdict on each solution in the files, folders or `Instance`s, in order."""
-    read = _model_file(model, include_folders).read()
-    if (paths := as_paths(solutions)) is not None:
-        verdicts, _ = checking.check_files(read, paths)
-    else:
-        cases = [case for case in cases_of(read, solutions, "instance") if case.solutions]
-        verdicts = [verdict for case in cases for verdict in checking.check_case(read, case)]
+    request = checking.CheckRequest(
+        _model_file(model, include_folders), Arguments().sources(solutions, instance_by=instance_by)
+    )
     return [
         Verdict(
             file=verdict.origin.place.file,
             solution=verdict.origin.number,
-            breaches=tuple(map(str, verdict.breaches)),
+            breaches=tuple(map(breach_of, verdict.breaches)),
         )
-        for verdict in verdicts
+        for verdict in checking.check(request)
     ]
 
 

@@ -1,66 +1,175 @@
-"""From the library's arguments to a problem, and from its arrays back to Python values."""
+"""From the library's arguments to what a job reads."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from arnold_mzn.api.values import Instance, PathLike
+from arnold_mzn.api.labels import Labelling, axis_names, is_labelled, labels_along
+from arnold_mzn.api.values import InstanceValues, PathLike
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.jobs.solving import Start
 from arnold_mzn.jobs.sources import FileSources, MemorySources, Sources
 from arnold_mzn.loading.cases import Case
-from arnold_mzn.model.given import Assignments, Plain, Solution
+from arnold_mzn.loading.load import scope_of
+from arnold_mzn.model.given import Assignments, Given, Plain, Solution
 from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
-from arnold_mzn.model.values.stops import suggestion
-from arnold_mzn.problem import instances
-from arnold_mzn.problem.tensors import Kind, Tensor
+from arnold_mzn.model.scope import ModelScope
+from arnold_mzn.model.values.stops import Mismatch, suggestion
+from arnold_mzn.plans.inputs import SolveInputs, partial_of
+from arnold_mzn.plans.partial import Partial
+from arnold_mzn.problem.instances import Origin, Problem
 
-Source = PathLike | Instance
-
-
-def as_paths(sources: Sequence[Source]) -> list[Path] | None:
-    """None if they are arrays."""
-    for source in sources:
-        if not isinstance(source, str | os.PathLike | Instance):
-            raise TypeError(f"expected a path or an Instance, not {type(source).__name__}")
-    paths = [Path(source) for source in sources if not isinstance(source, Instance)]
-    if paths and len(paths) < len(sources):
-        raise ArnoldError("give either paths or Instances, not both")
-    return paths if len(paths) == len(sources) else None
+Source = PathLike | InstanceValues
 
 
 def listed(sources: Source | Sequence[Source]) -> Sequence[Source]:
-    return [sources] if isinstance(sources, str | os.PathLike | Instance) else sources
+    return [sources] if isinstance(sources, str | os.PathLike | InstanceValues) else sources
 
 
-def sources_of(sources: Sequence[Source], role: str = "instance") -> Sources:
-    if (paths := as_paths(sources)) is not None:
-        return FileSources(paths)
-    return MemorySources(lambda model, _: cases_of(model, sources, role))
+class Arguments:
+    """Those of one call. Plans are matched by the labels that its data brought."""
+
+    def __init__(self) -> None:
+        self.labellings: dict[str, Labelling] = {}
+        """By the name of the instance."""
+
+    def sources(
+        self, sources: Sequence[Source], role: str = "instance", instance_by: str | None = None
+    ) -> Sources:
+        for source in sources:
+            if not isinstance(source, str | os.PathLike | InstanceValues):
+                raise TypeError(f"expected a path or an Instance, not {type(source).__name__}")
+        in_memory = [source for source in sources if isinstance(source, InstanceValues)]
+        paths = [Path(source) for source in sources if not isinstance(source, InstanceValues)]
+        if not in_memory:
+            return FileSources(paths, instance_by=instance_by)
+        if paths:
+            raise ArnoldError("give either paths or Instances, not both")
+        if instance_by:
+            raise ArnoldError("instance_by splits spreadsheets, and cannot split an Instance")
+        return MemorySources(
+            lambda model, problem: [
+                self._case(model, problem, source, f"{role} {number}")
+                for number, source in enumerate(in_memory, 1)
+            ]
+        )
+
+    def start(self, cells: PathLike | Mapping[str, Any] | None, role: str) -> Start:
+        """For `fix` and `near`."""
+        if cells is None or isinstance(cells, str | os.PathLike):
+            return None if cells is None else Path(cells)
+        if not isinstance(cells, Mapping):
+            raise TypeError(f"{role} must be a path or a dictionary, not {type(cells).__name__}")
+
+        def partial(model: Model, inputs: SolveInputs) -> Partial:
+            [instance] = inputs.problem.instances
+            scope, labelling = scope_of(model, instance), self._labelling(instance.name)
+            given = _variables(scope, labelling, cells, Place(role), is_partial=True)
+            return partial_of(model, inputs.problem, given)
+
+        return partial
+
+    def _labelling(self, name: str) -> Labelling:
+        return self.labellings.setdefault(name, Labelling())
+
+    def _case(
+        self, model: Model, problem: Problem | None, source: InstanceValues, name: str
+    ) -> Case:
+        labelling = self._labelling(name)
+        data = _LazyData(model, labelling, source.data, Place(name))
+        scope = data.scope
+        if problem and not data and len(problem.instances) == 1:
+            [instance] = problem.instances
+            scope, labelling = scope_of(model, instance), self._labelling(instance.name)
+        values, solutions = dict(data), []
+        for position, solution in enumerate(source.solutions, 1):
+            origin = Origin(Place(name), position)
+            given = _variables(scope, labelling, solution, Place(str(origin)), is_partial=False)
+            solutions.append(Solution(origin, given))
+        return Case(name, values, tuple(solutions))
 
 
-def cases_of(model: Model, sources: Sequence[Source], role: str) -> list[Case]:
-    cases = []
-    for number, source in enumerate(sources, 1):
-        assert isinstance(source, Instance)
-        place, solutions = Place(f"{role} {number}"), []
-        for position, values in enumerate(source.solutions, 1):
-            origin = instances.Origin(place, position)
-            solutions.append(Solution(origin, _given(model, values, str(origin), is_variable=True)))
-        data = _given(model, source.data, place.file, is_variable=False)
-        cases.append(Case(place.file, data, tuple(solutions)))
-    return cases
+class _LazyData(Mapping[str, Given]):
+    """Each value becomes plain when it is first needed, as its index sets may depend on others."""
+
+    def __init__(
+        self, model: Model, labelling: Labelling, values: Mapping[str, Any], place: Place
+    ) -> None:
+        self._model, self._labelling, self._place = model, labelling, place
+        self._values = _by_name(model, values, place, is_variable=False)
+        self._plain: dict[str, Given] = {}
+        for name, value in list(self._values.items()):
+            for depth, axis in enumerate(axis_names(model.declarations[name])):
+                enum = model.declarations.get(bare(axis))
+                if enum and enum.is_enum and enum.needs_data and enum.name not in self._values:
+                    labels = labels_along(value, depth)
+                    if labels and all(isinstance(label, str) for label in labels):
+                        self._values[enum.name] = labels
+
+    @cached_property
+    def scope(self) -> ModelScope:
+        return ModelScope(self._model, self)
+
+    def __getitem__(self, name: str) -> Given:
+        if name not in self._plain:
+            value, place = self._values[name], self._place
+            if self._model.declarations[name].is_enum:
+                given = Plain(self._labelling.enum_names(name, value), place, numbered=True)
+            else:
+                given = _plain(self.scope, self._labelling, name, value, place, is_partial=False)
+            self._plain[name] = given
+        return self._plain[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
 
 
-def _given(
-    model: Model, values: Mapping[str, Any], where: str, *, is_variable: bool
+def _variables(
+    scope: ModelScope,
+    labelling: Labelling,
+    values: Mapping[str, Any],
+    place: Place,
+    *,
+    is_partial: bool,
 ) -> Assignments:
-    place = Place(where)
+    return {
+        name: _plain(scope, labelling, name, value, place, is_partial=is_partial)
+        for name, value in _by_name(scope.model, values, place, is_variable=True).items()
+    }
+
+
+def _plain(
+    scope: ModelScope,
+    labelling: Labelling,
+    name: str,
+    value: Any,
+    place: Place,
+    *,
+    is_partial: bool,
+) -> Plain:
+    if is_partial or is_labelled(value):
+        declaration, declared = scope.model.declarations[name], scope.type_of(name)
+        try:
+            value = labelling.plain(value, declaration, declared, is_partial=is_partial)
+        except Mismatch as error:
+            raise ArnoldError(error.message, place) from None
+    return Plain(value, place, numbered=True)
+
+
+def _by_name(
+    model: Model, values: Mapping[str, Any], place: Place, *, is_variable: bool
+) -> dict[str, Any]:
     if not isinstance(values, Mapping):
         raise ArnoldError(f"expected a dictionary by name, not {type(values).__name__}", place)
     for name in map(bare, values):
@@ -70,29 +179,4 @@ def _given(
         if model.declarations[name].is_variable != is_variable:
             role = "a parameter, not a variable" if is_variable else "a variable, not a parameter"
             raise ArnoldError(f"`{name}` is {role}", place)
-    return {bare(name): Plain(value, place, numbered=True) for name, value in values.items()}
-
-
-def python_values(
-    problem: instances.Problem, instance: instances.Instance, plan: instances.Assignment
-) -> dict[str, Any]:
-    """Arrays as numpy arrays, enum members as their names, sets as sets."""
-    return {
-        bare(tensor.name): _python_value(tensor, instance, np.asarray(plan[tensor.name]))
-        for tensor in problem.variables
-        if tensor.name in plan
-    }
-
-
-def _python_value(tensor: Tensor, instance: instances.Instance, values: instances.Array) -> Any:
-    if tensor.values and (tensor.is_enum or tensor.kind is Kind.SET):
-        extent = instance.extents[tensor.values]
-        members = np.array([bare(label) for label in extent.labels] or extent.members)
-        if tensor.kind is Kind.SET:
-            sets = np.empty(values.shape[:-1], dtype=object)
-            for spot in np.ndindex(sets.shape):
-                sets[spot] = set(members[values[spot].astype(np.bool_)].tolist())
-            values = sets
-        else:
-            values = np.asarray(members[np.searchsorted(extent.members, values)])
-    return values.copy() if tensor.axes else values.item()
+    return {bare(name): value for name, value in values.items()}

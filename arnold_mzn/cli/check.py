@@ -8,8 +8,9 @@ from pathlib import Path
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.model.reading import read_model
-from arnold_mzn.plans.checking import check_files
+from arnold_mzn.cli.progress import quiet
+from arnold_mzn.jobs.checking import CheckRequest, check
+from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.plans.messages import verdict_lines, verdicts_json
 from arnold_mzn.syntax.text import readable
 
@@ -33,9 +34,10 @@ def command(
 
     A PATH is a file or folder of data and solutions. Exits with 1 if any solution breaks one.
     """
-    model = read_model(model_path, include_folders)
-    verdicts, notices = check_files(model, paths, defines=defines, instance_by=instance_by)
-    options.tell(notices)
+    request = CheckRequest(
+        ModelFile(model_path, include_folders), FileSources(paths, defines, instance_by)
+    )
+    verdicts = check(request, quiet())
     if as_json:
         click.echo(json.dumps(verdicts_json(verdicts), indent=2))
     else:

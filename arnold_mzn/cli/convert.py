@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.atomic import write_whole
-from arnold_mzn.loading.convert import FORMATS, convert
-from arnold_mzn.model.reading import read_model
+from arnold_mzn.cli.progress import quiet
+from arnold_mzn.jobs.files.converting import ConvertRequest, convert
+from arnold_mzn.jobs.sources import FileSources, ModelFile
+from arnold_mzn.loading.convert import FORMATS
 
 
 @click.command()
@@ -44,13 +44,7 @@ def command(
     """
     if target == "xlsx" and output is None:
         raise click.UsageError("--to xlsx needs -o")
-    model = read_model(model_path, include_folders)
-    result = convert(model, path, target, data=data, defines=defines, instance_by=instance_by)
-    options.tell(result.notices)
+    model, sources = ModelFile(model_path, include_folders), FileSources(data, defines, instance_by)
+    result = convert(ConvertRequest(model, path, target, sources, output), quiet())
     if output is None:
         click.echo(result.content, nl=False)
-        return
-    inputs = (*result.files, *(Path(document.file) for document in model.documents))
-    if output.exists() and any(output.samefile(file) for file in inputs):
-        raise ArnoldError("this is one of the input files; choose another -o", Place(str(output)))
-    write_whole(output, result.content)

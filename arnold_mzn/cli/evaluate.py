@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import json
 import os
-import sys
-from dataclasses import replace
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 import click
 
 from arnold_mzn.cli import options
+from arnold_mzn.cli.progress import progress
 from arnold_mzn.jobs.evaluation import scores
-from arnold_mzn.jobs.evaluation.protocol import FOLDS, SOLUTIONS, Evaluation, Protocol
+from arnold_mzn.jobs.evaluation.job import EvaluateRequest, evaluate
+from arnold_mzn.jobs.evaluation.protocol import FOLDS, SOLUTIONS
+from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.learn.pipeline import Settings
-from arnold_mzn.model.reading import read_model
 
 
 @click.command()
@@ -67,24 +66,14 @@ def command(
     turn, and prints the means. Recall is the share of the other folds that a learned model
     accepts; precision is the share of its own solutions that the full model accepts.
 
-    The time limit applies to each learning run, and to each sample of solutions.
+    When the time limit is reached, the folds that are done are scored.
     """
     seconds = time_limit / 1000 if time_limit else None
     settings = Settings(**learning, threads=threads or os.cpu_count() or 1, seconds=seconds)
-    protocol = Protocol(varied, settings.seed)
-    if seconds:
-        protocol = replace(protocol, seconds=seconds)
-    evaluation = Evaluation(read_model(model_path, include_folders), paths, defines, protocol)
-    folds: dict[int, list[scores.Fold]] = {count: [] for count in sorted(counts)}
-    runs = list(product(folds, range(FOLDS)))
-    with click.progressbar(
-        runs, label="Learning", file=sys.stderr, hidden=not sys.stderr.isatty()
-    ) as bar:
-        for count, fold in bar:
-            folds[count].append(evaluation.score(settings, count, fold))
-    options.tell(dict.fromkeys(evaluation.notices))
-    means = [scores.Score.of(some) for some in folds.values()]
+    model, data = ModelFile(model_path, include_folders), FileSources(paths, defines)
+    with progress() as control:
+        result = evaluate(EvaluateRequest(model, data, counts, varied, settings), control)
     if as_json:
-        click.echo(json.dumps(scores.as_json(means, evaluation.solutions), indent=2))
+        click.echo(json.dumps(scores.as_json(result.scores, result.solutions), indent=2))
     else:
-        click.echo(scores.as_table(means))
+        click.echo(scores.as_table(result.scores))

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from arnold_mzn.cli import options
+from arnold_mzn.cli.progress import quiet
 
 
 @click.command("init")
@@ -29,11 +30,8 @@ from arnold_mzn.cli import options
 )
 def command(sheets: tuple[Path, ...], folder: Path, given: tuple[str, ...]) -> None:
     """Write a partial model for rosters in spreadsheets, ready for `learn`."""
-    from arnold_mzn.rosters.project import MODEL_NAME, plan_scaffold, write_scaffold
+    from arnold_mzn.jobs.files.initialising import InitRequest, initialise
 
-    scaffold = plan_scaffold(sheets, given)
-    write_scaffold(scaffold, folder)
-    options.tell(scaffold.notices)
-    model = str(folder / MODEL_NAME)
+    model = str(initialise(InitRequest(sheets, folder, given), quiet()).model)
     click.echo(f"Wrote {model}. Read it, then learn its rules:")
     click.echo("  " + shlex.join(["arnold-mzn", "learn", model, str(folder), "-o", model]))

@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.loading.load import declared_problem, load_problem
+from arnold_mzn.cli.progress import quiet
+from arnold_mzn.jobs.files.inspecting import InspectRequest, inspect
+from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.loading.summary import summary
-from arnold_mzn.model.reading import read_model
-from arnold_mzn.model.values.stops import Missing
 
 
 @click.command()
@@ -30,14 +30,7 @@ def command(
 
     A PATH is a file or folder of data or solutions. Without any, the declarations are shown.
     """
-    model = read_model(model_path, include_folders)
-    try:
-        problem = load_problem(
-            model, paths, defines=defines, instance_by=instance_by, need_examples=False
-        )
-    except Missing:
-        if paths or defines:
-            raise
-        problem = declared_problem(model)
-    options.tell(problem.notices)
-    click.echo(summary(problem), nl=False)
+    request = InspectRequest(
+        ModelFile(model_path, include_folders), FileSources(paths, defines, instance_by)
+    )
+    click.echo(summary(inspect(request, quiet())), nl=False)

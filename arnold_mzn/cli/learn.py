@@ -120,7 +120,7 @@ def print_result(result: LearnResult, *, is_saved: bool) -> None:
     """The model, unless it went to a file, and then its summary."""
     if not is_saved:
         text = result.text()
-        click.echo(text.encode("utf-8", "surrogateescape"), nl=not text.endswith("\n"))
+        options.print_text(text.removesuffix("\n") + "\n")
     options.tell(map(readable, summary_lines(result.evidence)))
 
 

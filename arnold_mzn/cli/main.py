@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import importlib
+import os
 import signal
 import sys
+from contextlib import suppress
 
 import click
 
+from arnold_mzn.cli import options
 from arnold_mzn.errors import ArnoldError
 
 COMMANDS = {
@@ -42,10 +46,19 @@ class LazyGroup(click.Group):
         try:
             return super().invoke(ctx)
         except ArnoldError as error:
-            click.echo(str(error) if error.place else f"error: {error}", err=True)
+            options.tell_error(error)
+            _print_unsaved(error)
             ctx.exit(2)
         except KeyboardInterrupt:
             ctx.exit(128 + signal.SIGINT)
+
+
+def _print_unsaved(error: ArnoldError) -> None:
+    from arnold_mzn.jobs.outputs import UnsavedError
+
+    if isinstance(error, UnsavedError) and error.text:
+        options.tell(["So that it is not lost, the result goes to standard output."])
+        options.print_text(error.text)
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -55,8 +68,16 @@ def group() -> None:
 
 
 def main() -> None:
-    # Unwinding on SIGTERM lets the engines end their solvers.
+    # Unwinding on SIGTERM lets the solvers be ended.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # A run makes many small objects that live to its end, and few cycles.
     gc.set_threshold(200_000, 50, 50)
-    group(prog_name="arnold-mzn")
+    try:
+        group(prog_name="arnold-mzn")
+    except OSError as error:  # mostly a full disk, under standard output or the temporary folder
+        is_write = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        cause = "cannot write: " * is_write + (error.strerror or str(error))
+        options.tell([f"{error.filename or 'error'}: {cause}"])
+        with suppress(OSError):  # or Python would try the unwritten text again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(2)

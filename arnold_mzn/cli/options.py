@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import click
+
+from arnold_mzn.errors import ArnoldError
 
 PATH = click.Path(path_type=Path)
 
@@ -38,5 +41,16 @@ statistics = click.option("-s", "--statistics", is_flag=True, help="Print statis
 
 
 def tell(notices: Iterable[str]) -> None:
-    for notice in notices:
-        click.echo(notice, err=True)
+    """A result is not lost because its notices could not be written."""
+    with suppress(OSError):
+        for notice in notices:
+            click.echo(notice, err=True)
+
+
+def tell_error(error: ArnoldError) -> None:
+    tell([str(error) if error.place else f"error: {error}"])
+
+
+def print_text(text: str) -> None:
+    """To standard output. Bytes of the input that were no UTF-8 come out as they went in."""
+    click.echo(text.encode("utf-8", "surrogateescape"), nl=False)

@@ -10,12 +10,13 @@ from dataclasses import replace
 
 import click
 
+from arnold_mzn.cli import options
 from arnold_mzn.jobs.control import Control
 
 
 def quiet() -> Control:
     """Notices only."""
-    return Control(on_notice=lambda notice: click.echo(notice, err=True))
+    return Control(on_notice=lambda notice: options.tell([notice]))
 
 
 @contextmanager

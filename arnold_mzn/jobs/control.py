@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import signal
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
+
+_SAME_SIGNAL_SECONDS = 0.2
 
 
 class CancelledError(Exception):
@@ -37,3 +42,29 @@ class Control:
 
     def deadline(self, seconds: float | None) -> float | None:
         return None if seconds is None else self.started + seconds
+
+    @contextmanager
+    def stopped_by(self, *signals: signal.Signals) -> Iterator[list[int]]:
+        """The first of these signals sets `stop`, and joins the list. A second acts as usual."""
+        received: list[int] = []
+        usual: dict[int, Any] = {}
+        if threading.current_thread() is threading.main_thread():
+            handlers = {number: signal.getsignal(number) for number in signals}
+            usual = {number: one for number, one in handlers.items() if callable(one)}
+
+        def handle(number: int, frame: object) -> None:
+            # `timeout` signals both us and our process group, so one signal can come twice.
+            if received and time.monotonic() - times[0] > _SAME_SIGNAL_SECONDS:
+                usual[number](number, frame)
+            times.append(time.monotonic())
+            received.append(number)
+            self.stop.set()
+
+        times: list[float] = []
+        for number in usual:
+            signal.signal(number, handle)
+        try:
+            yield received
+        finally:
+            for number, handler in usual.items():
+                signal.signal(number, handler)

@@ -16,7 +16,7 @@ from arnold_mzn.emit.summary import warnings_of
 from arnold_mzn.formats.atomic import write_whole
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import History, guidance_of, read_history
-from arnold_mzn.jobs.outputs import require_writable
+from arnold_mzn.jobs.outputs import require_writable, write_result
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
@@ -58,7 +58,7 @@ class LearnResult:
 
     def save(self, path: Path) -> None:
         require_writable(path, self.kept_files)
-        write_whole(path, self.text(path))
+        write_result(path, partial(self.text, path), self.text)
 
     def save_report(self, path: Path) -> None:
         require_writable(path, [*self.kept_files, self.problem.source.path])
@@ -124,7 +124,7 @@ def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResu
     if request.output:
         result.save(request.output)
     if request.report:
-        result.save_report(request.report)
+        write_result(request.report, result.report, (lambda: "") if request.output else result.text)
     return result
 
 

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.formats.atomic import write_whole
 
 if TYPE_CHECKING:
     from arnold_mzn.model.reading import Model
 
 _MAPPING_FILE = "sheets.toml"
+
+
+class UnsavedError(ArnoldError):
+    """A result could not be written after all, say to a full disk. `text` holds it."""
+
+    text = ""
 
 
 def included_files(model: Model) -> list[Path]:
@@ -45,6 +52,25 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
             raise ArnoldError("cannot write: Permission denied", place)
     except (OSError, RuntimeError) as error:
         raise ArnoldError(f"cannot write: {getattr(error, 'strerror', error)}", place) from error
+
+
+def require_writable_folder(folder: Path) -> None:
+    """It need not exist yet."""
+    nearest = next(one for one in (folder, *folder.absolute().parents) if os.path.lexists(one))
+    if not nearest.is_dir():
+        raise ArnoldError("cannot write: this is not a folder", Place(str(nearest)))
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise ArnoldError("cannot write: Permission denied", Place(str(folder)))
+
+
+def write_result(path: Path, content: Callable[[], str | bytes], text: Callable[[], str]) -> None:
+    """For what took long to find: if it cannot be written, the error carries it as text."""
+    try:
+        write_whole(path, content())
+    except ArnoldError as error:
+        unsaved = UnsavedError(error.message, error.place, error.excerpt)
+        unsaved.text = text()
+        raise unsaved from error
 
 
 def _is_same(path: Path, other: Path) -> bool:

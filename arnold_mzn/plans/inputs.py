@@ -49,10 +49,11 @@ def load_inputs(
     near: Path | None = None,
     defines: Iterable[str] = (),
     instance_by: str | None = None,
+    given: Assignments | None = None,
 ) -> SolveInputs:
-    """`fix`, and then `near`, supply whatever data the other files do not."""
+    """`fix`, and then `near`, supply whatever data the other files and `given` do not."""
     reader = AssignmentReader(model)
-    common = defined_by(reader, defines)
+    common = Case(data=given) if given else defined_by(reader, defines)
     starts = {role: path for role, path in (("fix", fix), ("near", near)) if path}
     decided = {n for n, one in model.declarations.items() if one.is_variable and not one.definition}
     if not starts:
@@ -73,7 +74,7 @@ def load_inputs(
     case = replace(case, name=case.name or next(iter(starts.values())).stem)
     problem = _problem(reader, [case], [*finder.files, *starts.values()])
     partials = {role: Partial(d.values, d.filled, d.labels, d.place) for role, d in drafts.items()}
-    partials |= {role: _partial(model, problem, cells) for role, (_, cells) in written.items()}
+    partials |= {role: partial_of(model, problem, cells) for role, (_, cells) in written.items()}
     draft = next(iter(drafts.values()), None)
     return SolveInputs(problem, partials.get("fix"), partials.get("near"), draft)
 
@@ -118,7 +119,7 @@ def _read(reader: AssignmentReader, path: Path) -> tuple[Assignments, Assignment
     return {name: value for name, value in given.items() if name not in cells}, cells
 
 
-def _partial(model: Model, problem: Problem, given: Assignments) -> Partial:
+def partial_of(model: Model, problem: Problem, given: Assignments) -> Partial:
     scope = scope_of(model, problem.instances[0])
     tensors = {bare(tensor.name): tensor for tensor in problem.variables}
     members = members_of(scope, list(problem.instances[0].extents))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from arnold_mzn.emit.summary import counted
 from arnold_mzn.model.values.spelling import as_json
 from arnold_mzn.plans.checking import Breach, SolutionVerdict
 from arnold_mzn.plans.conflicts import Conflict, Party
@@ -14,10 +15,6 @@ from arnold_mzn.plans.solving import Plan, Result
 CHECK_FORMAT = 1
 _MOST_CASES_SHOWN = 5
 _LONG_CONFLICT = 20
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def verdict_lines(verdicts: Sequence[SolutionVerdict]) -> Iterator[str]:
@@ -69,9 +66,21 @@ def plan_lines(plan: Plan, number: int, *, is_repair: bool) -> Iterator[str]:
         yield from (f"  {change}" for change in plan.changes)
 
 
+def shortfall_lines(result: Result, wanted: int | None) -> Iterator[str]:
+    """Why there are fewer plans than were asked for, if there are."""
+    if not result.plans:
+        yield from failure_lines(result)
+    elif len(result.plans) < (wanted or 0):
+        early = "the search was stopped" if result.was_stopped else "time ran out"
+        why = "there are no more" if result.status == "complete" else early
+        yield f"Only {counted(len(result.plans), 'solution')}: {why}."
+
+
 def failure_lines(result: Result) -> Iterator[str]:
     """Why there is no plan."""
-    if result.status == "unknown":
+    if result.status == "unknown" and result.was_stopped:
+        yield "The search was stopped before it found a solution."
+    elif result.status == "unknown":
         yield "No solution was found in the time given; there may still be one."
     elif result.status == "exhausted":
         yield "The model has solutions, but every one of them is excluded."

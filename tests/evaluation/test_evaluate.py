@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from arnold_mzn.jobs.evaluation.protocol import Evaluation, Protocol
+from arnold_mzn.jobs.evaluation.protocol import Evaluation, SamplingPlan
 from arnold_mzn.jobs.evaluation.sampling import reservoir
-from arnold_mzn.jobs.evaluation.scores import Fold, Score, as_table
+from arnold_mzn.jobs.evaluation.scores import FoldScore, Score, as_table
 from arnold_mzn.learn.pipeline import Settings
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
@@ -27,7 +27,7 @@ PAPER = Settings("paper", "all", 1, 1)
 
 def evaluation(folder, text, *defines, **protocol):
     (folder / "m.mzn").write_text(text)
-    return Evaluation(read_model(folder / "m.mzn"), [], defines, Protocol(**protocol))
+    return Evaluation(read_model(folder / "m.mzn"), [], defines, SamplingPlan(**protocol))
 
 
 def test_the_command_reports_every_fold(run, tmp_path):
@@ -110,7 +110,10 @@ def test_the_reservoir_favours_no_position():
 
 
 def test_the_table_gives_means_and_marks_what_is_missing():
-    drawn, undrawn = Fold(25, 1.0, 0.5, 10, 3, 1.0, False), Fold(24, 0.5, None, 0, 4, 2.0, True)
+    drawn, undrawn = (
+        FoldScore(25, 1.0, 0.5, 10, 3, 1.0, False),
+        FoldScore(24, 0.5, None, 0, 4, 2.0, True),
+    )
     assert as_table([Score.of([drawn, undrawn]), Score.of([undrawn])]).splitlines() == [
         "examples  recall  precision   rules  seconds",
         "    24.5    0.75       0.50     3.5     1.50  cut short",

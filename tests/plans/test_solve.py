@@ -119,7 +119,7 @@ def test_each_instance_is_solved(run, write):
     [
         (["-o", "days.dzn"], "one of the input files"),
         (["-o", "ward.mzn"], "one of the input files"),
-        (["-o", "nowhere/out.dzn"], "a folder that exists"),
+        (["-o", "nowhere/out.dzn"], "folder does not exist"),
         (["--solver", "nonesuch"], "no solver `nonesuch`"),
         (["-a", "--diverse"], "need a count"),
         (["--fix", "days.dzn"], "gives no variable a value"),

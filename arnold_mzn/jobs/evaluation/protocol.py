@@ -11,8 +11,8 @@ import numpy as np
 
 from arnold_mzn.emit.model import completed_text
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.jobs.evaluation.sampling import Sample, Sampler
-from arnold_mzn.jobs.evaluation.scores import Fold
+from arnold_mzn.jobs.evaluation.sampling import Sample, SolutionSampler
+from arnold_mzn.jobs.evaluation.scores import FoldScore
 from arnold_mzn.learn.pipeline import Settings, learn_problem
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import Model, model_from_text
@@ -31,10 +31,11 @@ FIRST = 10_000
 DRAWS = 1_000
 VARIED_DRAWS = 100
 """Each varied solution costs a search of its own."""
+_LEARNING_SHARE = 0.6
 
 
 @dataclass(frozen=True)
-class Protocol:
+class SamplingPlan:
     varied: bool = False
     """Whether to take solutions far from each other, rather than some of Gecode's first."""
     seed: int = 0
@@ -48,14 +49,14 @@ class Evaluation:
     """A complete model with its data, and a sample of its solutions dealt into folds."""
 
     def __init__(
-        self, model: Model, paths: Sequence[Path], defines: Sequence[str], protocol: Protocol
+        self, model: Model, paths: Sequence[Path], defines: Sequence[str], protocol: SamplingPlan
     ) -> None:
         self._protocol = protocol
         truth = _load(model, paths, defines)
         self._hidden = _load(_without_constraints(model.source), paths, defines)
         self._layout = Layout(truth.instances[0], truth.variables)
         self.notices = list(truth.notices)
-        self._sampler = Sampler(
+        self._sampler = SolutionSampler(
             self._layout, protocol.varied, protocol.seed, protocol.seconds, self.notices.append
         )
         sample = self._sampler.draw(model.source, SOLUTIONS, FIRST)
@@ -65,8 +66,15 @@ class Evaluation:
         self._truth = Premises(model.source, truth.instances[0], truth.variables)
         self.notices += _caveats(sample, self._hidden.source)
 
-    def score(self, settings: Settings, examples: int, fold: int) -> Fold:
-        """Learn from so many solutions of one fold, or all that it has, and test on the others."""
+    def score(
+        self, settings: Settings, examples: int, fold: int, limit: float | None = None
+    ) -> FoldScore:
+        """Learn from so many solutions of one fold, or all that it has, and test on the others.
+
+        Learning and testing together take at most `limit` seconds.
+        """
+        if limit is not None:
+            settings = replace(settings, seconds=limit * _LEARNING_SHARE)
         positions = range(self.solutions)
         train = self._sample.only(positions[fold::FOLDS][:examples])
         test = self._sample.only([at for at in positions if at % FOLDS != fold])
@@ -75,8 +83,8 @@ class Evaluation:
         outcome = learn_problem(problem, settings)
         seconds = time.perf_counter() - start
         self.notices += outcome.notices
-        draws = self._draw(problem, outcome.rules)
-        return Fold(
+        draws = self._draw(problem, outcome.rules, None if limit is None else limit - seconds)
+        return FoldScore(
             examples=len(train.origins),
             recall=_recall(outcome.rules, test),
             precision=self._precision(draws.vectors),
@@ -86,11 +94,14 @@ class Evaluation:
             cut_short=outcome.cut_short or draws.cut_short,
         )
 
-    def _draw(self, problem: Problem, rules: Sequence[Rule]) -> Sample:
+    def _draw(self, problem: Problem, rules: Sequence[Rule], seconds: float | None) -> Sample:
+        if seconds is not None and seconds <= 0:
+            return Sample([], True)
+        sampler = replace(self._sampler, seconds=seconds) if seconds else self._sampler
         learned = _edited(problem.source, completed_text(problem, rules), keep_block=True)
         count = VARIED_DRAWS if self._protocol.varied else DRAWS
         try:
-            return self._sampler.draw(learned.source, count, self._protocol.first_learned)
+            return sampler.draw(learned.source, count, self._protocol.first_learned)
         except SolverError as error:
             self.notices.append(f"No precision for a learned model: {error.message}")
             return Sample([], False)
@@ -131,7 +142,7 @@ def _edited(source: ModelSource, text: str, *, keep_block: bool) -> Model:
     return model_from_text(text, source.path, source.include_folders[1:], keep_block=keep_block)
 
 
-def _require_enough(sample: Sample, source: ModelSource, protocol: Protocol) -> None:
+def _require_enough(sample: Sample, source: ModelSource, protocol: SamplingPlan) -> None:
     found = len(sample.vectors)
     if found >= FOLDS:
         return

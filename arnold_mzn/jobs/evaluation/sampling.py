@@ -26,7 +26,7 @@ class Sample(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sampler:
+class SolutionSampler:
     layout: Layout
     varied: bool
     seed: int

@@ -11,7 +11,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Fold:
+class FoldScore:
     """The score of one learned model."""
 
     examples: int
@@ -38,10 +38,10 @@ class Score:
     rules: float
     seconds: float
     cut_short: bool
-    folds: tuple[Fold, ...]
+    folds: tuple[FoldScore, ...]
 
     @classmethod
-    def of(cls, folds: Sequence[Fold]) -> Score:
+    def of(cls, folds: Sequence[FoldScore]) -> Score:
         precisions = [fold.precision for fold in folds if fold.precision is not None]
         return cls(
             examples=fmean(fold.examples for fold in folds),

@@ -1,0 +1,1 @@
+"""The jobs that only read and write files: `convert`, `fmt`, `init` and `inspect`."""
