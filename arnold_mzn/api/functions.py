@@ -35,7 +35,7 @@ from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.pipeline import Settings
 from arnold_mzn.plans.messages import failure_lines
 from arnold_mzn.problem.instances import Problem
-from arnold_mzn.solvers.process import executable
+from arnold_mzn.solvers.driver.program import installed
 
 AnyModel = PathLike | ModelText | Completion
 
@@ -224,7 +224,7 @@ def check(
 
 
 def _model_file(model: AnyModel, include_folders: Sequence[PathLike]) -> ModelFile:
-    executable()
+    installed()
     is_one = isinstance(include_folders, str | os.PathLike)
     folders = [Path(str(include_folders))] if is_one else [*map(Path, include_folders)]
     if isinstance(model, Completion):

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from arnold_mzn.flat.representation import TRUE, Constraint, Flat, Kind, Ranges
+from arnold_mzn.flat.flatzinc import UnsupportedError
+from arnold_mzn.flat.representation import TRUE, Constraint, Flat, Operation, Ranges, Whole
 
-COMPARISONS: dict[str, tuple[Kind, int]] = {
+COMPARISONS: dict[str, tuple[Operation, int]] = {
     "eq": ("eq", 0),
     "ne": ("ne", 0),
     "le": ("le", 0),
@@ -16,7 +17,7 @@ COMPARISONS: dict[str, tuple[Kind, int]] = {
 """The kind of each comparison, and what it adds to the bound."""
 
 _SYNONYMS = {"bool2int": "int_eq", "bool_not": "bool_ne", "bool_xor": "bool_ne"}
-_FUNCTIONS: dict[str, Kind] = {
+_FUNCTIONS: dict[str, Operation] = {
     "int_times": "times",
     "int_div": "div",
     "int_mod": "mod",
@@ -26,15 +27,16 @@ _FUNCTIONS: dict[str, Kind] = {
     "bool_or": "max",
     "bool_and": "min",
 }
-_HIGHEST_POWER = 16
-
-
-class UnsupportedError(Exception):
-    """A builtin that has no translation."""
+_HIGHEST_POWER = 62
 
 
 def linear(
-    flat: Flat, kind: Kind, weights: Sequence[int], inputs: Sequence[int], bound: int, result: int
+    flat: Flat,
+    kind: Operation,
+    weights: Sequence[int],
+    inputs: Sequence[int],
+    bound: int,
+    result: int,
 ) -> None:
     """Add a comparison, with constants moved into the bound and repeated variables merged."""
     terms: dict[int, int] = {}
@@ -91,12 +93,22 @@ class Translator:
             self._post("distinct", arguments[0], "true")
         elif name == "array_bool_xor":
             self._parity(arguments[0])
+        elif name in ("arnold_circuit", "arnold_subcircuit", "arnold_table"):
+            numbers = arguments[1] if name == "arnold_table" else arguments[1:]
+            self._keep(name, arguments[:1], numbers)
+        elif name in ("arnold_cumulative", "arnold_disjunctive"):
+            self._keep(name, arguments, [])
         elif name == "int_pow":
             self._power(*map(self._variable, arguments))
         else:
             raise UnsupportedError
 
-    def _post(self, kind: Kind, inputs: Sequence[str], result: str) -> None:
+    def _keep(self, name: str, lists: list[list[str]], numbers: list[str]) -> None:
+        variables = tuple(tuple(map(self._variable, tokens)) for tokens in lists)
+        kind = name.removeprefix("arnold_")
+        self._flat.wholes.append(Whole(kind, variables, tuple(map(int, numbers))))
+
+    def _post(self, kind: Operation, inputs: Sequence[str], result: str) -> None:
         variables = tuple(map(self._variable, inputs))
         if variables:
             self._flat.constraints.append(Constraint(kind, variables, self._variable(result)))
@@ -118,11 +130,16 @@ class Translator:
         self._flat.constraints.append(Constraint("mod", (total, self._flat.constant(2)), TRUE))
 
     def _power(self, base: int, exponent: int, result: int) -> None:
-        times = self._flat.domains[exponent][0]
-        if not self._flat.is_fixed(exponent) or not 0 <= times <= _HIGHEST_POWER:
+        low, high = self._flat.domains[exponent][0], self._flat.domains[exponent][-1]
+        if low < 0 or high > _HIGHEST_POWER:
             raise UnsupportedError
-        product = TRUE
-        for _ in range(times):
-            product, factor = self._flat.variable(), product
-            self._flat.constraints.append(Constraint("times", (factor, base), product))
-        linear(self._flat, "eq", (1, -1), (product, result), 0, TRUE)
+        powers = [TRUE]
+        for _ in range(high):
+            powers.append(self._flat.variable())
+            self._flat.constraints.append(Constraint("times", (powers[-2], base), powers[-1]))
+        if low == high:
+            linear(self._flat, "eq", (1, -1), (powers[-1], result), 0, TRUE)
+            return
+        index = self._flat.variable((1, high + 1))
+        linear(self._flat, "eq", (1, -1), (index, exponent), 1, TRUE)
+        self._flat.constraints.append(Constraint("element", (index, *powers), result))

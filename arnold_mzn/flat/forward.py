@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from arnold_mzn.flat.representation import Constraint, Flat, Ranges, runs, sum_span
+from arnold_mzn.flat.representation import OPEN, UNIT, Constraint, Flat, Ranges, runs, sum_span
 from arnold_mzn.flat.schedule import Schedule, Step, solved_for
 from arnold_mzn.problem.instances import Array
 
@@ -57,7 +57,7 @@ class Forward:
             values[self._fixed] = self._constants
             accepted = np.ones(size, dtype=bool)
             for name, cells in self._cells.items():
-                given = chunk[name].reshape(len(cells), size)
+                given = in_units(chunk[name]).reshape(len(cells), size)
                 accepted &= self._domains[name].hold(given)
                 values[cells] = given
             for layer in self._layers:
@@ -71,6 +71,13 @@ class Forward:
         for start in range(0, max(total, 1), most):
             chunk = {name: batch[name][..., start : start + most] for name in self._cells}
             yield chunk, min(most, total - start)
+
+
+def in_units(values: Array) -> Array:
+    """Floats as the integers that stand for them. Other values stay."""
+    if values.dtype.kind != "f":
+        return values
+    return np.asarray(np.rint(np.clip(values * UNIT, -OPEN, OPEN)), dtype=np.int64)
 
 
 def batch_size(batch: Batch) -> int:

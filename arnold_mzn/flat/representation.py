@@ -13,10 +13,15 @@ OPEN = 2**62
 TRUE = 0
 """The variable that is always 1."""
 
+UNIT = 10_000
+"""A float variable is an integer that counts this many to 1.0."""
+TOLERANCE = 0.005
+"""How far the value of a float variable may be off: it may have been rounded to two decimals."""
+
 Ranges = tuple[int, ...]
 """A set of integers, as the low and high end of each run."""
 
-Kind = Literal[
+Operation = Literal[
     "le", "eq", "ne", "in", "times", "div", "mod", "abs", "max", "min", "element", "distinct"
 ]
 TESTS = ("le", "eq", "ne", "in")
@@ -30,11 +35,19 @@ class Constraint(NamedTuple):
     into the others.
     """
 
-    kind: Kind
+    kind: Operation
     inputs: tuple[int, ...]
     result: int = TRUE
     numbers: tuple[int, ...] = ()
     bound: int = 0
+
+
+class Whole(NamedTuple):
+    """A global constraint that is kept for CP-SAT. Only the `whole` library leaves any."""
+
+    kind: str
+    lists: tuple[tuple[int, ...], ...]
+    numbers: tuple[int, ...] = ()
 
 
 @dataclass
@@ -43,6 +56,9 @@ class Flat:
 
     domains: list[Ranges] = field(default_factory=lambda: [(1, 1)])
     constraints: list[Constraint] = field(default_factory=list)
+    wholes: list[Whole] = field(default_factory=list)
+    start: dict[int, int] = field(default_factory=dict)
+    """The values that the model's `warm_start` gives."""
     cells: dict[str, NDArray[np.intp]] = field(default_factory=dict)
     """For each tensor, the variable of each cell. No two cells share one."""
     claims: list[int] = field(default_factory=list)

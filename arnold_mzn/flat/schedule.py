@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from arnold_mzn.flat.representation import OPEN, TRUE, Constraint, Flat, span_of, sum_span
+
+_STEPS_BETWEEN_CHECKS = 2000
 
 
 class Step(NamedTuple):
@@ -21,7 +23,14 @@ class Step(NamedTuple):
 class Schedule:
     """Works forward from the `given` variables. FlatZinc's own annotations miss many."""
 
-    def __init__(self, flat: Flat, given: Iterable[int], reach: int = OPEN) -> None:
+    def __init__(
+        self,
+        flat: Flat,
+        given: Iterable[int],
+        reach: int = OPEN,
+        check: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._check = check
         self.flat = flat
         self.steps: list[Step] = []
         self.levels = dict.fromkeys(given, 0)
@@ -50,6 +59,8 @@ class Schedule:
             if step is None:
                 continue
             done[position] = True
+            if not position % _STEPS_BETWEEN_CHECKS:
+                self._check()
             self.steps.append(step)
             for reader in readers[step.output] if step.output is not None else ():
                 unknown[reader] -= 1

@@ -15,7 +15,7 @@ from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.loading.answered_plans import plan_instance, require_whole
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Origin, Problem
-from arnold_mzn.solvers.process import executable
+from arnold_mzn.solvers.driver.program import installed
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def read_history(
     control: Control,
 ) -> History:
     """Also refuses a machine without MiniZinc, which is needed only after the search."""
-    executable()
+    installed()
     control.step("Reading the examples")
     model = model_file.read(keep_block=False)
     problem = examples.problem(model, need_examples=True, without=non_solutions.paths)

@@ -25,7 +25,7 @@ from arnold_mzn.learn.evidence.gathering import Gatherer
 from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rules.written import write_rules
-from arnold_mzn.solvers.compiler import compile_check
+from arnold_mzn.solvers.driver.compiler import compile_check
 from arnold_mzn.solvers.premises import broken_constraints
 
 T = TypeVar("T")

@@ -14,7 +14,7 @@ from arnold_mzn.model.given import Written
 from arnold_mzn.model.values.stops import suggestion
 from arnold_mzn.problem.block import find_block
 from arnold_mzn.problem.source import ConstraintItem, ModelSource, SolveItem, Span
-from arnold_mzn.solvers.process import is_library_file
+from arnold_mzn.solvers.driver.program import is_library_file
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.document import Document
 from arnold_mzn.syntax.names import is_reserved

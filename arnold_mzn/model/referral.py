@@ -61,7 +61,7 @@ def answered(scope: Globals, declaration: Declaration, answers: Sequence[Any]) -
 def _answers(scope: Globals, texts: Sequence[str]) -> list[Any]:
     if not texts:
         return []
-    from arnold_mzn.solvers.compiler import values_of
+    from arnold_mzn.solvers.driver.compiler import values_of
 
     scope.require_data()
     return values_of(scope.model.source, data_text(scope, early=True), texts)

@@ -33,7 +33,7 @@ from arnold_mzn.model.values.stops import (
     Unsupported,
     suggestion,
 )
-from arnold_mzn.solvers.process import TooSlowError
+from arnold_mzn.solvers.driver.program import TooSlowError
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import is_reserved
 from arnold_mzn.syntax.parser import parse_expression

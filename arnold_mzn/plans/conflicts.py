@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -11,12 +11,17 @@ from arnold_mzn.errors import Place
 from arnold_mzn.flat.representation import Flat
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.reading import Model
-from arnold_mzn.plans.cases import Binding, IndexNamer, QuantifiedRule, rules_of
+from arnold_mzn.model.scope import ModelScope
+from arnold_mzn.model.values.stops import Stop
+from arnold_mzn.plans.cases import Binding, IndexNamer, QuantifiedRule, quantified, rules_of
 from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.problem.source import ConstraintItem
-from arnold_mzn.solvers.flatzinc import flatten_instance
-from arnold_mzn.solvers.process import MiniZincError
+from arnold_mzn.solvers.cores import ConflictSearch
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff
+from arnold_mzn.solvers.driver.flattening import flatten_instance
+from arnold_mzn.solvers.driver.program import MiniZincError
 from arnold_mzn.solvers.task import Layout
+from arnold_mzn.syntax import nodes
 
 Rules = Sequence[tuple[QuantifiedRule, list[Binding]]]
 
@@ -46,15 +51,15 @@ def find_conflict(
     fixed: Partial | None = None,
     *,
     without: Sequence[ConstraintItem] = (),
-    deadline: float | None = None,
+    cutoff: Cutoff = NEVER,
 ) -> Conflict | None:
     """None if no conflict can be proved. The constraints in `without` are ignored."""
-    from arnold_mzn.solvers.cores import Conflicts
-
     layout = Layout(namer.instance, namer.problem.variables)
-    rules = rules_of(model, scope_of(model, namer.instance))
+    scope = scope_of(model, namer.instance)
+    rules = rules_of(model, scope)
     rules = sorted((r for r in rules if r[0].item not in without), key=lambda r: r[0].item.learned)
-    flatten = partial(_flatten, model, layout, fixed or Partial({}))
+    flatten = partial(_flatten, model, layout, fixed or Partial({}), cutoff=cutoff)
+    rules = [part for pair in rules for part in _conjuncts(scope, *pair)]
     try:
         whole, flat = [], flatten(rules, [])
     except MiniZincError:
@@ -65,9 +70,9 @@ def find_conflict(
     for rule in list(whole):
         fewer = [other for other in whole if other is not rule]
         trial = flatten(rules, fewer)
-        if Conflicts(trial, deadline).exists(trial.lists):
+        if ConflictSearch(trial, cutoff).exists(trial.lists):
             whole, flat = fewer, trial
-    conflicts = Conflicts(flat, deadline)
+    conflicts = ConflictSearch(flat, cutoff)
     claims = conflicts.find(flat.lists)
     if claims is None:
         return None
@@ -79,6 +84,29 @@ def find_conflict(
     return Conflict(tuple(parties), conflicts.is_minimal)
 
 
+def _conjuncts(
+    scope: ModelScope, rule: QuantifiedRule, cases: list[Binding]
+) -> Iterator[tuple[QuantifiedRule, list[Binding]]]:
+    """Each operand of the user's `/\\` is a rule of its own, at its own line."""
+    body = rule.body
+    if rule.item.learned or not (isinstance(body, nodes.Chain) and set(body.operators) == {"/\\"}):
+        yield rule, cases
+        return
+    for operand in body.operands:
+        place = rule.written.document.place(operand.start)
+        part = replace(rule, item=replace(rule.item, place=place), body=operand)
+        deeper, innermost = quantified(operand)
+        generators = (*rule.generators, *deeper)
+        try:
+            inner: list[Binding] = list(scope.bindings(generators)) if deeper else cases
+        except Stop:
+            yield part, cases
+        else:
+            yield from _conjuncts(
+                scope, replace(part, generators=generators, body=innermost), inner
+            )
+
+
 def _can_be_tested(model: Model, layout: Layout, rule: QuantifiedRule) -> bool:
     try:
         _flatten(model, layout, Partial({}), [(rule, [])], [])
@@ -88,16 +116,22 @@ def _can_be_tested(model: Model, layout: Layout, rule: QuantifiedRule) -> bool:
 
 
 def _flatten(
-    model: Model, layout: Layout, fixed: Partial, tested: Rules, imposed: Sequence[QuantifiedRule]
+    model: Model,
+    layout: Layout,
+    fixed: Partial,
+    tested: Rules,
+    imposed: Sequence[QuantifiedRule],
+    cutoff: Cutoff = NEVER,
 ) -> Flat:
-    kept = [rule.item for rule in imposed]
+    items = [f"constraint forall({rule.as_list()});" for rule in imposed]
     return flatten_instance(
         model.source,
         layout.instance,
         layout.variables,
-        preamble=layout.declaration(),
+        preamble="\n".join([layout.declaration(), *items]),
         lists=[fixed.compared("=", layout), *(rule.as_list() for rule, _ in tested)],
-        without=[item for item in model.source.constraints if item not in kept],
+        without=model.source.constraints,
+        cutoff=cutoff,
     )
 
 

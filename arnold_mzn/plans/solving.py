@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import threading
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Literal
@@ -20,14 +21,17 @@ from arnold_mzn.plans.conflicts import Conflict, find_conflict
 from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Origin, Problem
 from arnold_mzn.problem.source import SolveItem
-from arnold_mzn.solvers.portfolio import Search, Settings
-from arnold_mzn.solvers.task import Found, Layout, Standing, Task
+from arnold_mzn.solvers.backends.protocol import SolverOptions
+from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
+from arnold_mzn.solvers.portfolio import Portfolio
+from arnold_mzn.solvers.task import Layout, Solved, Standing, Task
 from arnold_mzn.syntax.names import quote_name
+
+Status = Literal["complete", "satisfied", "unsatisfiable", "exhausted", "unknown"]
 
 _REPAIR_EFFORT = 8.0
 """Deterministic seconds to improve a repair or a relaxed plan, if there is no time limit."""
 _EXPLAINING_SECONDS = 45.0
-_LEAST_EXPLAINING_SECONDS = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,7 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    status: Literal["complete", "satisfied", "unsatisfiable", "exhausted", "unknown"]
+    status: Status
     """`complete`: these are all solutions, or the best. `exhausted`: all are excluded."""
     plans: tuple[Plan, ...]
     solver: str
@@ -93,11 +97,11 @@ def solve(
     request = request or Request()
     if request.diverse and request.count is None:
         raise ArnoldError("diverse solutions need a count: use -n, not -a")
-    deadline = None if request.time_limit is None else time.monotonic() + request.time_limit
-    settings = Settings(
-        request.solver, request.seed, request.threads, deadline, tell, on_better, stop
+    cutoff = Cutoff(stop=stop).within(
+        math.inf if request.time_limit is None else request.time_limit
     )
-    result = _Solving(model, problem, instance, request, settings).run(on_plan)
+    options = SolverOptions(request.solver, request.seed, request.threads, cutoff, tell, on_better)
+    result = _Solving(model, problem, instance, request, options).run(on_plan)
     return replace(result, was_stopped=bool(stop and stop.is_set()))
 
 
@@ -108,14 +112,14 @@ class _Solving:
         problem: Problem,
         instance: Instance,
         request: Request,
-        settings: Settings,
+        options: SolverOptions,
     ) -> None:
         self._model, self._request = model, request
         self._layout = layout = Layout(instance, problem.variables)
         start = request.fix or request.near
         self._namer = IndexNamer(problem, instance, start.labels if start else {})
-        self._settings = settings
-        self._effort = _REPAIR_EFFORT if settings.deadline is None else None
+        self._options = options
+        self._effort = _REPAIR_EFFORT if options.cutoff.deadline is None else None
         names = {tensor.name for tensor in layout.slices if not tensor.defined}
         self._avoid = [layout.pack(one) for one in request.exclude if names <= one.keys()]
         self._avoid_parts = [Partial(one) for one in request.exclude if not names <= one.keys()]
@@ -123,7 +127,7 @@ class _Solving:
 
     def run(self, on_plan: Callable[[Plan], None]) -> Result:
         task, request = self._task(), self._request
-        search = Search(task, self._settings, self._avoid, prefers_cp_sat=bool(request.near))
+        search = Portfolio(task, self._options, self._avoid)
         plans = []
         for found in self._find(search):
             plans.append(self._plan(search, found))
@@ -141,17 +145,20 @@ class _Solving:
                 return self._result(plans, search)
         conflict = None
         if request.explain:
-            deadline = self._settings.deadline or time.monotonic() + _EXPLAINING_SECONDS
-            deadline = max(deadline, time.monotonic() + _LEAST_EXPLAINING_SECONDS)
-            conflict = find_conflict(
-                self._model, self._namer, request.fix, without=learned, deadline=deadline
-            )
+            cutoff = self._options.cutoff
+            cutoff = cutoff if cutoff.deadline else cutoff.within(_EXPLAINING_SECONDS)
+            with suppress(CutOffError):
+                conflict = find_conflict(
+                    self._model, self._namer, request.fix, without=learned, cutoff=cutoff
+                )
         return Result("unsatisfiable", (), search.solver, conflict)
 
-    def _result(self, plans: Sequence[Plan], search: Search) -> Result:
+    def _result(self, plans: Sequence[Plan], search: Portfolio) -> Result:
         if not plans:
             return Result("unknown", (), search.solver)
-        return Result("complete" if self._is_proved else "satisfied", tuple(plans), search.solver)
+        bound = None if plans[0].objective is None or search.task.without else search.bound
+        status: Status = "complete" if self._is_proved else "satisfied"
+        return Result(status, tuple(plans), search.solver, bound=bound)
 
     def _task(self, *, excluding: bool = True) -> Task:
         model, layout, request = self._model, self._layout, self._request
@@ -176,23 +183,23 @@ class _Solving:
         return replace(task, goal="minimize", objective=changes, hint=hint)
 
     def _has_solution(self, task: Task) -> bool:
-        search = Search(replace(task, goal="satisfy", objective=""), self._settings)
+        search = Portfolio(replace(task, goal="satisfy", objective=""), self._options)
         return bool(list(search.some(1)))
 
-    def _find(self, search: Search) -> Iterator[Found]:
+    def _find(self, search: Portfolio) -> Iterator[Solved]:
         count = self._request.count
         if search.task.objective:
             yield from sorted(self._best(search), key=search.task.cost)
             return
-        yield from search.varied(count) if self._request.diverse and count else search.some(count)
+        yield from search.some(count, scattered=self._request.diverse)
         self._is_proved = search.is_complete
 
-    def _best(self, search: Search) -> list[Found]:
+    def _best(self, search: Portfolio) -> list[Solved]:
         """Each is the best of those that differ from the ones before."""
         count, request = self._request.count, self._request
         gap = self._wide_gap(search.task) if request.diverse else 1
         effort = self._effort if request.near or search.task.without else None
-        found: list[Found] = []
+        found: list[Solved] = []
         self._is_proved = True
         while count is None or len(found) < count:
             best = search.best(gap, 1 / (count - len(found)) if count else 1, effort)
@@ -204,36 +211,36 @@ class _Solving:
                 break
             found.append(best)
         if found and not self._is_proved:
-            self._settings.tell("The search ended early; a longer --time-limit may do better.")
+            self._options.tell("The search ended early; a longer --time-limit may do better.")
         return found
 
     def _wide_gap(self, task: Task) -> int:
         """Half the number of cells in which two solutions commonly differ."""
         free = replace(task, goal="satisfy", objective="", hint=None)
-        draws = [one.vector for one in Search(free, self._settings).varied(3)]
+        draws = [one.vector for one in Portfolio(free, self._options).some(3, scattered=True)]
         decisions = self._layout.decisions
         gaps = [int((a != b)[decisions].sum()) for a, b in combinations(draws, 2)]
         return max(1, min(gaps, default=0) // 2)
 
-    def _relaxed(self, task: Task) -> tuple[Search, list[Plan]]:
+    def _relaxed(self, task: Task) -> tuple[Portfolio, list[Plan]]:
         """First the fewest cases to break, then what was asked for, within that number."""
         rules = rules_of(self._model, scope_of(self._model, self._layout.instance))
         lists = " ++ ".join(rule.as_list() for rule, _ in rules if rule.item.learned)
         broken = f"sum(arnold_case in {lists})(not arnold_case)"
         fewest = replace(task, goal="minimize", objective=broken, annotations="")
-        search = Search(fewest, self._settings, self._avoid, prefers_cp_sat=True)
+        search = Portfolio(fewest, self._options, self._avoid)
         is_enough = self._request.count == 1 and not task.objective
         first = search.best(share=1 if is_enough else 0.5, effort=self._effort)
         self._is_proved = first is None and search.is_complete
         if first is None:
             return search, []
         if not search.is_complete:
-            self._settings.tell("A plan that breaks less may exist; try a longer --time-limit.")
-        found: list[Found] = []
+            self._options.tell("A plan that breaks less may exist; try a longer --time-limit.")
+        found: list[Solved] = []
         if not is_enough:
             limit = f"{task.extra}\nconstraint {broken} <= {first.objective};"
             task = replace(task, extra=limit, hint=first.vector)
-            within = Search(task, self._settings, self._avoid, prefers_cp_sat=True)
+            within = Portfolio(task, self._options, self._avoid)
             found = [within.with_text(one) for one in self._find(within)]
         found = found or [replace(search.with_text(first), objective=None)]
         plans = [self._plan(search, one) for one in found]
@@ -248,9 +255,14 @@ class _Solving:
         found = checker.breaches(range(len(plans)))
         return [replace(plan, breaches=tuple(found[at])) for at, plan in enumerate(plans)]
 
-    def _plan(self, search: Search, found: Found) -> Plan:
+    def _plan(self, search: Portfolio, found: Solved) -> Plan:
         found = search.with_text(found)
-        plan = Plan(self._layout.unpack(found.vector), found.objective, found.shown, found.output)
+        plan = Plan(
+            self._layout.unpack(found.vector, found.reals),
+            found.objective,
+            found.shown,
+            found.output,
+        )
         if self._request.near is None:
             return plan
         changes = self._changes(self._request.near, found.vector, plan.values)

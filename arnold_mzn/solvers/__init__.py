@@ -1,1 +1,1 @@
-"""MiniZinc, its solvers and CP-SAT: model text in, arrays out."""
+"""MiniZinc, its solvers and OR-Tools: model text in, arrays out."""

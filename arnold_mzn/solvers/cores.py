@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 
 from arnold_mzn.flat.representation import Flat
-from arnold_mzn.solvers.cpsat import Query
-from arnold_mzn.solvers.encoding import Encoding
-from arnold_mzn.solvers.satsolver import LINEAR
+from arnold_mzn.solvers.cpsat.calls import LINEAR
+from arnold_mzn.solvers.cpsat.encoding import Encoding
+from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff
 
 _FIRST_EFFORT = 20.0
 _CORE_EFFORT = 0.3
 _STEP_EFFORT = 0.5
 
 
-class Conflicts:
+class ConflictSearch:
     """Claims are given as their Booleans in the flat model, and come in groups, one to a rule."""
 
-    def __init__(self, flat: Flat, deadline: float | None = None) -> None:
+    def __init__(self, flat: Flat, cutoff: Cutoff = NEVER) -> None:
         self._premises = Query.whole(Encoding(flat))
-        self._deadline = deadline
+        self._cutoff = cutoff
         self.is_minimal = True
         """False once a step has run out of time, so that a claim may be there needlessly."""
 
@@ -48,7 +48,7 @@ class Conflicts:
         query = self._premises.copy()
         literals = query.numbers(claims)
         outcome = query.solve(
-            effort=_CORE_EFFORT, deadline=self._deadline, assuming=list(dict.fromkeys(literals))
+            effort=_CORE_EFFORT, cutoff=self._cutoff, assuming=list(dict.fromkeys(literals))
         )
         if not outcome.is_infeasible:
             return None
@@ -67,12 +67,10 @@ class Conflicts:
         return early + late
 
     def _clash(self, claims: list[int], effort: float = _STEP_EFFORT) -> bool:
-        if self._deadline is not None and time.monotonic() > self._deadline:
+        if self._cutoff.is_up():
             self.is_minimal = False
             return False
-        outcome = self._holding(claims).solve(
-            effort=effort, deadline=self._deadline, settings=LINEAR
-        )
+        outcome = self._holding(claims).solve(effort=effort, cutoff=self._cutoff, settings=LINEAR)
         self.is_minimal &= outcome.is_proved
         return outcome.is_infeasible
 

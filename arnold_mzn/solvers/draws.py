@@ -11,10 +11,10 @@ from arnold_mzn.flat.forward import Forward
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.tensors import Tensor
-from arnold_mzn.solvers.cpsat import Query
-from arnold_mzn.solvers.encoding import Encoding
-from arnold_mzn.solvers.flatzinc import flatten_instance
-from arnold_mzn.solvers.satsolver import QUICK
+from arnold_mzn.solvers.cpsat.calls import QUICK
+from arnold_mzn.solvers.cpsat.encoding import Encoding
+from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.task import Layout
 
 _NEAREST_EFFORT = 0.1

@@ -1,243 +1,186 @@
-"""Finding solutions: Gecode first, and CP-SAT where Gecode makes no headway."""
+"""Which solver runs when, and what becomes of the solutions."""
 
 from __future__ import annotations
 
-import threading
-import time
-from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
-import numpy as np
-
-from arnold_mzn.errors import ArnoldError
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import Kind
-from arnold_mzn.solvers.minizinc_backend import Gecode, SolverError
-from arnold_mzn.solvers.task import End, Found, Standing, Task
+from arnold_mzn.solvers.backends.cpsat import CP_SAT, CpSatBackend
+from arnold_mzn.solvers.backends.minizinc import MiniZincBackend
+from arnold_mzn.solvers.backends.mip import MIP, MipBackend
+from arnold_mzn.solvers.backends.protocol import (
+    Backend,
+    Events,
+    Proved,
+    SolverError,
+    SolverOptions,
+    Wanted,
+)
+from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
+from arnold_mzn.solvers.task import End, Solved, Standing, Task
 
-if TYPE_CHECKING:
-    from arnold_mzn.solvers.cpsat_backend import CpSat
-
-CP_SAT = "cp-sat"
-PATIENCE = 10.0
-"""The most seconds that Gecode gets for each new solution, or a third of a shorter time limit."""
-_LEAST_PATIENCE = 3.0
 _MOST_BY_RESTARTS = 200
+_SECONDS_FOR_TEXT = 10.0
 
 
-@dataclass(frozen=True)
-class Settings:
-    solver: str | None = None
-    """A solver that is named is the only one used."""
-    seed: int = 0
-    threads: int | None = None
-    deadline: float | None = None
-    """On the `time.monotonic` clock."""
-    tell: Callable[[str], None] = lambda notice: None
-    on_better: Callable[[Standing], None] = lambda standing: None
-    stop: threading.Event | None = None
+def _line_up(task: Task, options: SolverOptions) -> list[Backend]:
+    """Each takes over when the one before stalls or fails. Those that cannot are passed over."""
+    cp_sat, mip = CpSatBackend(task, options), MipBackend(task, options)
+    if options.solver:
+        ours: dict[str, Backend] = {CP_SAT: cp_sat, MIP: mip}
+        return [ours.get(options.solver.lower()) or MiniZincBackend(task, options, options.solver)]
+    gecode = MiniZincBackend(task, options)
+    # Where floats are decided, flattening for CP-SAT first would be in vain.
+    theirs: list[Backend] = [mip, cp_sat] if len(task.layout.real_decisions) else [cp_sat, mip]
+    if not (task.objective or task.has_warm_start or task.hint is not None):
+        return [gecode, *theirs]
+    return (
+        [cp_sat, gecode, *theirs] if task.annotations and theirs[0] is cp_sat else [*theirs, gecode]
+    )
 
 
-class Search:
+class Portfolio:
     """Each method gives solutions that differ from `avoid` and from those given before."""
 
-    def __init__(
-        self,
-        task: Task,
-        settings: Settings,
-        avoid: Sequence[Array] = (),
-        *,
-        prefers_cp_sat: bool = False,
-    ) -> None:
+    def __init__(self, task: Task, options: SolverOptions, avoid: Sequence[Array] = ()) -> None:
         self.task = task
         self.avoid = list(avoid)
         self.is_complete = False
         """Whether the last call proved that there is no other solution, or no better one."""
-        self._settings = settings
-        left = np.inf if settings.deadline is None else settings.deadline - time.monotonic()
-        patience = None if settings.solver else min(PATIENCE, max(left / 3, _LEAST_PATIENCE))
-        self._gecode = Gecode(
-            settings.solver or "gecode", settings.seed, settings.threads, patience, settings.stop
-        )
-        self.solver = self._gecode.solver.lower()
-        if self.solver == CP_SAT and not self._cp_sat.exact:
-            raise ArnoldError("CP-SAT cannot take this model, which has float variables or powers")
-        if prefers_cp_sat and not settings.solver and self._cp_sat.exact:
-            self.solver = CP_SAT
+        self.bound: int | float | None = None
+        """On the objective of the first solution that `best` gave."""
+        self._options = options
+        self._backends = _line_up(task, options)
+        self._has_given = False
 
-    def some(self, count: int | None) -> Iterator[Found]:
+    @property
+    def solver(self) -> str:
+        return self._backends[0].name
+
+    def some(self, count: int | None, *, scattered: bool = False) -> Iterator[Solved]:
         """That many solutions, or all, as they are found."""
-        seen = {self._key(Found(vector)) for vector in self.avoid}
-        target = np.inf if count is None else len(seen) + count
-        restarts = count is not None and count <= _MOST_BY_RESTARTS and not self.task.shown
+        layout, cutoff = self.task.layout, self._options.cutoff
+        seen = {layout.key(Solved(vector)) for vector in self.avoid}
+        target = math.inf if count is None else len(seen) + count
+        restarts = scattered or (target - len(seen) <= _MOST_BY_RESTARTS and not self.task.shown)
         self.is_complete = False
-        while len(seen) < target and not self.is_complete and not self._is_late():
-            wanted = None if count is None else int(target) - len(seen)
+        while len(seen) < target and not self.is_complete and not cutoff.is_up():
+            left = None if count is None else int(target) - len(seen)
+            wanted = Wanted(list(self.avoid), 1, left, scattered, restarts, may_stall=True)
             end, before = End.STOPPED, len(seen)
-            with closing(self._stream(wanted, restarts)) as stream:
-                for event in stream:
+            with closing(self.events(replace(wanted, cutoff=cutoff))) as events:
+                for event in events:
                     if isinstance(event, End):
                         end = event
-                    elif (key := self._key(event)) not in seen and len(seen) < target:
+                    elif isinstance(event, Solved) and (key := layout.key(event)) not in seen:
+                        if len(seen) == target:
+                            break
                         seen.add(key)
                         self.avoid.append(event.vector)
                         yield event
-                        if len(seen) == target and self.solver == CP_SAT:
-                            return
             self.is_complete = end is End.COMPLETE
-            if end is End.STOPPED and len(seen) == before:
+            if end is End.STOPPED and len(seen) == before and not restarts:
                 return
             # Restarts can find the same solutions again, and never learn that there are no more.
             restarts = False
 
-    def best(self, gap: int = 1, share: float = 1.0, effort: float | None = None) -> Found | None:
+    def best(self, gap: int = 1, share: float = 1.0, effort: float | None = None) -> Solved | None:
         """The best solution that `share` of the time left finds, `gap` cells from the others."""
-        deadline = self._settings.deadline
-        if deadline is not None:
-            deadline -= (1 - share) * max(deadline - time.monotonic(), 0)
-        found, end = None, End.STALLED
-        while end is End.STALLED and self.solver != CP_SAT:
-            for event in self._by_gecode(gap=gap, deadline=deadline):
+        whole = self._options.cutoff
+        cutoff = whole.within(share * whole.seconds_left())
+        found: Solved | None = None
+        bound: int | float | None = None
+        end = End.STALLED
+        while end is End.STALLED:
+            wanted = Wanted(self.avoid, gap, start=found, effort=effort, may_stall=True)
+            for event in self.events(replace(wanted, cutoff=cutoff)):
                 if isinstance(event, End):
                     end = event
+                    continue
+                before = found, bound
+                if isinstance(event, Proved):
+                    tighter = min if self.task.goal == "maximize" else max
+                    bound = event.bound if bound is None else tighter(bound, event.bound)
                 elif found is None or self.task.cost(event) < self.task.cost(found):
                     found = event
-                    self._settings.on_better(Standing(found.objective or 0))
-        if end is End.STALLED:
-            other, end = self._cp_sat.best(
-                self.avoid, gap=gap, start=found, effort=effort, deadline=deadline
-            )
-            found = min(filter(None, (other, found)), key=self.task.cost, default=None)
+                if found and (found, bound) != before:
+                    self._options.on_better(Standing(found.objective or 0, bound))
         self.is_complete = end is End.COMPLETE
-        if found:
-            self.avoid.append(found.vector)
-        elif share < 1 and not self.is_complete and not self._is_late():
-            return self.best(gap, effort=effort)
+        if found is None:
+            is_hasty = share < 1 and not self.is_complete and not whole.is_up()
+            return self.best(gap, effort=effort) if is_hasty else None
+        if not self._has_given:
+            self.bound, self._has_given = found.objective if self.is_complete else bound, True
+        self.avoid.append(found.vector)
         return found
 
-    def varied(self, count: int) -> list[Found]:
-        """Solutions far from each other: the most scattered of many random ones."""
-        given = list(self.avoid)
-        pool: dict[Hashable, Found] = {}
-        end = End.STALLED
-        if self.solver != CP_SAT:
-            task, size = replace(self.task, annotations=""), count + min(2 * count + 5, 100)
-            for event in self._by_gecode(task, count=size, needed=count):
-                if isinstance(event, End):
-                    end = event
-                else:
-                    pool.setdefault(self._key(event), event)
-        chosen = self._scattered(list(pool.values()), given, count)
-        self.avoid += [found.vector for found in chosen]
-        self.is_complete = end is End.COMPLETE and len(chosen) < count
-        if self.solver != CP_SAT and not self.is_complete and len(chosen) < count:
-            chosen += self.some(count - len(chosen))
-        while len(chosen) < count and not self.is_complete and not self._is_late():
-            found, end = self._cp_sat.far_from(self.avoid, self._settings.deadline)
-            self.is_complete = end is End.COMPLETE
-            if found is None:
-                break
-            chosen.append(found)
-            self.avoid.append(found.vector)
-        return chosen
+    def events(self, wanted: Wanted) -> Events:
+        """One run of the solver whose turn it is. If it ends STALLED, the next has taken over."""
+        try:
+            while len(self._backends) > 1 and not self._backends[0].takes_task():
+                del self._backends[0]
+            yield from self._run(self._backends[0], wanted)
+        except CutOffError:
+            yield End.STOPPED
 
-    def with_text(self, found: Found) -> Found:
-        """CP-SAT gives only numbers; MiniZinc adds the output item and the other variables."""
+    def with_text(self, found: Solved) -> Solved:
+        """OR-Tools gives only numbers; MiniZinc adds the output item and the other variables."""
         task, layout = self.task, self.task.layout
-        if found.shown or found.output is not None or not (task.shown or task.shows_output):
+        lacks_reals = len(found.reals) < len(layout.reals)
+        has_text = found.shown or found.output is not None
+        if not lacks_reals and (has_text or not (task.shown or task.shows_output)):
             return found
         same = f"constraint forall({layout.compared('=', found.vector)});"
-        events = list(Gecode().run(replace(task, extra=f"{task.extra}\n{same}")))
-        return next((event for event in reversed(events) if isinstance(event, Found)), found)
+        pinned = replace(task, extra=f"{task.extra}\n{same}", annotations="")
+        if len(found.reals):
+            # The constraints hold only to the rounding of the floats, so they are left out.
+            floats = layout.compared(
+                "=", found.vector, layout.real_decisions, reals=found.reals, tolerance=0.0
+            )
+            pinned = replace(pinned, extra=f"{same}\nconstraint forall({floats});")
+            pinned = replace(pinned, without=task.source.constraints, goal="satisfy", objective="")
+        wanted = Wanted(cutoff=Cutoff().within(_SECONDS_FOR_TEXT))
+        events = list(MiniZincBackend(pinned, SolverOptions()).run(wanted))
+        last = next((event for event in reversed(events) if isinstance(event, Solved)), found)
+        return replace(last, objective=found.objective)
 
-    @cached_property
-    def _cp_sat(self) -> CpSat:
-        from arnold_mzn.solvers.cpsat_backend import CpSat
-
-        return CpSat(self.task, self._settings.seed, self._settings.threads)
-
-    def _stream(self, count: int | None, restarts: bool) -> Generator[Found | End, None, None]:
-        deadline = self._settings.deadline
-        if self.solver != CP_SAT:
-            yield from self._by_gecode(count=count, restarts=restarts)
-        elif count is None or count > 10:
-            yield from self._cp_sat.every(self.avoid, deadline)
-        else:
-            found, end = self._cp_sat.best(self.avoid, deadline=deadline)
-            yield found or end
-
-    def _by_gecode(
-        self,
-        task: Task | None = None,
-        *,
-        gap: int = 1,
-        count: int | None = 1,
-        needed: float = np.inf,
-        restarts: bool = True,
-        deadline: float | None = None,
-    ) -> Generator[Found | End, None, None]:
-        """After a run that ends STALLED, CP-SAT takes over, or Gecode gets all the time left.
-
-        That is, unless it has found as many as are `needed`.
-        """
-        deadline = deadline or self._settings.deadline
-        run = self._gecode.run(
-            task or self.task,
-            self.avoid,
-            gap=gap,
-            count=count,
-            restarts=restarts,
-            deadline=deadline,
-        )
+    def _run(self, backend: Backend, wanted: Wanted) -> Events:
+        may_stall = wanted.may_stall and len(self._backends) > 1
+        has_found = False
         try:
-            with closing(run):
-                for found, event in enumerate(run):
-                    if event is End.STALLED and found < needed:
-                        self._give_way("Gecode did not finish in its share of the search")
-                    elif event is End.COMPLETE and not found and self._may_need_more_bits():
+            with closing(backend.run(replace(wanted, may_stall=may_stall))) as run:
+                for event in run:
+                    if event is End.STALLED:
+                        self._give_way(f"{backend.title} did not finish in its share of the search")
+                    elif event is End.COMPLETE and not has_found and self._needs_more_bits(backend):
                         self._give_way("Gecode finds no solution within its 32 bits")
                         event = End.STALLED
+                    has_found |= isinstance(event, Solved)
                     yield event
         except SolverError as error:
-            if self._settings.solver or not self._cp_sat.exact:
+            if not self._successors():
                 raise
             self._give_way(error.message)
             yield End.STALLED
 
-    def _may_need_more_bits(self) -> bool:
+    def _successors(self) -> list[Backend]:
+        """From the next one that takes the task."""
+        rest = self._backends[1:]
+        while rest and not rest[0].takes_task():
+            del rest[0]
+        return rest
+
+    def _needs_more_bits(self, backend: Backend) -> bool:
         is_open = any(t.kind is Kind.INT and not t.values for t in self.task.layout.slices)
-        return is_open and not (self._settings.solver or self.avoid) and self._cp_sat.exact
+        is_gecode = isinstance(backend, MiniZincBackend)
+        return is_gecode and is_open and not self.avoid and bool(self._successors())
 
     def _give_way(self, reason: str) -> None:
-        if self._cp_sat.exact:
-            self._settings.tell(f"{reason}; going on with CP-SAT.")
-            self.solver = CP_SAT
-        else:
-            self._gecode = replace(self._gecode, patience=None)
-
-    def _scattered(self, pool: list[Found], given: list[Array], count: int) -> list[Found]:
-        """Each next one is the farthest from its nearest neighbour among those before."""
-        if not pool:
-            return []
-        decisions = self.task.layout.decisions
-        table = np.array([found.vector[decisions] for found in pool])
-        nearest = np.full(len(pool), len(decisions) + 1)
-        for vector in given:
-            nearest = np.minimum(nearest, (table != vector[decisions]).sum(axis=1))
-        chosen = []
-        for _ in range(min(count, len(pool))):
-            position = int(nearest.argmax())
-            chosen.append(pool[position])
-            nearest = np.minimum(nearest, (table != table[position]).sum(axis=1))
-        return chosen
-
-    def _key(self, found: Found) -> Hashable:
-        return found.vector[self.task.layout.decisions].tobytes(), *found.shown.values()
-
-    def _is_late(self) -> bool:
-        if self._settings.stop and self._settings.stop.is_set():
-            return True
-        return self._settings.deadline is not None and time.monotonic() > self._settings.deadline
+        """With no successor, the same solver goes on, and may not stall again."""
+        if rest := self._successors():
+            self._options.tell(f"{reason[0].upper()}{reason[1:]}; going on with {rest[0].title}.")
+        self._backends = rest or self._backends[:1]

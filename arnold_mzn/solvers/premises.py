@@ -11,9 +11,13 @@ from arnold_mzn.flat.forward import Batch, Forward, Verdicts, batch_size
 from arnold_mzn.problem.instances import Array, Instance
 from arnold_mzn.problem.source import ConstraintItem, ModelSource
 from arnold_mzn.problem.tensors import Tensor
-from arnold_mzn.solvers.flatzinc import flatten_instance
-from arnold_mzn.solvers.process import MiniZincError
-from arnold_mzn.solvers.task import Layout, Task
+from arnold_mzn.solvers.backends.minizinc import MiniZincBackend
+from arnold_mzn.solvers.backends.protocol import SolverOptions, Wanted
+from arnold_mzn.solvers.cpsat.encoding import Encoding
+from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.driver.flattening import flatten_instance
+from arnold_mzn.solvers.driver.program import MiniZincError
+from arnold_mzn.solvers.task import Layout, Solved, Task
 
 
 class Premises:
@@ -72,15 +76,11 @@ class Premises:
         program = self._program(batch)
         if self._flat is None or program is None or program.exact:
             return verdicts
-        from arnold_mzn.solvers.minizinc_backend import Gecode
-
         whole, layout = None, self._task.layout
         if not self._flat.left_out:
-            from arnold_mzn.solvers.cpsat import Query
-            from arnold_mzn.solvers.encoding import Encoding
-
             whole = Query.whole(Encoding(self._flat))
-        given = np.flatnonzero(layout.pack(dict.fromkeys(batch, np.array(True))))
+        names = [name for name in batch if name in self._flat.cells]
+        given = np.flatnonzero(layout.pack(dict.fromkeys(names, np.array(True))))
         for position in np.flatnonzero(verdicts):
             vector = layout.pack({name: values[..., position] for name, values in batch.items()})
             if whole:
@@ -89,7 +89,8 @@ class Premises:
                 verdicts[position] = not query.solve().is_infeasible
             else:
                 same = f"constraint forall({layout.compared('=', vector, given)});"
-                verdicts[position] = len(list(Gecode().run(replace(self._task, extra=same)))) > 1
+                gecode = MiniZincBackend(replace(self._task, extra=same), SolverOptions())
+                verdicts[position] = any(isinstance(e, Solved) for e in list(gecode.run(Wanted())))
         return verdicts
 
     def _program(self, names: Collection[str]) -> Forward | None:

@@ -5,20 +5,19 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from arnold_mzn.flat.forward import Batch, Forward, Verdicts
+from arnold_mzn.flat.forward import Batch, Forward, Verdicts, in_units
 from arnold_mzn.flat.representation import Flat
 from arnold_mzn.problem.instances import Instance
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.tensors import Tensor
-from arnold_mzn.solvers.flatzinc import flatten_instance
+from arnold_mzn.solvers.cpsat.encoding import Encoding
+from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.cutoff import Cutoff
+from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.premises import batch_of
-
-if TYPE_CHECKING:
-    from arnold_mzn.solvers.cpsat import Query
 
 _EFFORT = 0.25
 """Deterministic seconds for one call of the solver."""
@@ -88,13 +87,12 @@ class _Prover:
 
     @cached_property
     def _premises(self) -> Query:
-        from arnold_mzn.solvers.cpsat import Query
-        from arnold_mzn.solvers.encoding import Encoding
-
         query = Query.whole(Encoding(self._flat, for_proofs=True))
         if self._example:
             cells = [cell for cells in self._flat.cells.values() for cell in cells.flat]
-            values = [value for name in self._flat.cells for value in self._example[name].flat]
+            values = [
+                value for name in self._flat.cells for value in in_units(self._example[name]).flat
+            ]
             query.hint(query.numbers(cells), values)
         return query
 
@@ -111,7 +109,7 @@ class _Prover:
         for attempt in range(1, len(others) + 2):
             for literal in query.numbers(self._flat.claims[claim] for claim in added):
                 query.clause([literal])
-            outcome = query.solve(effort=_EFFORT, deadline=deadline, settings=_SETTINGS)
+            outcome = query.solve(effort=_EFFORT, cutoff=Cutoff(deadline), settings=_SETTINGS)
             if outcome.values is None:
                 self._core = core if outcome.is_proved else self._core
                 return outcome.is_proved
@@ -139,7 +137,10 @@ def _mutants(flat: Flat, instance: Instance) -> Batch:
     random = np.random.default_rng(0)
     picks = random.integers(len(instance.origins), size=_MUTANTS)
     examples = batch_of(instance)
-    batch = {name: examples[name][..., picks].astype(np.int64, order="C") for name in flat.cells}
+    batch = {
+        name: in_units(examples[name])[..., picks].astype(np.int64, order="C")
+        for name in flat.cells
+    }
     names = [name for name, cells in flat.cells.items() if cells.size]
     for column in range(_MUTANTS if names else 0):
         for _ in range(1 + column % 2):

@@ -18,7 +18,7 @@ from arnold_mzn.rules.views.pair import Distinct
 from arnold_mzn.rules.views.split import Split
 from arnold_mzn.rules.words import Speaker
 from arnold_mzn.rules.written import write_rules
-from arnold_mzn.solvers.compiler import compile_check
+from arnold_mzn.solvers.driver.compiler import compile_check
 
 DECLARATIONS = "array[1..3] of var 1..3: x"
 

@@ -12,7 +12,7 @@ from arnold_mzn.model import data_text
 from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.stops import Unsupported
-from arnold_mzn.solvers import compiler as engine
+from arnold_mzn.solvers.driver import compiler as engine
 from arnold_mzn.syntax import lexer, limits
 from arnold_mzn.syntax.parser import parse_expression
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from arnold_mzn.solvers import minizinc_backend as gecode
+from arnold_mzn.solvers.backends import minizinc as gecode
 
 PAIR = "array[0..1] of var 1..3: x; constraint x[0] < x[1];\n"
 BAG = """array[1..4] of var bool: take;
@@ -58,7 +58,7 @@ def test_the_output_item(run, write, solver):
 
 
 def test_cp_sat_takes_over_and_says_so(run, write, monkeypatch):
-    monkeypatch.setattr(gecode, "_ration", lambda *_: {"-node": "1"})
+    monkeypatch.setattr(gecode, "_ration", lambda *_: ["-node", "1"])
     result = run("solve", "ward.mzn", "days.dzn", "-n", 2, "-o", "out.dzn")
     assert "going on with CP-SAT" in result.stderr
     assert "accepts 2 of 2" in run("check", "ward.mzn", "days.dzn", "out.dzn").stdout

@@ -1,7 +1,7 @@
 import pytest
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.solvers.compiler import compile_check, values_of
+from arnold_mzn.solvers.driver.compiler import compile_check, values_of
 
 
 def test_errors_lie_in_the_users_file(source_of):

@@ -6,9 +6,9 @@ import pytest
 from arnold_mzn.errors import Place
 from arnold_mzn.problem.source import ConstraintItem
 from arnold_mzn.problem.tensors import Kind, Tensor
-from arnold_mzn.solvers.cpsat import Query
-from arnold_mzn.solvers.encoding import Encoding
-from arnold_mzn.solvers.flatzinc import flatten_instance
+from arnold_mzn.solvers.cpsat.encoding import Encoding
+from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.premises import Premises, broken_constraints
 
 FUNCTIONAL = [

@@ -20,9 +20,9 @@ from arnold_mzn.problem.instances import Array, Instance, Origin, Problem
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
-from arnold_mzn.solvers.minizinc_backend import SolverError
+from arnold_mzn.solvers.backends.protocol import SolverError
+from arnold_mzn.solvers.driver.staging import Variant
 from arnold_mzn.solvers.premises import Premises, batch_of
-from arnold_mzn.solvers.staging import Variant
 from arnold_mzn.solvers.task import Layout
 
 FOLDS = 5

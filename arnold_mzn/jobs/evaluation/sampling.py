@@ -6,15 +6,15 @@ import random
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from arnold_mzn.errors import ArnoldError
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.source import ModelSource
-from arnold_mzn.solvers.minizinc_backend import Gecode, SolverError
-from arnold_mzn.solvers.portfolio import CP_SAT, Search, Settings
-from arnold_mzn.solvers.task import Found, Layout, Task
+from arnold_mzn.solvers.backends.protocol import SolverOptions, Wanted
+from arnold_mzn.solvers.cutoff import Cutoff
+from arnold_mzn.solvers.portfolio import Portfolio
+from arnold_mzn.solvers.task import End, Layout, Solved, Task
 
 T = TypeVar("T")
 
@@ -41,30 +41,29 @@ class SolutionSampler:
         task = Task(
             source, self.layout, annotations=source.solve.annotations if source.solve else ""
         )
-        settings = Settings(seed=self.seed, deadline=deadline, tell=self.tell)
+        options = SolverOptions(seed=self.seed, cutoff=Cutoff(deadline), tell=self.tell)
         if self.varied:
-            vectors = [found.vector for found in Search(task, settings).varied(count)]
+            vectors = [
+                found.vector for found in Portfolio(task, options).some(count, scattered=True)
+            ]
         else:
-            vectors = reservoir(_first(task, first, settings), count, rng)
+            vectors = reservoir(_first(task, first, options), count, rng)
         # A model's own restarts, or a variable outside the layout, can make a solution come twice.
         vectors = list({vector.tobytes(): vector for vector in vectors}.values())
         rng.shuffle(vectors)
         return Sample(vectors, time.monotonic() >= deadline)
 
 
-def _first(task: Task, count: int, settings: Settings) -> Iterator[Array]:
-    gecode = Gecode(seed=settings.seed)
-    run = gecode.run(task, count=count, restarts=False, deadline=settings.deadline)
-    try:
-        with closing(run):
-            yield from (event.vector for event in run if isinstance(event, Found))
-    except SolverError as error:  # mostly a product beyond Gecode's 32 bits
-        try:
-            search = Search(task, replace(settings, solver=CP_SAT))
-        except ArnoldError:
-            raise error from None
-        settings.tell("Where Gecode could not take a model, CP-SAT gave its solutions.")
-        yield from (found.vector for found in search.some(count))
+def _first(task: Task, count: int, options: SolverOptions) -> Iterator[Array]:
+    """Another solver takes over only where Gecode fails, mostly on a product beyond 32 bits."""
+    portfolio = Portfolio(task, options)
+    wanted = Wanted(count=count, restarts=False, cutoff=options.cutoff)
+    with closing(portfolio.events(wanted)) as events:
+        for event in events:
+            if isinstance(event, Solved):
+                yield event.vector
+            elif event is End.STALLED:
+                yield from (found.vector for found in portfolio.some(count))
 
 
 def reservoir(items: Iterable[T], count: int, rng: random.Random) -> list[T]:

@@ -14,8 +14,8 @@ from arnold_mzn.learn.evidence.cells import pool_changes
 from arnold_mzn.learn.misses.walk import Walker
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
 from arnold_mzn.rules.claims import as_claims
+from arnold_mzn.solvers.driver.program import MiniZincError
 from arnold_mzn.solvers.premises import batch_of
-from arnold_mzn.solvers.process import MiniZincError
 
 _LEAST_BITS = 0.12
 """A question that is expected to tell less is not worth the user's time."""

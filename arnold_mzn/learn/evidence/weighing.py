@@ -17,7 +17,7 @@ from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.verdicts import Verdicts
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.rules.claims import as_claims
-from arnold_mzn.solvers.process import MiniZincError
+from arnold_mzn.solvers.driver.program import MiniZincError
 
 FOLDS = 5
 _FEW_WITNESSES = 6

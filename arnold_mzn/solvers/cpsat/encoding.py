@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from arnold_mzn.flat.representation import OPEN, Flat, Ranges, runs
@@ -17,13 +17,22 @@ class Encoding:
     """Splits a flat model into what must hold and definitions to be added on demand.
 
     A variable without bounds is given a range far beyond every number in the model. A result
-    too large for CP-SAT is kept in range, or `for_proofs` is left undefined.
+    too large for CP-SAT is kept in range, or `for_proofs` is left undefined. `width` replaces
+    both limits. `check` is called every so often, and may raise to end the work.
     """
 
-    def __init__(self, flat: Flat, *, for_proofs: bool = False) -> None:
-        self.flat = flat
+    def __init__(
+        self,
+        flat: Flat,
+        *,
+        for_proofs: bool = False,
+        width: int | None = None,
+        check: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.flat, self.check = flat, check
+        self.width = width or _WIDEST
         self.cells = [int(cell) for cells in flat.cells.values() for cell in cells.flat]
-        schedule = Schedule(flat, self.cells, _reach(flat))
+        schedule = Schedule(flat, self.cells, width or _reach(flat), check)
         self.spans = schedule.spans
         self.definitions = {s.output: s.constraint for s in schedule.steps if s.output is not None}
         checks = [step.constraint for step in schedule.steps if step.output is None]
@@ -31,6 +40,31 @@ class Encoding:
         if for_proofs:
             wide = [v for v in self.definitions if self.spans[v][1] - self.spans[v][0] > _WIDEST]
             self.required -= {self.definitions.pop(variable) for variable in wide}
+
+    @cached_property
+    def narrowed(self) -> list[int]:
+        """The variables with bounds of our own choosing, beyond which solutions may lie."""
+        return [
+            variable
+            for variable, domain in enumerate(self.flat.domains)
+            if self._is_cut(variable)
+            or (variable not in self.definitions and OPEN in (-domain[0], domain[-1]))
+        ]
+
+    @property
+    def cuts_declared(self) -> bool:
+        """Whether values are left out although no bound is missing."""
+        domains = self.flat.domains
+        is_open = any(
+            OPEN in (-domains[v][0], domains[v][-1])
+            for v in self.narrowed
+            if v not in self.definitions
+        )
+        return bool(self.narrowed) and not is_open
+
+    def _is_cut(self, variable: int) -> bool:
+        low, high = self.spans[variable]
+        return high - low > self.width and max(-low, high) > self.width
 
     def downstream(self, cells: Sequence[int]) -> tuple[set[int], list[int]]:
         """The variables that change with those cells, and the required constraints on them."""
@@ -74,8 +108,8 @@ class Encoding:
 
     def domain(self, variable: int) -> Ranges:
         low, high = self.spans[variable]
-        if high - low > _WIDEST:
-            low, high = max(low, min(-_WIDEST, high)), min(high, max(_WIDEST, low))
+        if high - low > self.width:
+            low, high = max(low, min(-self.width, high)), min(high, max(self.width, low))
         clipped = [(max(a, low), min(b, high)) for a, b in runs(self.flat.domains[variable])]
         return tuple(end for a, b in clipped if a <= b for end in (a, b)) or (low, high)
 

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from arnold_mzn.problem.source import ConstraintItem, ModelSource, Span
-from arnold_mzn.solvers.process import is_library_file
-
-# Comments and strings are matched too, so that an include inside one does not count.
-_INCLUDES = re.compile(
-    r'\binclude(?:\s|%[^\n]*\n|/\*[\s\S]*?\*/)*"(?P<file>[^"\\\n]*)"'
-    r"""|%.*|/\*[\s\S]*?(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'"""
-)
+from arnold_mzn.solvers.driver.program import is_library_file
+from arnold_mzn.syntax.lexer import Fault, Token, tokenize
 
 
 @dataclass(frozen=True)
@@ -45,8 +42,29 @@ def _blank(text: str, spans: Iterable[Span]) -> str:
 
 def _terminated(text: str) -> str:
     """The last item of a file needs no semicolon, until something follows it."""
-    code = _INCLUDES.sub(lambda piece: "" if piece[0][0] in "%/" else "x", text).rstrip()
-    return text if not code or code.endswith(";") else text + "\n;"
+    tokens = _tokens(text)
+    return text if not tokens or tokens[-1].kind == ";" else text + "\n;"
+
+
+def _tokens(text: str) -> list[Token]:
+    """Up to any fault, which MiniZinc will report."""
+    tokens: list[Token] = []
+    with suppress(Fault):
+        for token in tokenize(text, pack=True):
+            tokens += [token] * (token.end > token.start)
+    return tokens
+
+
+def _solve_items(text: str) -> list[Span]:
+    spans, start, depth = [], None, 0
+    for token in _tokens(text):
+        depth += (token.kind == "{") - (token.kind == "}")  # a `let` may hold semicolons
+        if token.kind == "solve":
+            start = token.start
+        elif token.kind == ";" and start is not None and not depth:
+            spans.append((start, token.end))
+            start = None
+    return spans if start is None else [*spans, (start, len(text))]
 
 
 @dataclass
@@ -75,16 +93,19 @@ class Stage:
     def _write(self, copy: Path, text: str, original: Path) -> Path:
         self.originals[copy.name] = str(original)
         if "include" in text:
-            text = _INCLUDES.sub(lambda piece: self._redirect(piece, original.parent), text)
+            text = self._redirected(text, original.parent)
         copy.write_text(text, encoding="utf-8", errors="surrogateescape", newline="")
         return copy
 
-    def _redirect(self, piece: re.Match[str], parent: Path) -> str:
-        found = self._find(piece["file"], parent) if piece["file"] else None
-        if found is None:
-            return piece[0]
-        head = piece[0][: piece.start("file") - piece.start()]
-        return f'{head}{self._copy(found).name}"'
+    def _redirected(self, text: str, parent: Path) -> str:
+        """With each include of a user's file pointing to its copy."""
+        pieces, position = [], 0
+        for word, name in pairwise(_tokens(text)):
+            is_include = word.kind == "include" and name.kind == "TEXT"
+            if is_include and (found := self._find(name.text[1:-1], parent)):
+                pieces += [text[position : name.start], f'"{self._copy(found).name}"']
+                position = name.end
+        return "".join([*pieces, text[position:]])
 
     def _find(self, name: str, parent: Path) -> Path | None:
         """MiniZinc looks in the -I folders, then in its library, then beside the file."""
@@ -105,8 +126,7 @@ class Stage:
                 if item.span is None and Path(item.place.file).resolve() == key:
                     text = _switch_off(text, item)
             if self.drops_solve:
-                code = _INCLUDES.sub(lambda piece: " " * len(piece[0]), text)
-                text = _blank(text, (m.span() for m in re.finditer(r"\bsolve\b[^;]*;?", code)))
+                text = _blank(text, _solve_items(text))
             self._write(self._copies[key], text, path)
         return self._copies[key]
 

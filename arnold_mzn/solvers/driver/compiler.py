@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import json
 import re
-import subprocess
+import shutil
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, Literal
 
 from arnold_mzn.errors import Place
 from arnold_mzn.problem.source import ConstraintItem, ModelSource
-from arnold_mzn.solvers import process
-from arnold_mzn.solvers.staging import Stage, Variant
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff, CutOffError
+from arnold_mzn.solvers.driver import program
+from arnold_mzn.solvers.driver.staging import Stage, Variant
+
+Library = Literal["flat", "whole", "linear"]
+"""`flat` decomposes nearly all, `whole` keeps what CP-SAT has, and `linear` is MiniZinc's own."""
 
 _LONGEST_TO_FLATTEN = 20_000
 SECONDS_FOR_VALUES = 120.0
@@ -28,12 +32,14 @@ def compile_check(text: str, source: ModelSource, data: str) -> None:
     _compile(text, source, data, flags)
 
 
-def flatten(variant: Variant, data: str) -> str:
+def flatten(variant: Variant, data: str, library: Library = "flat", cutoff: Cutoff = NEVER) -> str:
     """The FlatZinc of a model."""
-    flags = ["--no-half-reifications", "--output-mode", "dzn"]
+    flags = ["--output-mode", "dzn"] + ["--no-half-reifications"] * (library != "linear")
     try:
-        return _compile(variant.text(), variant.source, data, flags, variant.without)[0]
-    except process.MiniZincError as error:
+        return _compile(
+            variant.text(), variant.source, data, flags, variant.without, cutoff, library
+        )[0]
+    except program.MiniZincError as error:
         raise _within(variant.source, error) from None
 
 
@@ -48,20 +54,22 @@ def values_of(source: ModelSource, data: str, expressions: Sequence[str]) -> lis
     )
     variant, seconds = Variant(source, traces, source.constraints), SECONDS_FOR_VALUES
     try:
-        _, log = _compile(variant.text(), source, data, ["-O0"], variant.without, seconds)
-    except subprocess.TimeoutExpired:
+        _, log = _compile(
+            variant.text(), source, data, ["-O0"], variant.without, Cutoff().within(seconds)
+        )
+    except CutOffError:
         message = f"MiniZinc did not work out the parameters within the limit of {seconds:g} s"
-        raise process.TooSlowError(message, Place(str(source.path))) from None
-    except process.MiniZincError as error:
+        raise program.TooSlowError(message, Place(str(source.path))) from None
+    except program.MiniZincError as error:
         raise _within(source, error) from None
     shown = dict(re.findall(r"^<arnold (\d+)>([\s\S]*?)</arnold>$", log, re.MULTILINE))
     if len(shown) < len(expressions):
         message = "MiniZinc finds that the data contradict the declarations"
-        raise process.MiniZincError(message, Place(str(source.path)))
+        raise program.MiniZincError(message, Place(str(source.path)))
     return [json.loads(shown[str(position)], strict=False) for position in range(len(shown))]
 
 
-def _within(source: ModelSource, error: process.MiniZincError) -> process.MiniZincError:
+def _within(source: ModelSource, error: program.MiniZincError) -> program.MiniZincError:
     """A line that we added is no place to send the user."""
     place = error.place
     if place and place.file == str(source.path) and place.line > source.text.count("\n") + 1:
@@ -75,24 +83,31 @@ def _compile(
     data: str,
     flags: Sequence[str],
     without: Collection[ConstraintItem] | None = None,
-    seconds: float | None = None,
+    cutoff: Cutoff = NEVER,
+    library: Library = "flat",
 ) -> tuple[str, str]:
     """The FlatZinc, and what the model traced. `without` is None for a model that is whole."""
     with TemporaryDirectory(prefix="arnold-") as name:
         folder = Path(name)
         stage = Stage(folder, source, without or (), drops_solve=without is not None)
-        target, flat = folder / "target.msc", folder / "flat.fzn"
-        library = str(process.LIBRARIES / "flat")
-        settings = {"id": "arnold.flat", "name": "flat", "version": "1", "mznlib": library}
-        target.write_text(
-            json.dumps({**settings, "executable": process.executable()}, ensure_ascii=False),
-            encoding="utf-8",
-        )
-        options = ["-c", "--solver", str(target), "--json-stream", "--no-output-ozn", *flags]
+        flat = folder / "flat.fzn"
         files = stage.model(text), stage.data(data)
-        finished = process.run([*options, "--fzn", flat, *files], seconds)
-        if finished.returncode:
-            raise process.refusal(finished, stage.originals, source.path)
-        traced = [m.get("message", "") for m in process.messages(finished.stdout)]
+        arguments: list[str | Path] = ["-c", "--no-output-ozn", *flags, "--fzn", flat, *files]
+        solver = program.compiling_with(_library(library, folder))
+        messages = list(program.run(arguments, solver, cutoff))
+        if messages[-1]["code"]:
+            cutoff.check()  # Ctrl-C reaches the compiler too
+            raise program.refusal(messages, stage.originals, source.path)
+        traced = [str(message.get("message", "")) for message in messages]
         flatzinc = flat.read_text("utf-8", "replace") if flat.exists() else ""
-        return flatzinc, "".join([finished.stderr, *map(str, traced)])
+        return flatzinc, "".join([messages[-1]["stderr"], *traced])
+
+
+def _library(library: Library, scratch: Path) -> str:
+    if library == "whole":  # a solver has one library, and this builds on another
+        for part in ("flat", "whole"):
+            for file in (program.LIBRARIES / part).iterdir():
+                (scratch / "library").mkdir(exist_ok=True)
+                shutil.copyfile(file, scratch / "library" / file.name)
+        return str(scratch / "library")
+    return "-Glinear" if library == "linear" else str(program.LIBRARIES / "flat")

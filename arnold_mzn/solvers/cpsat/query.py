@@ -1,22 +1,23 @@
-"""A flat model, or part of one, in CP-SAT.
-
-Models go to OR-Tools as text, through `cp_model_helper`: `cp_model` would import pandas,
-which takes longer than most of our proofs.
-"""
+"""A flat model, or part of one, in CP-SAT's text form."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, SupportsInt
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import SupportsInt
 
 import numpy as np
-from ortools.sat.python import cp_model_helper as helper
 
 from arnold_mzn.flat.representation import OPEN, TESTS, TRUE, Constraint, Ranges, complement
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.solvers import satsolver
-from arnold_mzn.solvers.encoding import Encoding
-from arnold_mzn.solvers.satsolver import Outcome
+from arnold_mzn.solvers.cpsat import calls
+from arnold_mzn.solvers.cpsat.calls import Reply
+from arnold_mzn.solvers.cpsat.encoding import Encoding
+from arnold_mzn.solvers.cpsat.wholes import post_whole, terms, values_within
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff
+from arnold_mzn.solvers.worker.client import CrashError
+
+_CONSTRAINTS_BETWEEN_CHECKS = 2000
 
 
 class Query:
@@ -29,7 +30,10 @@ class Query:
         self._numbers: dict[int, int] = {}
         self._included: set[int] = set()
         self._domains: list[Ranges] = []
-        self._model = helper.CpModelProto()
+        self._shared = ""
+        """The text that it had when it was last copied, which the worker need not read again."""
+        self._posted = 0
+        self._hint = self._objective = ""
         self._text: list[str] = []
         self._equalities: dict[tuple[int, int], int] = {}
 
@@ -39,6 +43,8 @@ class Query:
         query = Query(encoding)
         query.numbers(encoding.cells)
         query.include(sorted(encoding.required))
+        for whole in encoding.flat.wholes:
+            post_whole(query, whole, [query.numbers(listed) for listed in whole.lists])
         return query
 
     @staticmethod
@@ -56,7 +62,10 @@ class Query:
         other._values, other._moving = self._values, self._moving
         other._numbers, other._included = dict(self._numbers), set(self._included)
         other._domains, other._equalities = list(self._domains), dict(self._equalities)
-        other._model.copy_from(self.proto())
+        if self._text:
+            self._shared, self._text = "\n".join([self._shared, *self._text]), []
+        other._shared, other._posted = self._shared, self._posted
+        other._hint, other._objective = self._hint, self._objective
         return other
 
     def new(self, domain: Ranges = (0, 1)) -> int:
@@ -79,6 +88,8 @@ class Query:
         for position in pending:
             if position not in self._included:
                 self._included.add(position)
+                if not position % _CONSTRAINTS_BETWEEN_CHECKS:
+                    self._encoding.check()
                 constraint = self._encoding.flat.constraints[position]
                 if self._moving is not None and constraint.kind in ("le", "eq", "ne"):
                     constraint = _folded(constraint, self._moving, self._values)
@@ -94,10 +105,10 @@ class Query:
     ) -> None:
         """The weighted sum lies in `ranges`, always or if the literal `when` holds."""
         body = f"linear{{vars:{list(numbers)} coeffs:{list(weights)} domain:{list(ranges)}}}"
-        self._post(body if ranges else "bool_or{}", when)
+        self.post(body if ranges else "bool_or{}", when)
 
     def clause(self, literals: Iterable[int]) -> None:
-        self._post(f"bool_or{{literals:{list(literals)}}}")
+        self.post(f"bool_or{{literals:{list(literals)}}}")
 
     def equals(self, number: int, value: int) -> int:
         """A literal that says whether a variable has that value."""
@@ -114,43 +125,51 @@ class Query:
             self.linear([1], [number], (int(value), int(value)))
 
     def hint(self, numbers: Sequence[int], values: Iterable[int]) -> None:
-        self.proto().clear_solution_hint()
-        self._text.append(f"solution_hint{{vars:{list(numbers)} values:{list(map(int, values))}}}")
+        pairs = dict(zip(numbers, map(int, values), strict=True))  # CP-SAT refuses a repeat
+        self._hint = f"solution_hint{{vars:{list(pairs)} values:{list(pairs.values())}}}"
 
-    def minimize(self, terms: Mapping[int, int]) -> None:
-        """`terms` weighs variables and literals."""
+    def minimize(self, weighted: Mapping[int, int]) -> None:
+        """`weighted` has variables and literals."""
         weights: dict[int, int] = {}
-        for literal, weight in terms.items():
+        for literal, weight in weighted.items():
             number = max(literal, ~literal)
             weights[number] = weights.get(number, 0) + (weight if literal >= 0 else -weight)
-        self.proto().clear_objective()
-        if weights:
-            self._text.append(f"objective{{vars:{list(weights)} coeffs:{list(weights.values())}}}")
+        body = f"vars:{list(weights)} coeffs:{list(weights.values())}"
+        self._objective = f"objective{{{body}}}" if weights else ""
 
     def solve(
         self,
         *,
         effort: float | None = None,
-        deadline: float | None = None,
+        cutoff: Cutoff = NEVER,
         seed: int = 0,
         assuming: Sequence[int] = (),
         settings: str = "",
-    ) -> Outcome:
-        """`effort` is in deterministic seconds, `deadline` on the `time.monotonic` clock."""
-        model = self.proto()
-        model.assumptions.clear()
-        model.assumptions.extend(list(assuming))
-        return satsolver.solve(model, satsolver.parameters(effort, deadline, seed, settings))
+    ) -> Reply:
+        """`effort` is in deterministic seconds.
+
+        A crash of the solver proves nothing, like a search that runs out of effort.
+        """
+        rest = f"{self._rest()} assumptions:{list(assuming)}"
+        replies = calls.replies(self._shared, rest, effort, cutoff, seed, settings)
+        with suppress(CrashError):
+            for reply in list(replies):
+                return reply
+        return Reply()
+
+    def follow(
+        self, effort: float | None, cutoff: Cutoff, seed: int, settings: str
+    ) -> Generator[Reply, None, None]:
+        """Each solution and bound as it is found. May raise `CrashError`."""
+        rest = self._rest()
+        return calls.replies(self._shared, rest, effort, cutoff, seed, settings, reports=True)
 
     def read(self, values: Array, cells: Array) -> Array:
         """The values of variables of the flat model in a solution."""
         return values[[self._numbers[cell] for cell in cells.ravel().tolist()]].reshape(cells.shape)
 
-    def proto(self) -> Any:
-        if self._text and not self._model.merge_text_format("\n".join(self._text)):
-            raise ValueError("CP-SAT could not read the model")
-        self._text.clear()
-        return self._model
+    def _rest(self) -> str:
+        return "\n".join([*self._text, self._hint, self._objective])
 
     def _number(self, variable: int, pending: list[int]) -> int:
         if variable in self._numbers:
@@ -163,36 +182,61 @@ class Query:
                 pending.append(self._encoding.definitions[variable])
         return self._numbers[variable]
 
-    def _post(self, body: str, when: int | None = None) -> None:
+    def post(self, body: str, when: int | None = None) -> int:
+        """Returns the constraint's number."""
         condition = "" if when is None else f"enforcement_literal:{when} "
         self._text.append(f"constraints{{{condition}{body}}}")
+        self._posted += 1
+        return self._posted - 1
 
     def _encode(self, constraint: Constraint, inputs: list[int], result: int) -> None:
         kind = constraint.kind
         if kind in TESTS:
             self._test(constraint, inputs, result)
         elif kind == "distinct":
-            self._post(f"all_diff{{{_terms('exprs', inputs)}}}")
+            self.post(f"all_diff{{{terms('exprs', inputs)}}}")
         elif kind == "element":
-            index = f"linear_index{{vars:{inputs[0]} coeffs:1 offset:-1}}"
-            target = _terms("linear_target", [result])
-            self._post(f"element{{{index} {target} {_terms('exprs', inputs[1:])}}}")
+            self._element(inputs[0], inputs[1:], result)
         elif kind in ("div", "mod"):
             self._divide(kind, inputs[0], inputs[1], result)
         elif kind == "abs":
-            self._apply("lin_max", result, _terms("exprs", inputs) + _terms("exprs", inputs, -1))
+            self._apply("lin_max", result, terms("exprs", inputs) + terms("exprs", inputs, -1))
         else:
             sign = -1 if kind == "min" else 1
             name = "int_prod" if kind == "times" else "lin_max"
-            self._apply(name, result, _terms("exprs", inputs, sign), sign)
+            self._apply(name, result, terms("exprs", inputs, sign), sign)
+
+    def _element(self, index: int, cells: list[int], result: int) -> None:
+        """One implication for each index. CP-SAT 9.15 would write the same, but reads freed memory
+        in doing so (`ExpandVariableElement`), and now and then crashes."""
+        values = values_within(self._domains[index], 1, len(cells))
+        literals = [self.equals(index, value) for value in values]
+        self.post(f"exactly_one{{literals:{literals}}}")
+        chosen = [cells[value - 1] for value in values]
+        if all(self._domains[cell][0] == self._domains[cell][-1] for cell in chosen):
+            self._pick(literals, [self._domains[cell][0] for cell in chosen], result)
+            return
+        for literal, cell in zip(literals, chosen, strict=True):
+            if cell != result:
+                self.linear([1, -1], [result, cell], (0, 0), literal)
+
+    def _pick(self, literals: list[int], constants: list[int], result: int) -> None:
+        """As one sum, which the LP can use."""
+        least = min(constants, default=0)
+        weights, total = {result: 1}, least
+        for literal, constant in zip(literals, constants, strict=True):
+            number, rise = max(literal, ~literal), constant - least
+            weights[number] = weights.get(number, 0) + (-rise if literal >= 0 else rise)
+            total += 0 if literal >= 0 else rise
+        self.linear(weights.values(), weights, (total, total))
 
     def _apply(self, name: str, result: int, arguments: str, sign: int = 1) -> None:
-        self._post(f"{name}{{{_terms('target', [result], sign)} {arguments}}}")
+        self.post(f"{name}{{{terms('target', [result], sign)} {arguments}}}")
 
     def _divide(self, kind: str, dividend: int, divisor: int, result: int) -> None:
         """CP-SAT wants a positive divisor, so divide by its size and mend the sign."""
         if self._domains[divisor][0] > 0:
-            self._apply(f"int_{kind}", result, _terms("exprs", [dividend, divisor]))
+            self._apply(f"int_{kind}", result, terms("exprs", [dividend, divisor]))
             return
         size = self.new((1, max(1, *map(abs, self._domains[divisor]))))
         self._encode(Constraint("abs", ()), [divisor], size)
@@ -232,7 +276,3 @@ def _folded(test: Constraint, moving: set[int], values: Sequence[int]) -> Constr
         else:
             bound -= weight * values[variable]
     return Constraint(test.kind, tuple(inputs), test.result, tuple(weights), bound)
-
-
-def _terms(field: str, numbers: Sequence[int], sign: int = 1) -> str:
-    return "".join(f"{field}{{vars:{number} coeffs:{sign}}}" for number in numbers)

@@ -1,0 +1,1 @@
+"""The solvers of whole tasks, behind one protocol."""

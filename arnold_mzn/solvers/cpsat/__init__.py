@@ -1,0 +1,1 @@
+"""Questions for CP-SAT about a flat model."""

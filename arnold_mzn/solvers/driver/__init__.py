@@ -1,0 +1,1 @@
+"""Driving the MiniZinc program: staging files, compiling and flattening."""

@@ -1,0 +1,1 @@
+"""OR-Tools in a process of its own, which may crash or be ended without harm."""
