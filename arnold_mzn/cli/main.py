@@ -22,6 +22,7 @@ COMMANDS = {
     "check": "Say which constraint each solution breaks, and where.",
     "inspect": "Show the tensors, index sets and constraints that were understood.",
     "evaluate": "Hide a full model's constraints, learn them back and score them.",
+    "backtest": "Plan the last instances unseen, and compare with the real plans.",
     "ask": "Settle doubtful rules by a few questions.",
     "fmt": "Format .mzn and .dzn files.",
     "convert": "Turn solutions or data into another format.",
