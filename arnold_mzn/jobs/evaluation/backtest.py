@@ -119,7 +119,7 @@ def _held_out(
     sign = -1 if model.source.solve and model.source.solve.goal == "maximize" else 1
     costs = [cost for plan in real if (cost := _cost(model, problem, instance, plan)) is not None]
     real_cost = min(costs, key=lambda cost: sign * cost, default=None)
-    our_cost, improvement = ours and ours.objective, None
+    our_cost, improvement = ours.objective if ours else None, None
     if our_cost is not None and real_cost is not None and (real_cost or not our_cost):
         improvement = sign * (real_cost - our_cost) / abs(real_cost or 1) + 0.0
     is_best = result.status == "complete" and our_cost is not None
