@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -12,11 +12,27 @@ import click
 
 from arnold_mzn.cli import options
 from arnold_mzn.jobs.control import Control
+from arnold_mzn.solvers.task import Standing
+
+_SECONDS_BETWEEN_STANDINGS = 3.0
 
 
 def quiet() -> Control:
     """Notices only."""
     return Control(on_notice=lambda notice: options.tell([notice]))
+
+
+def improvements() -> Callable[[Standing], None]:
+    """A line now and then, so that a short search says nothing."""
+    started = told = time.monotonic()
+
+    def tell(standing: Standing) -> None:
+        nonlocal told
+        if time.monotonic() - told >= _SECONDS_BETWEEN_STANDINGS:
+            told = time.monotonic()
+            options.tell([f"After {told - started:.0f} s, the best is {standing}."])
+
+    return tell
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from arnold_mzn.cli import options
-from arnold_mzn.cli.progress import quiet
+from arnold_mzn.cli.progress import improvements, quiet
 from arnold_mzn.jobs.solving import SolvedInstance, SolveJob, SolveListener, SolveRequest
 from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.plans.messages import plan_lines, shortfall_lines
@@ -47,7 +47,9 @@ _STATUS_LINES = {
 @click.option("--fix", type=options.PATH, help="Keep the cells that are filled in here.")
 @click.option("--near", type=options.PATH, help="Change as few cells of this plan as possible.")
 @click.option("--relax", is_flag=True, help="If need be, break the fewest learned rules.")
-@click.option("--solver", metavar="ID", help="Use only this solver: one of MiniZinc's, or cp-sat.")
+@click.option(
+    "--solver", metavar="ID", help="Use only this solver: one of MiniZinc's, cp-sat or mip."
+)
 @click.option(
     "--output-mode",
     type=click.Choice(["dzn", "json", "item"]),
@@ -80,6 +82,7 @@ def command(model_path: Path, paths: tuple[Path, ...], **given: Any) -> None:
     job = SolveJob(request, control)
     listener = SolveListener(
         on_text=None if request.output else options.print_text,
+        on_better=improvements(),
         on_solved=partial(_report, request, statistics=given["statistics"]),
     )
     with control.stopped_by(signal.SIGINT, signal.SIGTERM) as signals:

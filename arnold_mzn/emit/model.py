@@ -1,4 +1,6 @@
-"""The user's model with the learned block in it. Everything else stays byte for byte."""
+"""The user's model with the learned block in it. Everything else stays byte for byte,
+but for a solve item that the block's own replaces: that becomes a comment.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +10,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from arnold_mzn.emit.block import block_text
+from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.problem.block import has_solve_item, set_aside
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.rules.rule import Rule
@@ -50,7 +54,8 @@ def _insertions(source: ModelSource, block: str) -> list[_Edit]:
     text = source.text
     newline = "\r\n" if text.partition("\n")[0].endswith("\r") else "\n"
     end = len(text)
-    solve = "" if source.solve else "\nsolve satisfy;\n"
+    has_goal = has_solve_item(block)
+    solve = "" if source.solve or has_goal else "\nsolve satisfy;\n"
     if source.block is not None:
         place, piece = source.block[0], block + solve
     elif source.solve and source.solve.span:
@@ -63,6 +68,14 @@ def _insertions(source: ModelSource, block: str) -> list[_Edit]:
     if place and text[place - 1] != "\n" and not piece.startswith("\n"):
         piece = "\n" + piece
     edits = [(place, place, piece.replace("\n", newline))]
+    if has_goal and source.solve:
+        if source.solve.span is None:
+            raise ArnoldError(
+                "a learned objective replaces the solve item, which stands in an included file; "
+                "move it into the model",
+                Place(str(source.path)),
+            )
+        edits.append((*source.solve.span, set_aside(text[slice(*source.solve.span)])))
     last = [match for match in _CODE.finditer(text, 0, place) if match["code"]][-1:]
     if last and last[0]["code"] != ";":  # only the last item may lack its semicolon
         edits.insert(0, (last[0].end(), last[0].end(), ";"))

@@ -13,7 +13,8 @@ from typing import Any
 
 from arnold_mzn.flat.builtins import COMPARISONS, linear
 from arnold_mzn.flat.flatzinc import UnsupportedError
-from arnold_mzn.flat.representation import OPEN, TOLERANCE, TRUE, UNIT, Constraint, Flat, Operation
+from arnold_mzn.flat.representation import OPEN, TRUE, UNIT, Constraint, Flat, Operation
+from arnold_mzn.problem.tensors import TOLERANCE
 
 Form = dict[int, Fraction]
 """A weighted sum of integer variables; TRUE carries the constant."""

@@ -15,8 +15,6 @@ TRUE = 0
 
 UNIT = 10_000
 """A float variable is an integer that counts this many to 1.0."""
-TOLERANCE = 0.005
-"""How far the value of a float variable may be off: it may have been rounded to two decimals."""
 
 Ranges = tuple[int, ...]
 """A set of integers, as the low and high end of each run."""

@@ -167,6 +167,7 @@ class SolveJob:
             fix=self.inputs.fix,
             near=self.inputs.near,
             relax=request.relax,
+            start=instance.example(len(instance.origins) - 1) if instance.origins else None,
             solver=request.solver,
             seed=request.seed,
             threads=request.threads,
@@ -180,8 +181,10 @@ class SolveJob:
             sources.append(instance)
         elif instance.origins and not sources:
             file = instance.origins[0].place.file
+            item = self.model.source.solve
+            use = "only a starting point" if item and item.objective else "ignored"
             self._control.on_notice(
-                f"{file}: its solutions are ignored; see --exclude, --fix and --near."
+                f"{file}: its solutions are {use}; see --exclude, --fix and --near."
             )
         return [one.example(at) for one in sources for at in range(len(one.origins))]
 

@@ -20,7 +20,7 @@ from arnold_mzn.model.values.spelling import brief, spell
 from arnold_mzn.model.values.stops import Missing, Unsupported
 from arnold_mzn.model.values.tensors import DTYPES, to_array
 from arnold_mzn.problem.instances import Array, Instance, Problem
-from arnold_mzn.problem.tensors import Tensor
+from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.syntax.names import quote_name
 
 
@@ -114,7 +114,9 @@ def assemble(model: Model, cases: Sequence[Case], *, need_examples: bool) -> Pro
         *_notice("Left out, as not every solution gives their value", map(quote_name, omitted)),
     ]
     if need_examples and not any(tensor.is_variable for tensor in outline.tensors):
-        reason = "there is no integer, Boolean, enum or set variable that every solution gives"
+        reason = (
+            "there is no integer, float, Boolean, enum or set variable that every solution gives"
+        )
         raise ArnoldError("\n".join([reason, *notices]), cases[0].solutions[0].origin.place)
     pairs = zip(done, members, strict=True)
     instances = tuple(instance_of(one, outline.tensors, found) for one, found in pairs)
@@ -144,7 +146,19 @@ def instance_of(done: Evaluated, tensors: Sequence[Tensor], members: Members) ->
     }
     extents = {index_set: extent_of(found) for index_set, found in members.items()}
     origins = tuple(solution.origin for solution in done.case.solutions)
-    return Instance(done.case.name, data_text(done.scope), extents, parameters, examples, origins)
+    floats = [t.name for t in tensors if t.is_variable and t.kind is Kind.FLOAT]
+    bounds = {name: _float_bounds(done.scope, name) for name in floats}
+    data = data_text(done.scope)
+    return Instance(
+        done.case.name, data, extents, parameters, examples, origins, float_bounds=bounds
+    )
+
+
+def _float_bounds(scope: ModelScope, name: str) -> tuple[float, float]:
+    domain = scope.type_of(bare(name)).domain
+    if domain is None or not domain.runs:
+        return -np.inf, np.inf
+    return float(domain.runs[0][0]), float(domain.runs[-1][1])
 
 
 def _stacked(solutions: Sequence[Mapping[str, Value]], tensor: Tensor, members: Members) -> Array:

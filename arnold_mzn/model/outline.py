@@ -68,7 +68,11 @@ def _kind(declaration: Declaration, names: SetNames) -> Kind | None:
     if element.is_optional:
         return None
     if names.is_float(declaration) and element.base != "any":
-        return None if element.is_set or declaration.is_variable else Kind.FLOAT
+        return (
+            None
+            if element.is_set or (declaration.is_variable and declaration.definition)
+            else Kind.FLOAT
+        )
     if element.base == "int" or isinstance(element.base, nodes.Expression):
         return Kind.SET if element.is_set else Kind.INT
     return Kind.BOOL if element.base == "bool" and not element.is_set else None

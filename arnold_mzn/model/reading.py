@@ -12,7 +12,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.model.declarations import Declaration, names_defined_by, names_in, unaliased
 from arnold_mzn.model.given import Written
 from arnold_mzn.model.values.stops import suggestion
-from arnold_mzn.problem.block import find_block
+from arnold_mzn.problem.block import brought_back, find_block
 from arnold_mzn.problem.source import ConstraintItem, ModelSource, SolveItem, Span
 from arnold_mzn.solvers.driver.program import is_library_file
 from arnold_mzn.syntax import nodes
@@ -58,6 +58,14 @@ def model_from_text(
     text: str, path: Path, include_folders: Iterable[Path] = (), *, keep_block: bool = True
 ) -> Model:
     """`path` names the model in messages, and includes are sought beside it."""
+    include_folders = tuple(include_folders)
+    model = _from_text(text, path, include_folders, keep_block)
+    if not keep_block and not model.source.solve and (whole := brought_back(text)) != text:
+        return _from_text(whole, path, include_folders, keep_block)
+    return model
+
+
+def _from_text(text: str, path: Path, include_folders: Iterable[Path], keep_block: bool) -> Model:
     has_bom, text = text.startswith(BYTE_ORDER_MARK), text.removeprefix(BYTE_ORDER_MARK)
     block = find_block(text, str(path))
     start, end = block if block and not keep_block else (0, 0)
@@ -124,7 +132,7 @@ class _Assembler:
             source,
             includes=tuple(self._includes()),
             constraints=tuple(self._constraint(*pair, source.block) for pair in constraints),
-            solve=self._solve(),
+            solve=self._solve(source.block),
             outputs=tuple(filter(None, (self._span(*pair) for pair in self._items(nodes.Output)))),
             names=frozenset(names),
         )
@@ -198,7 +206,7 @@ class _Assembler:
         place = document.place(item.start)
         return ConstraintItem(str(label), document.source(item.value), place, span, learned)
 
-    def _solve(self) -> SolveItem | None:
+    def _solve(self, block: Span | None) -> SolveItem | None:
         found = list(self._items(nodes.Solve))
         if not found:
             return None
@@ -207,7 +215,9 @@ class _Assembler:
         item, document = found[0]
         objective = document.source(item.objective) if item.objective else ""
         annotations = " ".join(f":: {document.source(note)}" for note in item.annotations)
-        return SolveItem(item.goal, objective, annotations, self._span(item, document))
+        span = self._span(item, document)
+        learned = bool(span and block and block[0] <= span[0] < block[1])
+        return SolveItem(item.goal, objective, annotations, span, learned)
 
     def _span(self, item: nodes.Item, document: Document) -> Span | None:
         if document is not self._documents[0]:

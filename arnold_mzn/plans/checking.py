@@ -137,7 +137,7 @@ def _by_variables(solutions: Sequence[Solution]) -> Iterable[list[Solution]]:
 def _check_values(
     model: Model, problem: Problem, values: Mapping[Origin, Mapping[str, Value]]
 ) -> Iterator[SolutionVerdict]:
-    """Variables that are no tensors, such as floats, reach MiniZinc as data."""
+    """Variables that are no tensors, such as optional ones, reach MiniZinc as data."""
     [instance] = problem.instances
     tensors = {bare(tensor.name) for tensor in problem.variables}
     tensors |= {name for name, one in model.declarations.items() if one.definition}
@@ -205,7 +205,8 @@ class Checker:
     def _suspects(self, positions: Sequence[int]) -> list[Verdicts] | None:
         """Which cases of each rule may be broken, where there are too many to evaluate each."""
         sizes = [len(cases) for _, cases in self._rules] if positions else []
-        if sum(sizes) * len(positions) <= _MOST_TO_EVALUATE:
+        has_floats = bool(sizes and self._instance.float_bounds)  # only the flat model is tolerant
+        if sum(sizes) * len(positions) <= _MOST_TO_EVALUATE and not has_floats:
             return None
         instance, lists = self._with_others.only(positions), [r.as_list() for r, _ in self._rules]
         found = may_be_false(self._model.source, instance, self._problem.variables, lists)

@@ -10,7 +10,7 @@ import numpy as np
 from arnold_mzn.errors import Place
 from arnold_mzn.plans.cases import IndexNamer, Labels
 from arnold_mzn.problem.instances import Array, Assignment
-from arnold_mzn.problem.tensors import Kind, Tensor
+from arnold_mzn.problem.tensors import TOLERANCE, Kind, Tensor
 from arnold_mzn.solvers.task import Layout
 
 
@@ -24,12 +24,17 @@ class Partial:
     """Where a variable's value at a position was read."""
 
     def positions(self, layout: Layout) -> Array:
+        """Of the cells that count, in the order of `compared`."""
         masks = {name: self.filled.get(name, np.array(True)) for name in self.values}
-        return np.flatnonzero(layout.pack(masks))
+        positions = np.flatnonzero(layout.pack(masks))
+        return positions[np.argsort(np.isin(positions, layout.reals), kind="stable")]
 
-    def compared(self, test: str, layout: Layout) -> str:
+    def compared(self, test: str, layout: Layout, tolerance: float = TOLERANCE) -> str:
         """A MiniZinc list that compares each cell that counts with its value here."""
-        return layout.compared(test, layout.pack(self.values), self.positions(layout))
+        vector, reals = layout.pack(self.values), layout.pack_reals(self.values)
+        return layout.compared(
+            test, vector, self.positions(layout), reals=reals, tolerance=tolerance
+        )
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class Cell:
 
     def value(self, namer: IndexNamer, assignment: Assignment) -> str:
         """For a set, whether it has this member: `with person 3`."""
-        tensor, value = self.tensor, int(np.asarray(assignment[self.tensor.name])[self.position])
+        tensor, value = self.tensor, np.asarray(assignment[self.tensor.name])[self.position].item()
         if tensor.kind is Kind.SET and tensor.values:
             member = namer.member(tensor.values, self.position[-1])
             return f"{'with' if value else 'without'} {member}"

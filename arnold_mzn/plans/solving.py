@@ -13,6 +13,7 @@ from typing import Literal
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.flat.representation import UNIT
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.reading import Model
 from arnold_mzn.plans.cases import IndexNamer, rules_of
@@ -21,6 +22,7 @@ from arnold_mzn.plans.conflicts import Conflict, find_conflict
 from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Origin, Problem
 from arnold_mzn.problem.source import SolveItem
+from arnold_mzn.problem.tensors import TOLERANCE
 from arnold_mzn.solvers.backends.protocol import SolverOptions
 from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
 from arnold_mzn.solvers.portfolio import Portfolio
@@ -31,6 +33,8 @@ Status = Literal["complete", "satisfied", "unsatisfiable", "exhausted", "unknown
 
 _REPAIR_EFFORT = 8.0
 """Deterministic seconds to improve a repair or a relaxed plan, if there is no time limit."""
+_LEARNED_EFFORT = 40.0
+"""The same for a learned objective, which is not exact enough to be worth more: about a minute."""
 _EXPLAINING_SECONDS = 45.0
 
 
@@ -43,6 +47,8 @@ class Request:
     fix: Partial | None = None
     near: Partial | None = None
     relax: bool = False
+    start: Assignment | None = None
+    """A past plan, from which an optimisation sets out."""
     solver: str | None = None
     seed: int = 0
     threads: int | None = None
@@ -58,7 +64,7 @@ class Plan:
     values: Assignment
     objective: int | float | None = None
     others: Mapping[str, str] = field(default_factory=dict)
-    """The MiniZinc text of each variable that is no tensor, such as a float."""
+    """The MiniZinc text of each variable that is no tensor, such as an optional one."""
     output: str | None = None
     """What the model's output item prints, if that was asked for and it has one."""
     changes: tuple[str, ...] = ()
@@ -120,10 +126,11 @@ class _Solving:
         self._namer = IndexNamer(problem, instance, start.labels if start else {})
         self._options = options
         self._effort = _REPAIR_EFFORT if options.cutoff.deadline is None else None
-        names = {tensor.name for tensor in layout.slices if not tensor.defined}
+        self._decided = names = {tensor.name for tensor in layout.slices if not tensor.defined}
         self._avoid = [layout.pack(one) for one in request.exclude if names <= one.keys()]
         self._avoid_parts = [Partial(one) for one in request.exclude if not names <= one.keys()]
         self._is_proved = False
+        self._tolerance = 0.0
 
     def run(self, on_plan: Callable[[Plan], None]) -> Result:
         task, request = self._task(), self._request
@@ -132,6 +139,12 @@ class _Solving:
         for found in self._find(search):
             plans.append(self._plan(search, found))
             on_plan(plans[-1])
+        fixes_floats = (
+            request.fix and self._layout.instance.float_bounds.keys() & request.fix.values
+        )
+        if not plans and self._is_proved and fixes_floats and not self._tolerance:
+            self._tolerance = TOLERANCE  # the fixed values may have been rounded
+            return self.run(on_plan)
         if plans or not self._is_proved:
             return self._result(plans, search)
         if request.exclude and self._has_solution(self._task(excluding=False)):
@@ -165,7 +178,9 @@ class _Solving:
         parts = self._avoid_parts if excluding else []
         items = [f"constraint exists({part.compared('!=', layout)});" for part in parts]
         if request.fix:
-            items.append(f"constraint forall({request.fix.compared('=', layout)});")
+            items.append(
+                f"constraint forall({request.fix.compared('=', layout, self._tolerance)});"
+            )
         tensors = {tensor.name for tensor in layout.slices}
         others = [
             quote_name(name)
@@ -177,7 +192,9 @@ class _Solving:
         task = Task(model.source, layout, "\n".join(items), (), item.goal, item.objective)
         task = replace(task, shown=others, shows_output=request.output_item)
         if request.near is None:
-            return replace(task, annotations=item.annotations)
+            is_whole = request.start and self._decided <= request.start.keys()
+            hint = layout.pack(request.start or {}) if is_whole and item.objective else None
+            return replace(task, annotations=item.annotations, hint=hint)
         changes = f"count({request.near.compared('!=', layout)}, true)"
         hint = layout.pack(request.near.values)
         return replace(task, goal="minimize", objective=changes, hint=hint)
@@ -199,6 +216,9 @@ class _Solving:
         count, request = self._request.count, self._request
         gap = self._wide_gap(search.task) if request.diverse else 1
         effort = self._effort if request.near or search.task.without else None
+        item = self._model.source.solve
+        if not effort and item and item.learned and self._options.cutoff.deadline is None:
+            effort = _LEARNED_EFFORT
         found: list[Solved] = []
         self._is_proved = True
         while count is None or len(found) < count:
@@ -211,7 +231,10 @@ class _Solving:
                 break
             found.append(best)
         if found and not self._is_proved:
-            self._options.tell("The search ended early; a longer --time-limit may do better.")
+            standing = Standing(found[0].objective or 0, search.bound)
+            self._options.tell(
+                f"The search ended early, at {standing}. A longer --time-limit may do better."
+            )
         return found
 
     def _wide_gap(self, task: Task) -> int:
@@ -270,7 +293,9 @@ class _Solving:
 
     def _changes(self, near: Partial, vector: Array, values: Assignment) -> Iterator[str]:
         positions, namer = near.positions(self._layout), self._namer
-        for offset in positions[(vector != self._layout.pack(near.values))[positions]]:
+        gaps = np.abs(vector - self._layout.pack(near.values))
+        gaps[self._layout.reals] //= round(TOLERANCE * UNIT) + 2
+        for offset in positions[gaps[positions] > 0]:
             cell = Cell.at(self._layout, int(offset))
             old, new = cell.value(namer, near.values), cell.value(namer, values)
             yield f"{cell.name(namer)}: {old} -> {new}"

@@ -1,4 +1,4 @@
-"""The two comment lines that fence the learned block of a model."""
+"""The comments that fence the learned block of a model, and that hold its own solve item."""
 
 from __future__ import annotations
 
@@ -14,12 +14,33 @@ BEGIN = (
 )
 END = "% END learned"
 
+_ASIDE = "/* Set aside by arnold-mzn for the learned objective: "
+
 # Strings and other comments are matched too, so that a fence inside one does not count.
 _PIECES = re.compile(
     r"(?P<begin>(?<![^\n])[ \t]*% BEGIN learned by arnold-mzn \(format (?P<format>\d{1,9})\).*\n?)"
     r"|(?P<end>(?<![^\n])[ \t]*% END learned[ \t\r]*(?:\n|\Z))"
     r"""|%.*|/\*[\s\S]*?(?:\*/|\Z)|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'"""
 )
+
+
+def set_aside(item: str) -> str:
+    """The user's solve item as a comment, for as long as the block has one of its own."""
+    escaped = item.replace("*\\", "*\\\\").replace("*/", "*\\/")
+    return f"{_ASIDE}{escaped} */"
+
+
+def brought_back(text: str) -> str:
+    """The text with a solve item that was set aside in force again."""
+    for piece in _PIECES.finditer(text) if _ASIDE in text else ():
+        if piece[0].startswith(_ASIDE) and piece[0].endswith(" */"):
+            item = piece[0][len(_ASIDE) : -3].replace("*\\/", "*/").replace("*\\\\", "*\\")
+            return text[: piece.start()] + item + text[piece.end() :]
+    return text
+
+
+def has_solve_item(block: str) -> bool:
+    return any(line.startswith("solve") and line[5:6] in " :" for line in block.split("\n"))
 
 
 def find_block(text: str, file: str) -> Span | None:

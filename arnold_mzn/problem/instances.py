@@ -60,6 +60,8 @@ class Instance:
     examples: Mapping[str, Array] = field(default_factory=dict)
     """For each variable, its values in all examples, stacked along a new first axis."""
     origins: tuple[Origin, ...] = ()
+    float_bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The declared ends of each float variable, which may be infinite."""
 
     def shape(self, tensor: Tensor) -> tuple[int, ...]:
         return tuple(len(self.extents[axis]) for axis in tensor.array_axes)

@@ -33,6 +33,8 @@ class SolveItem:
     annotations: str
     """Their text from the first `::` on, or empty."""
     span: Span | None
+    learned: bool = False
+    """Whether it stands in the learned block."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import Enum
 
+TOLERANCE = 0.005
+"""How far the value of a float variable may be off: it may have been rounded to two decimals."""
+
 
 @dataclass(frozen=True)
 class RangeEnd:

@@ -1,4 +1,4 @@
-"""Solutions near an example, drawn by CP-SAT."""
+"""Solutions at random or near an example, drawn by CP-SAT."""
 
 from __future__ import annotations
 
@@ -14,12 +14,56 @@ from arnold_mzn.problem.tensors import Tensor
 from arnold_mzn.solvers.cpsat.calls import QUICK
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff
 from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.task import Layout
 
+_RANDOM = (
+    f"{QUICK} linearization_level:0 keep_all_feasible_solutions_in_presolve:true "
+    "permute_variable_randomly:true initial_polarity:POLARITY_RANDOM hint_conflict_limit:1000"
+)
+"""Presolve would fix what nothing needs, such as a depot that may as well stay open."""
 _NEAREST_EFFORT = 0.1
 _REGION_SIZES = (60, 60, 200, 600)
 """How many cells each try at a near solution may change."""
+
+
+def random_solutions(
+    source: ModelSource,
+    instance: Instance,
+    variables: Sequence[Tensor],
+    extra: str,
+    count: int,
+    *,
+    seed: int = 0,
+    effort: float = 1.0,
+    cutoff: Cutoff = NEVER,
+) -> list[dict[str, Array]]:
+    """Up to `count` solutions of the model and the `extra` items, each near a random point.
+
+    `effort`, in deterministic seconds, is for all together. Some may be equal. There are none if
+    CP-SAT cannot take the model. Raises `MiniZincError`, and `CutOffError` while flattening.
+    """
+    flat = flatten_instance(source, instance, variables, (), extra, library="whole", cutoff=cutoff)
+    if flat.left_out:
+        return []
+    layout, random = Layout(instance, variables), np.random.default_rng(seed)
+    whole = Query.whole(Encoding(flat))
+    cells = layout.pack(flat.cells)
+    free = whole.numbers(cells[np.union1d(layout.decisions, layout.reals)])
+    lows, highs = ([whole.domain(number)[end] for number in free] for end in (0, -1))
+    found: list[dict[str, Array]] = []
+    for attempt in range(count):
+        query = whole.copy()
+        query.hint(free, random.integers(lows, highs, endpoint=True))
+        share = effort if not found else effort / 2
+        reply = query.solve(effort=share, cutoff=cutoff, seed=seed + attempt, settings=_RANDOM)
+        if reply.values is not None:
+            found.append(layout.unpack(query.read(reply.values, cells)))
+        effort -= reply.effort
+        if not found or effort <= 0 or cutoff.is_up():
+            break
+    return found
 
 
 class Drawer:

@@ -35,7 +35,7 @@ def _line_up(task: Task, options: SolverOptions) -> list[Backend]:
         return [ours.get(options.solver.lower()) or MiniZincBackend(task, options, options.solver)]
     gecode = MiniZincBackend(task, options)
     # Where floats are decided, flattening for CP-SAT first would be in vain.
-    theirs: list[Backend] = [mip, cp_sat] if len(task.layout.real_decisions) else [cp_sat, mip]
+    theirs: list[Backend] = [mip, cp_sat] if len(task.layout.reals) else [cp_sat, mip]
     if not (task.objective or task.has_warm_start or task.hint is not None):
         return [gecode, *theirs]
     return (
@@ -139,7 +139,7 @@ class Portfolio:
         if len(found.reals):
             # The constraints hold only to the rounding of the floats, so they are left out.
             floats = layout.compared(
-                "=", found.vector, layout.real_decisions, reals=found.reals, tolerance=0.0
+                "=", found.vector, layout.reals, reals=found.reals, tolerance=0.0
             )
             pinned = replace(pinned, extra=f"{same}\nconstraint forall({floats});")
             pinned = replace(pinned, without=task.source.constraints, goal="satisfy", objective="")

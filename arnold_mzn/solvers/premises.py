@@ -79,8 +79,7 @@ class Premises:
         whole, layout = None, self._task.layout
         if not self._flat.left_out:
             whole = Query.whole(Encoding(self._flat))
-        names = [name for name in batch if name in self._flat.cells]
-        given = np.flatnonzero(layout.pack(dict.fromkeys(names, np.array(True))))
+        given = np.flatnonzero(layout.pack(dict.fromkeys(batch, np.array(True))))
         for position in np.flatnonzero(verdicts):
             vector = layout.pack({name: values[..., position] for name, values in batch.items()})
             if whole:

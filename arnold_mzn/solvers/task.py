@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from arnold_mzn.flat.forward import in_units
-from arnold_mzn.flat.representation import TOLERANCE, UNIT
+from arnold_mzn.flat.representation import UNIT
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.problem.source import ConstraintItem, ModelSource
-from arnold_mzn.problem.tensors import Kind, Tensor
+from arnold_mzn.problem.tensors import TOLERANCE, Kind, Tensor
 from arnold_mzn.solvers.driver.flattening import cells_text
 from arnold_mzn.syntax.lexer import tokenize
 
@@ -52,10 +52,6 @@ class Layout:
     @cached_property
     def reals(self) -> Array:
         return self._where(lambda t: t.kind is Kind.FLOAT)
-
-    @cached_property
-    def real_decisions(self) -> Array:
-        return self._where(lambda t: not t.defined and t.kind is Kind.FLOAT)
 
     def _where(self, test: Callable[[Tensor], bool]) -> Array:
         return np.flatnonzero(self.pack({t.name: np.array(test(t)) for t in self.slices}))
@@ -98,7 +94,7 @@ class Layout:
 
     def key(self, found: Solved) -> Hashable:
         """Equal for solutions that decide the same."""
-        parts = found.vector[self.decisions], found.vector[self.real_decisions]
+        parts = found.vector[self.decisions], found.vector[self.reals]
         return *(part.tobytes() for part in parts), *found.shown.values()
 
     def declaration(self) -> str:
@@ -203,6 +199,12 @@ class Standing:
     """That of the best solution so far."""
     bound: int | float | None = None
     """No solution is better than this. Not every solver can tell."""
+
+    def __str__(self) -> str:
+        if self.bound is None:
+            return f"{self.objective:.10g}"
+        gap = abs(self.objective - self.bound) / (max(abs(self.objective), abs(self.bound)) or 1)
+        return f"{self.objective:.10g}; the bound is {self.bound:.10g}, {gap:.1%} away"
 
 
 class End(Enum):

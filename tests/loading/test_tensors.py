@@ -89,11 +89,12 @@ def test_omitted_variables_are_computed_or_left_out(load):
     problem = load(model, files)
     assert {k: v.tolist() for k, v in problem.instances[0].examples.items()} == {
         "x": [[1, 2]],
+        "f": [0.5],
         "twice": [[2, 4]],
     }
-    assert [notice.rpartition(": ")[2] for notice in problem.notices] == ["f, o.", "hidden, lost."]
+    assert [notice.rpartition(": ")[2] for notice in problem.notices] == ["o.", "hidden, lost."]
     everything = load(model, files, need_examples=False)
-    assert [t.name for t in everything.variables] == ["x", "hidden", "twice", "lost"]
+    assert [t.name for t in everything.variables] == ["x", "hidden", "f", "twice", "lost"]
 
 
 def test_wide_domains_cost_nothing(load):

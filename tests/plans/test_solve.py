@@ -136,3 +136,41 @@ def test_a_type_error_has_its_place(run, write):
     result = run("solve", "bad.mzn")
     assert result.exit_code == 2
     assert result.stderr.startswith("bad.mzn:2.20: MiniZinc: type error")
+
+
+@pytest.mark.parametrize(
+    ("model", "line"),
+    [
+        ("var 0..200000000000000: x; var 0..9: y; constraint x = 199999999999991 + 9 * y", "y = 0"),
+        (
+            "var int: x; var 2000..3000: y; constraint x >= y * y * y; solve minimize x",
+            "8000000000",
+        ),
+        ("var 0..3: 'a = b' :: \"c = d\"; solve maximize 'a = b'", "'a = b' = 3"),
+        ("var 0..9: x; var 0..9: y; solve :: warm_start([x, y], [7, 4]) satisfy", "7;\ny = 4"),
+    ],
+)
+def test_models_at_the_edge_of_cp_sat(run, write, model, line):
+    write(edge_mzn=model + ("; solve minimize y" if "solve" not in model else ""))
+    assert line in run("solve", "edge.mzn").stdout
+
+
+def test_an_ignored_annotation_is_reported(run, write):
+    write(warm_mzn="var 0..9: x; solve :: warm_start([x], [7]) satisfy;")
+    assert "warm_start" in run("solve", "warm.mzn", "--solver", "gecode").stderr
+
+
+def test_a_conflict_names_the_conjuncts_that_clash(run, write):
+    write(
+        clash_mzn="""array[1..2] of var 0..9: t; var 0..9: other;
+        constraint forall(i in 1..2)(t[i] >= 4
+          /\\ other > i)
+          /\\ sum(t) <= 7;"""
+    )
+    said = run("solve", "clash.mzn").stderr.split("\n")[1:-1]
+    assert [line.split("clash.mzn:")[1] for line in said] == ["2: i = 1", "2: i = 2", "4"]
+
+
+def test_a_per_cent_sign_in_an_interpolation(run, write):
+    write(share_mzn='var 4..4: k; output ["\\(show(k) ++ "0%")"];')
+    assert "40%" in run("solve", "share.mzn", "--output-mode", "item").stdout

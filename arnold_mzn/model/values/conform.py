@@ -22,6 +22,7 @@ from arnold_mzn.model.values.kinds import (
 from arnold_mzn.model.values.packed import PackedMembers, PackedSets
 from arnold_mzn.model.values.spelling import brief
 from arnold_mzn.model.values.stops import Mismatch, OutOfDomain, Unsupported
+from arnold_mzn.problem.tensors import TOLERANCE
 from arnold_mzn.syntax.limits import MAX_ARRAY_CELLS, MAX_INTEGER
 
 
@@ -170,6 +171,10 @@ def held_locally(value: Value, declared: ValueType, name: str) -> Value:
 
 
 def _within(value: Any, declared: ValueType, name: str) -> Value:
+    if isinstance(declared.domain, FloatSet) and declared.is_variable:
+        runs = declared.domain.runs
+        if any(low - TOLERANCE <= value <= high + TOLERANCE for low, high in runs):
+            return float(value)
     if declared.domain is not None and value not in declared.domain:
         message = f"`{name}` is {brief(value)}, outside its domain {brief(declared.domain)}"
         raise OutOfDomain(message)

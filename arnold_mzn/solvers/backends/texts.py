@@ -14,7 +14,7 @@ _WIDEST_TO_DRAW_FROM = 1000
 def task_items(task: Task, wanted: Wanted) -> str:
     """The task's own, and those that keep a solution away from the ones to avoid."""
     layout, gap = task.layout, wanted.gap
-    positions = np.union1d(layout.decisions, layout.real_decisions)
+    positions = np.union1d(layout.decisions, layout.reals)
     lists = [layout.compared("!=", vector, positions) for vector in wanted.avoid]
     form = "constraint exists({});" if gap == 1 else f"constraint count({{}}, true) >= {gap};"
     return "\n".join([layout.declaration(), task.extra, *map(form.format, lists)])

@@ -35,11 +35,8 @@ def flatten_instance(
 ) -> Flat:
     """The model's constraints but for `without`, and a Boolean for each claim.
 
-    Each of `lists` is an array of further claims. A defined float has no cells.
+    Each of `lists` is an array of further claims.
     """
-    variables = [
-        tensor for tensor in variables if not (tensor.kind is Kind.FLOAT and tensor.defined)
-    ]
     items = [preamble, 'include "nosets.mzn";', MARKERS]
     for key, tensor in enumerate(variables):
         marker = _MARKER_OF.get(tensor.kind, "arnold_bools")

@@ -1,0 +1,1 @@
+"""Learning from best plans: the objective, and which regularities are rules."""
