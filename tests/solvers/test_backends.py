@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from arnold_mzn.solvers.backends import cpsat
 from arnold_mzn.solvers.backends.protocol import SolverOptions
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
@@ -124,3 +125,20 @@ def test_another_solver_gets_none_of_our_annotations(run, monkeypatch):
     monkeypatch.setenv("PATH", f"{os.environ['PATH']}{os.pathsep}{program.parent}")
     Path("sum.mzn").write_text("array[1..2] of var 0..3: x; constraint sum(x) = 6;")
     assert "x = [3, 3];" in run("solve", "sum.mzn", "--solver", "picky").stdout
+
+
+def test_a_large_plan_is_improved_a_part_at_a_time(run, monkeypatch):
+    monkeypatch.setattr(cpsat, "_LARGE", 0)
+    monkeypatch.setattr(cpsat, "_LEAN", "max_time_in_seconds:0")
+    Path("grid.mzn").write_text(
+        """array[1..20, 1..16] of var 0..2: x; var 0..2: most;
+        constraint forall(d in 1..16)(count(p in 1..20)(x[p, d] = 1) = 5);
+        constraint forall(cell in x)(let { var 0..2: gap } in cell + gap = most);
+        var int: misses = count(p in 1..20, d in 1..16)((x[p, d] = 1) != ((p + d) mod 4 = 0));
+        solve minimize misses + most;"""
+    )
+    assert (
+        "% objective = 1\n"
+        in run("solve", "grid.mzn", "-o", "o.dzn").stdout + Path("o.dzn").read_text()
+    )
+    assert run("check", "grid.mzn", "o.dzn").exit_code == 0

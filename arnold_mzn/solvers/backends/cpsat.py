@@ -7,17 +7,19 @@ import os
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from arnold_mzn.flat.representation import OPEN, TRUE, Flat
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.solvers.backends.neighbourhoods import Neighbourhoods
 from arnold_mzn.solvers.backends.protocol import Events, Proved, SolverError, SolverOptions, Wanted
 from arnold_mzn.solvers.cpsat.calls import LINEAR, QUICK, Reply
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.cutoff import Cutoff
 from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.task import End, Solved, Task
 from arnold_mzn.solvers.worker import client
@@ -29,6 +31,14 @@ _PORTFOLIO = (
     "interleave_search:true interleave_batch_size:4 "
     'subsolvers:["default_lp","quick_restart_no_lp","max_lp","core"]'
 )
+_LEAN = f'{QUICK} interleave_search:true interleave_batch_size:2 subsolvers:["max_lp"]'
+"""Each strategy holds a copy of the model."""
+_BY_CORES = f"{LINEAR} optimize_with_core:true"
+_JUMPING = f"{QUICK} use_ls_only:true stop_after_first_solution:true"
+"""Local search, which finds a first solution of a large, loose model soonest."""
+_LARGE = 8000
+"""With more variables, loading the model takes longer than a short try."""
+_JUMPING_EFFORT = 10.0
 _OPENING_EFFORT = 0.5
 _SPREADING_EFFORT = 0.2
 _MOST_TO_SPREAD_FROM = 40
@@ -91,8 +101,13 @@ class CpSatBackend:
         )
 
     @cached_property
+    def _decided(self) -> list[int]:
+        layout = self._task.layout
+        return list(map(int, layout.pack(self._flat.cells)[layout.decisions]))
+
+    @cached_property
     def _encoding(self) -> Encoding:
-        return Encoding(self._flat, check=self._options.cutoff.check)
+        return Encoding(self._flat, given=self._decided, check=self._options.cutoff.check)
 
     @cached_property
     def _base(self) -> Query:
@@ -112,7 +127,7 @@ class CpSatBackend:
             return False
         self._is_widened = True
         for width in _WIDTHS:
-            self._encoding = Encoding(self._flat, width=width)
+            self._encoding = Encoding(self._flat, width=width, given=self._decided)
             vars(self).pop("_base", None)
             vars(self).pop("_cells", None)
             if not self._base.solve(effort=0.0, settings=QUICK).is_too_large:
@@ -196,37 +211,78 @@ class CpSatBackend:
         return last
 
     def _solve(self, query: Query, seed: int, wanted: Wanted) -> _Search:
-        """Two short tries, which settle most questions, and then many strategies."""
+        """Short tries, which settle most questions; a part at a time; then many strategies."""
+        is_large = len(self._flat.domains) > _LARGE
         threads = self._options.threads or min(os.cpu_count() or 1, 4)
-        portfolio = f"{_PORTFOLIO} num_workers:{threads}"
-        attempts: list[tuple[str, float | None]] = [
-            (_LIGHT, _OPENING_EFFORT),
-            (f"{LINEAR} optimize_with_core:true", 2 * _OPENING_EFFORT),
-            (portfolio, wanted.effort),
-            (f"{portfolio} stop_after_first_solution:true", None),
-        ]
+        portfolio = f"{_LEAN if is_large else _PORTFOLIO} num_workers:{threads}"
+        openings = [(_LIGHT, _OPENING_EFFORT), (_BY_CORES, 2 * _OPENING_EFFORT)]
         if self._flat.start and not self._task.objective:  # presolve may drop the user's start
-            attempts[0] = f"{_LIGHT} cp_model_presolve:false", _OPENING_EFFORT
-        best, least = Reply(), math.inf
-        for number, (settings, effort) in enumerate(attempts):
-            if best.values is None and number == 2 and self._yields_to_annotations(wanted):
-                raise _NoStartError
-            if best.values is not None and number == 3:
-                break
-            with closing(query.follow(effort, wanted.cutoff, seed, settings)) as replies:
-                for reply in replies:
-                    if reply.bound is not None and self._is_sound(reply.bound):
-                        yield Proved(self._objective(self._sign * round(reply.bound)))
-                    if reply.values is not None:
-                        found = self._solved(reply.values)
-                        if self._task.cost(found) < least:
-                            best, least = reply, self._task.cost(found)
-                            yield found
-                    if reply.is_proved or reply.is_too_large:
-                        return reply
-            if best.values is not None:
-                query.hint(range(len(best.values)), best.values)
+            openings[0] = f"{_LIGHT} cp_model_presolve:false", _OPENING_EFFORT
+        elif is_large and self._task.hint is None:
+            openings = []
+        attempt = partial(self._attempt, query, seed, wanted.cutoff)
+        best = Reply()
+        for settings, effort in openings:
+            best = yield from attempt(best, settings, effort)
+        if best.values is None:
+            best = yield from attempt(best, _JUMPING, _OPENING_EFFORT + is_large * _JUMPING_EFFORT)
+        if best.values is None and not best.is_final and self._yields_to_annotations(wanted):
+            raise _NoStartError
+        if best.values is None:
+            best = yield from attempt(best, f"{portfolio} stop_after_first_solution:true", None)
+        effort = wanted.effort or math.inf
+        if best.values is not None and not best.is_final and not wanted.avoid:
+            parts = Neighbourhoods(self._task.layout, self._encoding, self._sign, seed)
+            if parts.is_suitable:
+                best = yield from self._by_parts(parts, best, effort, wanted.cutoff)
+                effort -= parts.effort
+        if best.values is None or effort <= 0:
+            return best
+        return (yield from attempt(best, portfolio, None if math.isinf(effort) else effort))
+
+    def _attempt(
+        self,
+        query: Query,
+        seed: int,
+        cutoff: Cutoff,
+        best: Reply,
+        settings: str,
+        effort: float | None,
+    ) -> _Search:
+        """Returns the better of `best` and what it finds from there."""
+        if best.is_final:
+            return best
+        if best.values is not None:
+            query.hint(range(len(best.values)), best.values)
+        with closing(query.follow(effort, cutoff, seed, settings)) as replies:
+            for reply in replies:
+                if reply.bound is not None and self._is_sound(reply.bound):
+                    yield Proved(self._objective(self._sign * round(reply.bound)))
+                if reply.values is not None and self._cost(reply) < self._cost(best):
+                    best = reply
+                    yield self._solved(reply.values)
+                if reply.is_final:
+                    return reply
         return best
+
+    def _by_parts(
+        self, parts: Neighbourhoods, best: Reply, effort: float, cutoff: Cutoff
+    ) -> _Search:
+        assert best.values is not None
+        numbers = self._base.moving()
+        variables, places = np.array(list(numbers)), np.array(list(numbers.values()))
+        whole = np.zeros(len(self._flat.domains), dtype=np.int64)
+        whole[variables] = best.values[places]
+        values = whole.tolist()
+        found = best.values
+        for _ in parts.improve(values, effort, cutoff):
+            found = found.copy()
+            found[places] = np.array(values)[variables]
+            yield self._solved(found)
+        return Reply(self._base.completed(found))
+
+    def _cost(self, reply: Reply) -> float:
+        return math.inf if reply.values is None else self._task.cost(self._solved(reply.values))
 
     def _yields_to_annotations(self, wanted: Wanted) -> bool:
         """The user's own search may find a first solution where our short tries have not."""

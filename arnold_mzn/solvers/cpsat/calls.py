@@ -35,6 +35,10 @@ class Reply:
     """Whether CP-SAT refused the model, as a sum in it could overflow."""
 
     @property
+    def is_final(self) -> bool:
+        return self.is_proved or self.is_too_large
+
+    @property
     def is_infeasible(self) -> bool:
         return self.is_proved and self.values is None
 

@@ -18,7 +18,8 @@ class Encoding:
 
     A variable without bounds is given a range far beyond every number in the model. A result
     too large for CP-SAT is kept in range, or `for_proofs` is left undefined. `width` replaces
-    both limits. `check` is called every so often, and may raise to end the work.
+    both limits. Cells that are not among those `given` get definitions too.
+    `check` is called every so often, and may raise to end the work.
     """
 
     def __init__(
@@ -27,19 +28,30 @@ class Encoding:
         *,
         for_proofs: bool = False,
         width: int | None = None,
+        given: Sequence[int] | None = None,
         check: Callable[[], None] = lambda: None,
     ) -> None:
         self.flat, self.check = flat, check
         self.width = width or _WIDEST
         self.cells = [int(cell) for cells in flat.cells.values() for cell in cells.flat]
-        schedule = Schedule(flat, self.cells, width or _reach(flat), check)
+        schedule = Schedule(
+            flat, self.cells if given is None else given, width or _reach(flat), check
+        )
         self.spans = schedule.spans
         self.definitions = {s.output: s.constraint for s in schedule.steps if s.output is not None}
         checks = [step.constraint for step in schedule.steps if step.output is None]
         self.required = {*checks, *schedule.restricting, *schedule.stuck}
+        stuck = (flat.constraints[position] for position in schedule.stuck)
+        read = {variable for one in stuck for variable in (*one.inputs, one.result)}
+        self.loose = sorted(read - schedule.levels.keys())
+        """The variables that are neither given nor defined."""
         if for_proofs:
             wide = [v for v in self.definitions if self.spans[v][1] - self.spans[v][0] > _WIDEST]
             self.required -= {self.definitions.pop(variable) for variable in wide}
+
+    @cached_property
+    def cell_set(self) -> set[int]:
+        return set(self.cells)
 
     @cached_property
     def narrowed(self) -> list[int]:

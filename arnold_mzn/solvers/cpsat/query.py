@@ -54,6 +54,7 @@ class Query:
         query._values = values
         query._moving, touched = encoding.downstream(cells)
         query.numbers(cells)
+        query.numbers(query._moving & encoding.cell_set)
         query.include(touched)
         return query
 
@@ -72,6 +73,11 @@ class Query:
         self._text.append(f"variables{{domain:{list(domain)}}}")
         self._domains.append(domain)
         return len(self._domains) - 1
+
+    def moving(self) -> dict[int, int]:
+        """Our number for each variable of the flat model that is in this query and not held."""
+        moving = self._moving
+        return {v: n for v, n in self._numbers.items() if moving is None or v in moving}
 
     def domain(self, number: int) -> Ranges:
         return self._domains[number]
@@ -164,6 +170,13 @@ class Query:
         rest = self._rest()
         return calls.replies(self._shared, rest, effort, cutoff, seed, settings, reports=True)
 
+    def completed(self, values: Array) -> Array:
+        """A solution, with the literals of `equals` made to agree with the other values."""
+        values = values.copy()
+        for (number, value), literal in self._equalities.items():
+            values[literal] = values[number] == value
+        return values
+
     def read(self, values: Array, cells: Array) -> Array:
         """The values of variables of the flat model in a solution."""
         return values[[self._numbers[cell] for cell in cells.ravel().tolist()]].reshape(cells.shape)
@@ -250,6 +263,14 @@ class Query:
             self.linear([1, -sign], [divisor, size], (0, 0), literal)
             self.linear([1, -sign], [result, quotient], (0, 0), literal)
 
+    def _as_clause(self, weights: Sequence[int], inputs: list[int], bound: int) -> list[int]:
+        """The literals of which a bounded sum needs one, if that is all that it says."""
+        if bound != weights.count(1) - 1 or any(abs(weight) != 1 for weight in weights):
+            return []
+        if any(self._domains[number] != (0, 1) for number in inputs):
+            return []
+        return [n if weight < 0 else ~n for weight, n in zip(weights, inputs, strict=True)]
+
     def _test(self, constraint: Constraint, inputs: list[int], result: int) -> None:
         kind, _, flat_result, weights, bound = constraint
         if kind == "in":
@@ -258,6 +279,11 @@ class Query:
             ranges = complement((bound, bound))
         else:
             ranges = (-OPEN if kind == "le" else bound, bound)
+        if kind == "le" and (literals := self._as_clause(weights, inputs, bound)):
+            self.post(f"bool_or{{literals:{literals}}}", None if flat_result == TRUE else result)
+            if flat_result != TRUE:
+                self.post(f"bool_and{{literals:{[~literal for literal in literals]}}}", ~result)
+            return
         if flat_result == TRUE:
             self.linear(weights, inputs, ranges)
             return
