@@ -1,4 +1,4 @@
-"""Where the grammar and the templates lie."""
+"""Where the grammar, the templates and the demo ward lie."""
 
 from pathlib import Path
 

@@ -18,6 +18,7 @@ from arnold_mzn.errors import ArnoldError
 COMMANDS = {
     "learn": "Complete a model with the rules that its examples follow.",
     "solve": "Produce new solutions of a model.",
+    "serve": "Review the rules and make the next plan, in a browser.",
     "init": "Write a partial model for a set of spreadsheets.",
     "check": "Say which constraint each solution breaks, and where.",
     "inspect": "Show the tensors, index sets and constraints that were understood.",

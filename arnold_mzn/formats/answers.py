@@ -20,13 +20,31 @@ _HEADING = """\
 # To take one back, delete its entry or change `accepted`.
 
 """
-_FIELDS: dict[str, dict[str, type]] = {
+_FIELDS: dict[str, dict[str, Any]] = {
     "rule": {"accepted": bool, "constraint": str, "sentence": str},
     "plan": {"accepted": bool, "instance": str, "changes": list, "solution": str},
     "instance": {"name": str, "data": str},
+    "change": {
+        **{"name": str, "state": str, "learned": str},
+        **{"weight": int | float, "numbers": dict, "is_gain": bool},
+    },
 }
-_OPTIONAL = {"sentence": "", "changes": ()}
-_KINDS = {bool: "true or false", str: "a string", list: "a list of strings"}
+_OPTIONAL: dict[str, Any] = {
+    "sentence": "",
+    "changes": (),
+    "weight": None,
+    "numbers": {},
+    "is_gain": False,
+}
+_KINDS = {
+    bool: "true or false",
+    str: "a string",
+    list: "a list of strings",
+    dict: "a table",
+    int | float: "a number",
+}
+STATES = ("kept", "hard", "soft", "off")
+_HEAVIEST = 10**6
 
 
 @dataclass(frozen=True)
@@ -47,11 +65,34 @@ class PlanAnswer:
 
 
 @dataclass(frozen=True)
+class RuleChange:
+    """What the user has made of a learned rule or term."""
+
+    name: str
+    state: str
+    """One of STATES. `kept` is as it was learned, be that hard or weighted."""
+    learned: str
+    """Its entry in the block, as it was learned."""
+    weight: int | float | None = None
+    numbers: Mapping[str, int | float] = field(default_factory=dict)
+    is_gain: bool = False
+
+    def __post_init__(self) -> None:
+        if self.state not in STATES:
+            raise ArnoldError(f"the state of {self.name} is one of {', '.join(STATES)}")
+        if self.state == "soft" and not (self.weight and 0 < self.weight <= _HEAVIEST):
+            raise ArnoldError(f"the weight of {self.name} must be above 0, and at most {_HEAVIEST}")
+        if not all(type(number) in (int, float) for number in self.numbers.values()):
+            raise ArnoldError(f"the `numbers` of {self.name} must be numbers")
+
+
+@dataclass(frozen=True)
 class Answers:
     rules: tuple[RuleAnswer, ...] = ()
     plans: tuple[PlanAnswer, ...] = ()
     data: Mapping[str, str] = field(default_factory=dict)
     """The .dzn text of each instance that a plan is for, so that it outlives the examples."""
+    changes: tuple[RuleChange, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rules) + len(self.plans)
@@ -89,10 +130,12 @@ def write_answers(path: Path, answers: Answers) -> None:
         *(("rule", vars(rule)) for rule in answers.rules),
         *(("plan", vars(plan)) for plan in answers.plans),
         *(("instance", {"name": name, "data": data}) for name, data in answers.data.items()),
+        *(("change", {k: v for k, v in vars(one).items() if v}) for one in answers.changes),
     ]
-    tables = (
-        f"\n[[{kind}]]\n{tomli_w.dumps(entry, multiline_strings=True)}" for kind, entry in entries
+    texts = (
+        (kind, tomli_w.dumps({kind: entry}, multiline_strings=True)) for kind, entry in entries
     )
+    tables = (f"\n[[{kind}]]{text.removeprefix(f'[{kind}]')}" for kind, text in texts)
     write_whole(path, f"{_HEADING}format = {FORMAT}\n{''.join(tables)}")
 
 
@@ -112,17 +155,24 @@ def read_answers(path: Path) -> Answers:
         raise ArnoldError(f"these answers have format {version}; upgrade arnold-mzn", place)
     if unknown := [key for key in content if key not in _FIELDS]:
         raise ArnoldError(f"`{unknown[0]}` is not one of {', '.join(_FIELDS)}", place)
-    rules, plans, instances = (_entries(content.get(kind, []), kind, place) for kind in _FIELDS)
+    rules, plans, instances, changes = (
+        _entries(content.get(kind, []), kind, place) for kind in _FIELDS
+    )
     data = {entry["name"]: entry["data"] for entry in instances}
     if len(data) < len(instances):
         raise ArnoldError("two instances have the same name", place)
     for number, plan in enumerate(plans, 1):
         if plan["instance"] not in data:
             raise ArnoldError(f"plan {number}: no instance is named `{plan['instance']}`", place)
+    try:
+        changed = tuple(RuleChange(**entry) for entry in changes)
+    except ArnoldError as error:
+        raise ArnoldError(error.message, place) from None
     return Answers(
         tuple(RuleAnswer(**entry) for entry in rules),
         tuple(PlanAnswer(**{**entry, "changes": tuple(entry["changes"])}) for entry in plans),
         data,
+        changed,
     )
 
 

@@ -10,9 +10,11 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from arnold_mzn.emit.adjusting.blocks import with_changes
 from arnold_mzn.emit.block import block_text
 from arnold_mzn.emit.model import with_block
 from arnold_mzn.emit.summary import warnings_of
+from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.atomic import write_whole
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import History, guidance_of, read_history
@@ -20,7 +22,7 @@ from arnold_mzn.jobs.outputs import require_writable, write_result
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.evidence.facts import Evidence
+from arnold_mzn.learn.evidence.facts import Evidence, Spread
 from arnold_mzn.learn.evidence.gathering import Gatherer
 from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
 from arnold_mzn.problem.instances import Problem
@@ -73,6 +75,11 @@ class LearnResult:
         with self.outcome.clock.phase("evidence"):
             return self.gatherer.detailed(self.evidence)
 
+    def spreads(self) -> tuple[Spread, ...]:
+        from arnold_mzn.learn.evidence.exhibits import spreads_of
+
+        return spreads_of(self.gatherer.examples, self.outcome)
+
     def report(self) -> str:
         from arnold_mzn.emit.report import report_page
         from arnold_mzn.learn.evidence.exhibits import exhibits_of
@@ -120,12 +127,30 @@ def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResu
     """Learn, and write the outputs. The model comes first, so a failed report cannot lose it."""
     guidance, warnings = guidance_of(history)
     result = complete_problem(history.problem, request.settings, guidance, clock, warnings)
-    result = replace(result, kept_files=history.kept_files)
+    result = replace(_changed(result, history), kept_files=history.kept_files)
     if request.output:
         result.save(request.output)
     if request.report:
         write_result(request.report, result.report, (lambda: "") if request.output else result.text)
     return result
+
+
+def _changed(result: LearnResult, history: History) -> LearnResult:
+    """With the rules that the user has kept, softened, renumbered or switched off."""
+    changes, source = history.answers.changes, history.problem.source
+    if not changes:
+        return result
+    block = with_changes(result.block, source, changes)
+    data = min((instance.data for instance in history.problem.instances), key=len)
+    try:
+        compile_check(with_block(source, block), source, data)
+    except ArnoldError as error:
+        message = f"a [[change]] here no longer suits the model; delete it. {error}"
+        raise ArnoldError(message, Place(str(history.answers_file))) from error
+    made = ", ".join(f"{change.name} ({change.state})" for change in changes)
+    note = f"Your changes in {history.answers_file} were then made to these rules: {made}."
+    evidence = replace(result.evidence, warnings=(*result.evidence.warnings, note))
+    return replace(result, block=block, evidence=evidence)
 
 
 def complete_problem(

@@ -91,13 +91,16 @@ class SolveListener:
 class SolveJob:
     """Making one reads the inputs and guards the output; `run` searches."""
 
-    def __init__(self, request: SolveRequest, control: Control) -> None:
+    def __init__(
+        self, request: SolveRequest, control: Control, inputs: SolveInputs | None = None
+    ) -> None:
+        """Given `inputs`, those of the request are not read."""
         self._request, self._control = request, control
         control.step("Reading the data")
         self.model = request.model.read()
-        self.inputs = _inputs(self.model, request)
+        self.inputs = inputs or _inputs(self.model, request)
         problem = self.inputs.problem
-        control.tell(problem.notices)
+        control.tell(() if inputs else problem.notices)
         self._excluded = request.exclude.plans(self.model, problem)
         names = {instance.name for instance in problem.instances}
         if strays := [other.name for other in self._excluded if other.name not in names]:

@@ -34,10 +34,14 @@ def exhibits_of(
 ) -> Exhibits:
     """Of a very long model, only the first rules get a plot."""
     return Exhibits(
-        tuple(_spread(rule, examples) for rule in outcome.rules[:_MOST_RULES]),
+        spreads_of(examples, outcome),
         tuple(_pictures(examples, outcome.rules, evidence)),
         tuple(_curve(examples.problem, settings, outcome)),
     )
+
+
+def spreads_of(examples: Examples, outcome: Outcome) -> tuple[Spread, ...]:
+    return tuple(_spread(rule, examples) for rule in outcome.rules[:_MOST_RULES])
 
 
 def _spread(rule: Rule, examples: Examples) -> Spread:

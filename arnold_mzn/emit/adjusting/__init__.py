@@ -1,0 +1,1 @@
+"""The user's changes to learned rules, made on the text of the learned block."""

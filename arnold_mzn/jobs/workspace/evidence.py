@@ -1,0 +1,70 @@
+"""The evidence of the last learning, kept in a hidden file. Losing that loses no rule."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from arnold_mzn.emit.summary import findings, headline
+from arnold_mzn.jobs.learning import LearnResult
+from arnold_mzn.jobs.workspace.folder import Workspace
+
+_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class KeptEvidence:
+    headline: str = ""
+    findings: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+    """What `learn --json` prints."""
+    spreads: dict[str, Any] = field(default_factory=dict)
+    """By rule: the fields of its `Spread`."""
+    examples: list[str] = field(default_factory=list)
+    """What the files that it was learned from were like then."""
+    model: str = ""
+    """A digest of the model as the page last wrote it."""
+
+
+def keep_evidence(workspace: Workspace, result: LearnResult) -> None:
+    evidence = result.details
+    spreads = zip(evidence.rules, result.spreads(), strict=False)
+    kept = KeptEvidence(
+        headline(evidence),
+        list(findings(evidence)),
+        evidence.as_json(),
+        {rule.name: asdict(spread) for rule, spread in spreads},
+        example_stamps(workspace),
+    )
+    write_evidence(workspace, kept)
+
+
+def write_evidence(workspace: Workspace, kept: KeptEvidence) -> None:
+    content = {**asdict(kept), "model": _digest(workspace), "format": _FORMAT}
+    workspace.write(_path(workspace), json.dumps(content))
+
+
+def kept_evidence(workspace: Workspace) -> KeptEvidence | None:
+    """None if there is none, or if the model has since been learned or edited elsewhere."""
+    try:
+        content = json.loads(_path(workspace).read_bytes())
+        kept = KeptEvidence(**content) if content.pop("format") == _FORMAT else None
+    except (OSError, ValueError, TypeError, KeyError, AttributeError):
+        return None
+    return kept if kept and kept.model == _digest(workspace) else None
+
+
+def example_stamps(workspace: Workspace) -> list[str]:
+    files = workspace.examples()[1].files
+    return [f"{file.name} {hashlib.sha256(file.read_bytes()).hexdigest()[:16]}" for file in files]
+
+
+def _digest(workspace: Workspace) -> str:
+    return hashlib.sha256(workspace.model_path.read_bytes()).hexdigest()
+
+
+def _path(workspace: Workspace) -> Path:
+    return workspace.inside(workspace.root / f".{workspace.model_path.stem}.evidence.json")

@@ -1,0 +1,175 @@
+"""The rules of a workspace's model: reading them, changing them, and learning them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from arnold_mzn.emit.adjusting.blocks import LearnedBlock, as_learned
+from arnold_mzn.emit.adjusting.entries import BlockEntry, comment_above
+from arnold_mzn.emit.adjusting.numbers import sentence_of, slots_of
+from arnold_mzn.emit.model import with_block
+from arnold_mzn.errors import ArnoldError
+from arnold_mzn.formats.answers import RuleChange, read_answers, write_answers
+from arnold_mzn.jobs.control import Control
+from arnold_mzn.jobs.learning import LearnRequest, LearnResult, learn
+from arnold_mzn.jobs.outputs import require_writable
+from arnold_mzn.jobs.sources import ModelFile
+from arnold_mzn.jobs.workspace.evidence import keep_evidence, kept_evidence, write_evidence
+from arnold_mzn.jobs.workspace.folder import Workspace
+from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.model.reading import Model
+from arnold_mzn.solvers.driver.compiler import compile_check
+
+
+@dataclass(frozen=True)
+class RuleCard:
+    name: str
+    sentence: str
+    code: str
+    origin: Literal["learned", "own", "model"] = "learned"
+    """`own` was added in a form, and `model` is written in MiniZinc outside the learned block."""
+    weight: int | float | None = None
+    """None for a hard rule."""
+    can_be_hard: bool = True
+    is_off: bool = False
+    is_changed: bool = False
+    """Whether the user has kept it or changed it."""
+    numbers: Mapping[str, int | float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class RuleEdit:
+    name: str
+    action: Literal["keep", "hard", "soft", "off", "renumber", "restore"]
+    weight: int | float | None = None
+    numbers: Mapping[str, int | float] = field(default_factory=dict)
+
+
+def learn_request(workspace: Workspace, *, optimal: bool = False) -> LearnRequest:
+    """It writes nothing: `save_learned` does, if the files are still the same."""
+    return LearnRequest(
+        ModelFile(workspace.model_path),
+        workspace.examples()[0],
+        Settings(threads=os.cpu_count() or 1),
+        answers_file=workspace.answers_file,
+    )
+
+
+def learn_rules(workspace: Workspace, control: Control, *, optimal: bool = False) -> None:
+    version = workspace.version(with_plans=False)
+    require_writable(workspace.model_path, [])
+    control.step("Reading the examples")
+    result = learn(learn_request(workspace, optimal=optimal), replace(control, on_notice=_unheard))
+    save_learned(workspace, result, version)
+
+
+def _unheard(notice: str) -> None:
+    """What was assumed in reading is shown with the history."""
+
+
+def save_learned(workspace: Workspace, result: LearnResult, version: str) -> None:
+    result.details  # noqa: B018 - it takes long, and can still be cancelled
+    workspace.require_version(version, with_plans=False)
+    result.save(workspace.model_path)
+    keep_evidence(workspace, result)
+
+
+def rule_cards(workspace: Workspace) -> list[RuleCard]:
+    model = workspace.model()
+    changes = {
+        as_learned(one)[0].shape: one for one in read_answers(workspace.answers_file).changes
+    }
+    entries = _block(model).entries
+    cards = [_card(entry, is_changed=entry.shape in changes) for entry in entries]
+    present = {entry.shape for entry in entries}
+    for shape, change in changes.items():
+        if change.state == "off" and shape not in present:
+            name = _off_name(change, [card.name for card in cards])
+            card = _card(as_learned(change)[0], is_changed=True)
+            cards.append(replace(card, name=name, is_off=True))
+    return [*cards, *written_cards(model)]
+
+
+def written_cards(model: Model) -> Iterator[RuleCard]:
+    for item, written in zip(model.source.constraints, model.constraints, strict=True):
+        if not item.learned:
+            text = written.document.text
+            start = text.rfind("constraint", 0, written.expression.start)
+            name = item.name or f"{item.place.file}:{item.place.line}"
+            yield RuleCard(name, comment_above(text, start), item.expression, "model")
+
+
+def edit_rule(workspace: Workspace, edit: RuleEdit) -> None:
+    """The model changes at once, and the answers file makes `learn` do the same from now on."""
+    block, answers = _block(workspace.model()), read_answers(workspace.answers_file)
+    changes = {as_learned(one)[0].shape: one for one in answers.changes}
+    taken = [entry.name for entry in block.entries]
+    entries = {entry.name: entry for entry in block.entries}
+    for change in (one for one in changes.values() if one.state == "off"):
+        taken.append(_off_name(change, taken))
+        entries[taken[-1]] = as_learned(change)[0]
+    if edit.name not in entries:
+        raise ArnoldError(f"the model has no learned rule named {edit.name}")
+    entry = entries[edit.name]
+    change = _edited(changes.get(entry.shape) or block.stored(entry), entry, edit)
+    changes[entry.shape] = change
+    if edit.action == "restore":
+        del changes[entry.shape]
+    source = ModelFile(workspace.model_path).read(keep_block=False).source
+    block = block.changed(change, source.names, anew=edit.action == "restore")
+    text = with_block(source, block.text(source))
+    data = min((instance.data for instance in workspace.examples()[1].instances), key=len)
+    try:
+        compile_check(text, source, data)
+    except ArnoldError as error:
+        raise ArnoldError(f"MiniZinc cannot take {edit.name} like this: {error}") from error
+    evidence = kept_evidence(workspace)
+    for path in (workspace.answers_file, workspace.model_path):
+        require_writable(path, [])
+    write_answers(workspace.answers_file, replace(answers, changes=tuple(changes.values())))
+    workspace.write(workspace.model_path, "\ufeff" * source.has_bom + text)
+    if evidence:
+        write_evidence(workspace, evidence)
+
+
+def _edited(change: RuleChange, entry: BlockEntry, edit: RuleEdit) -> RuleChange:
+    match edit.action:
+        case "restore":
+            return replace(change, state="kept", weight=None, numbers={})
+        case "keep":
+            numbers = {label: slot.value for label, slot in slots_of(entry).items()}
+            state = "kept" if change.state == "off" else change.state
+            return replace(change, state=state, numbers=numbers)
+        case "renumber":
+            return replace(change, numbers={**change.numbers, **edit.numbers})
+        case "soft":
+            return replace(change, state="soft", weight=edit.weight)
+    return replace(change, state=edit.action, weight=None)
+
+
+def _block(model: Model) -> LearnedBlock:
+    start, end = model.source.block or (0, 0)
+    return LearnedBlock.of(model.source.text[start:end], str(model.source.path))
+
+
+def _off_name(change: RuleChange, taken: list[str]) -> str:
+    """A rule that was learned later may have got its name."""
+    name = change.name
+    while name in taken:
+        name += "'"
+    return name
+
+
+def _card(entry: BlockEntry, *, is_changed: bool) -> RuleCard:
+    return RuleCard(
+        entry.name,
+        sentence_of(entry.comment),
+        "\n".join(entry.lines()[1]),
+        weight=entry.weight,
+        can_be_hard=entry.is_rule,
+        is_changed=is_changed,
+        numbers={label: slot.value for label, slot in slots_of(entry).items()},
+    )

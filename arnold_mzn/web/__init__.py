@@ -1,0 +1,1 @@
+"""The page of `serve`. It only translates between HTTP and `jobs`."""

@@ -1,0 +1,147 @@
+"""A plan as the tables that the page shows: one for each variable."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import groupby, product
+
+import numpy as np
+
+from arnold_mzn.jobs.planning.cells import CellCodec, differing
+from arnold_mzn.jobs.planning.tallies import Tally, Total
+from arnold_mzn.model.outline import bare
+from arnold_mzn.plans.cases import IndexNamer
+from arnold_mzn.plans.marking import MarkedCase
+from arnold_mzn.plans.partial import Partial
+from arnold_mzn.problem.tensors import IndexSet, Tensor
+
+_HUES = 10
+_MOST_OUTLINED = 9
+"""A case of more cells, such as a total, marks them lightly, or one breach would hide the grid."""
+_MOST_COUNTED = 8
+_SATURDAY = 5
+
+
+@dataclass(frozen=True)
+class Heading:
+    label: str
+    day: date | None = None
+
+    @classmethod
+    def of(cls, label: str) -> Heading:
+        try:
+            return cls(label, date.fromisoformat(label[:10]) if label[4:5] == "-" else None)
+        except ValueError:
+            return cls(label)
+
+    @property
+    def is_weekend(self) -> bool:
+        return self.day is not None and self.day.weekday() >= _SATURDAY
+
+    def __str__(self) -> str:
+        return f"{self.day:%a} {self.day.day} {self.day:%b}" if self.day else self.label
+
+
+@dataclass
+class GridCell:
+    text: str
+    classes: list[str]
+    cases: list[int] = field(default_factory=list)
+    """The numbers of the listed cases that it is part of."""
+    was: str | None = None
+
+
+@dataclass
+class GridTable:
+    variable: str
+    rows: Sequence[str]
+    columns: Sequence[Heading]
+    cells: Sequence[GridCell]
+    """Row by row."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """What a cell can hold, with the class that colours it."""
+    row_tallies: Sequence[Tally] = ()
+    column_tallies: Sequence[Tally] = ()
+
+    @property
+    def title(self) -> str:
+        return bare(self.variable).replace("_", " ")
+
+    @property
+    def months(self) -> list[tuple[str, int]]:
+        """Each with its number of columns. Empty unless all columns are dates."""
+        days = [column.day for column in self.columns if column.day]
+        runs = groupby(days if len(days) == len(self.columns) else (), lambda day: f"{day:%B %Y}")
+        return [(month, len(list(run))) for month, run in runs]
+
+    def mark(self, kind: str, positions: Iterable[int]) -> None:
+        for position in positions:
+            self.cells[position].classes.append(kind)
+
+
+def colours(choices: Sequence[str]) -> dict[str, str]:
+    """The first, which is a day off or a no, stays pale."""
+    return {text: f"hue{(k - 1) % _HUES}" if k else "pale" for k, text in enumerate(choices)}
+
+
+def tables_of(
+    codec: CellCodec, namer: IndexNamer, plan: Partial, cases: Sequence[MarkedCase] = ()
+) -> dict[str, GridTable]:
+    tables = {name: _table(codec, namer, tensor, plan) for name, tensor in codec.tensors.items()}
+    for number, case in enumerate(cases):
+        is_wide = sum(map(len, case.cells.values())) > _MOST_OUTLINED
+        kind = ("soft-mark" if case.is_soft else "breach") + "-line" * is_wide
+        for name, positions in case.cells.items():
+            tables[name].mark(kind, positions.tolist())
+            for position in positions.tolist():
+                tables[name].cells[position].cases.append(number)
+    return tables
+
+
+def mark_changes(
+    tables: Mapping[str, GridTable], codec: CellCodec, plan: Partial, before: Partial
+) -> None:
+    for name, table in tables.items():
+        texts = codec.texts(codec.tensors[name], before)
+        for position in np.flatnonzero(differing(plan, before, name)).tolist():
+            table.cells[position].was = texts[position]
+            table.cells[position].classes.append("changed")
+
+
+def member_headings(namer: IndexNamer, axis: IndexSet) -> list[Heading]:
+    extent = namer.instance.extents[axis]
+    given = namer.labels.get(axis) or [label.strip("'") for label in extent.labels]
+    return [Heading.of(str(label)) for label in given or extent.members]
+
+
+def plain_tallies(table: GridTable, axis: int) -> Iterator[Tally]:
+    """For lines that no rule counts: how often each choice comes, or else the sum."""
+    width = len(table.columns)
+    if len(table.rows) < 2 or width < 2:
+        return
+    texts = [cell.text for cell in table.cells]
+    lines = [texts[k::width] for k in range(width)]
+    if axis == 0:
+        lines = [texts[k : k + width] for k in range(0, len(texts), width)]
+    if not table.choices:
+        yield Tally("total", [Total(sum(float(t) for t in line if t)) for line in lines])
+    elif len(table.choices) <= _MOST_COUNTED:
+        counts = list(map(Counter, lines))
+        for choice in list(table.choices)[1:]:
+            yield Tally(choice, [Total(count[choice]) for count in counts])
+
+
+def _table(codec: CellCodec, namer: IndexNamer, tensor: Tensor, plan: Partial) -> GridTable:
+    *outer, columns = [member_headings(namer, axis) for axis in tensor.array_axes] or [
+        [Heading("")]
+    ]
+    choices = colours(codec.choices(tensor))
+    cells = [
+        GridCell(text, [choices.get(text, "amount") if text else "open"])
+        for text in codec.texts(tensor, plan)
+    ]
+    rows = [", ".join(map(str, members)) for members in product(*outer)]
+    return GridTable(tensor.name, rows, columns, cells, choices)
