@@ -17,12 +17,14 @@ from arnold_mzn.plans.cases import IndexNamer
 from arnold_mzn.plans.marking import MarkedCase
 from arnold_mzn.plans.partial import Partial
 from arnold_mzn.problem.tensors import IndexSet, Tensor
+from arnold_mzn.syntax.names import PLAIN_NAME
 
 _HUES = 10
 _MOST_OUTLINED = 9
 """A case of more cells, such as a total, marks them lightly, or one breach would hide the grid."""
 _MOST_COUNTED = 8
 _SATURDAY = 5
+_SIGNS = {"<": "is less than", ">": "is more than", "!=": "is not"}
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class GridTable:
     """What a cell can hold, with the class that colours it."""
     row_tallies: Sequence[Tally] = ()
     column_tallies: Sequence[Tally] = ()
+    across: str = ""
+    """What the columns are, if they have only numbers."""
 
     @property
     def title(self) -> str:
@@ -73,6 +77,8 @@ class GridTable:
     @property
     def months(self) -> list[tuple[str, int]]:
         """Each with its number of columns. Empty unless all columns are dates."""
+        if self.across:
+            return [(self.across, len(self.columns))]
         days = [column.day for column in self.columns if column.day]
         runs = groupby(days if len(days) == len(self.columns) else (), lambda day: f"{day:%B %Y}")
         return [(month, len(list(run))) for month, run in runs]
@@ -112,9 +118,36 @@ def mark_changes(
 
 
 def member_headings(namer: IndexNamer, axis: IndexSet) -> list[Heading]:
-    extent = namer.instance.extents[axis]
-    given = namer.labels.get(axis) or [label.strip("'") for label in extent.labels]
-    return [Heading.of(str(label)) for label in given or extent.members]
+    """A bare number comes with the name of its set, as in `factory 3`."""
+    positions = range(len(namer.instance.extents[axis]))
+    given = namer.labels.get(axis) or [namer.member(axis, position) for position in positions]
+    return [Heading.of(str(label)) for label in given]
+
+
+class PlainWords:
+    """Where a case is and why it is broken, as the grid has it rather than as the model does."""
+
+    def __init__(self, namer: IndexNamer, variables: Iterable[str]) -> None:
+        self._accesses = tuple(f"{name}[" for name in variables)
+        self._days = {
+            namer.member(axis, position): str(heading)
+            for axis in namer.labels
+            if axis in namer.instance.extents
+            for position, heading in enumerate(member_headings(namer, axis))
+            if heading.day
+        }
+
+    def __call__(self, case: MarkedCase) -> str:
+        where, values = case.where, case.values
+        if where.startswith(self._accesses):
+            where = where.partition("[")[2].removesuffix("]")
+        for said, day in self._days.items():
+            where = where.replace(said, day)
+        if self._days and values.startswith(self._accesses):
+            values = ""  # it only lists the cells, which are marked
+        for sign, words in _SIGNS.items():
+            values = values.replace(f" {sign} ", f" {words} ")
+        return ": ".join(filter(None, (where, values))) or "the whole plan"
 
 
 def plain_tallies(table: GridTable, axis: int) -> Iterator[Tally]:
@@ -144,4 +177,9 @@ def _table(codec: CellCodec, namer: IndexNamer, tensor: Tensor, plan: Partial) -
         for text in codec.texts(tensor, plan)
     ]
     rows = [", ".join(map(str, members)) for members in product(*outer)]
-    return GridTable(tensor.name, rows, columns, cells, choices)
+    table = GridTable(tensor.name, rows, columns, cells, choices)
+    for axis in tensor.array_axes[-1:]:
+        if not (axis.enum or namer.labels.get(axis)):
+            table.columns = [Heading(str(one)) for one in namer.instance.extents[axis].members]
+            table.across = axis.name.lower() if PLAIN_NAME.fullmatch(axis.name) else ""
+    return table

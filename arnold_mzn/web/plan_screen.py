@@ -65,6 +65,7 @@ def _desk_values(site: Site, desk: Desk, compare: str) -> dict[str, Any]:
         "marks": marks,
         "cases": cases,
         "numbers": {case: number for number, case in enumerate(cases)},
+        "plainly": grids.PlainWords(desk.namer, tables),
         "conflict": conflict,
         "refused_request": request,
         "cards": {card.name: card for card in cards},

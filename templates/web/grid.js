@@ -7,6 +7,7 @@ const STEPS = {ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDo
   Home: [0, -1e9], End: [0, 1e9], PageUp: [-10, 0], PageDown: [10, 0]};
 // The grid's id, the cell where the selection began, and the active cell, each as [row, column].
 let chosen = null;
+let isRepairing = false;
 
 const grid = () => chosen && document.querySelector(`#${chosen.id}[role=grid]`);
 const cellsOf = (table) => table.querySelectorAll("td.c");
@@ -74,6 +75,10 @@ const move = ([down, across], extend) => choose(grid(), [chosen.at[0] + down, ch
 
 function change(action, text) {
   act(action, {cells: {[grid().dataset.variable]: positions()}, text}, placeOf(grid()));
+  if (action === "type_in") {
+    const cells = cellsOf(grid());
+    for (const position of positions()) cells[position].textContent = text;
+  }
   const from = document.getElementById("from");
   // A repair most often starts on the day of the cell that was just changed.
   if (from?.length === widthOf(grid()) && action === "type_in") {
@@ -82,7 +87,6 @@ function change(action, text) {
     isRepairing = true;
   }
 }
-let isRepairing = false;
 
 function edit(text) {
   const box = activeCell().getBoundingClientRect();

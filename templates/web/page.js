@@ -13,24 +13,39 @@ async function parsed(address) {
   return new DOMParser().parseFromString(await response.text(), "text/html");
 }
 
-// Swap in the new page, keeping focus, scrolling, what is unfolded and what is chosen.
+// Touch only what differs, so that a large grid is not laid out anew, and focus and scrolling stay.
+function patch(old, fresh) {
+  if (old.isEqualNode(fresh) && !old.matches?.("form")) return;
+  const isAlike = old.tagName && old.tagName === fresh.tagName && !old.matches("form, details") &&
+    old.childNodes.length === fresh.childNodes.length;
+  if (!isAlike) return old.replaceWith(fresh);
+  for (const {name} of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const {name, value} of fresh.attributes) {
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
+  const children = [...fresh.childNodes];
+  [...old.childNodes].forEach((child, position) => patch(child, children[position]));
+}
+
+// Show the page as the server has it, keeping what is unfolded and what is chosen.
 async function refresh(address) {
   const stays = !address || new URL(address, location).href === location.href;
   const fresh = await parsed(address || location.href);
   const twin = (element) => fresh.getElementById(element.id);
   const kept = (query) => stays ? [...page().querySelectorAll(query)].filter(twin) : [];
   const focused = document.activeElement?.id;
-  const scrolls = kept(".sheet[id]").map((one) => [twin(one), one.scrollLeft, one.scrollTop]);
+  const scrolls = kept(".sheet[id]").map((one) => [one.id, one.scrollLeft, one.scrollTop]);
+  const choices = kept("#desk select[id]").map((one) => [one.id, one.value]);
   for (const one of kept("details[id]")) twin(one).open = one.open;
-  for (const one of kept("select[id]")) twin(one).value = one.value;
-  page().replaceWith(fresh.getElementById("page"));
-  version = page().dataset.version;
   document.title = fresh.title;
+  patch(page(), fresh.getElementById("page"));
+  version = page().dataset.version;
   if (!stays) {
     history.pushState(null, "", address);
     scrollTo(0, 0);
   }
-  for (const [one, left, top] of scrolls) one.scrollTo(left, top);
+  for (const [id, left, top] of scrolls) document.getElementById(id).scrollTo(left, top);
+  for (const [id, value] of choices) document.getElementById(id).value = value;
   if (focused) document.getElementById(focused)?.focus({preventScroll: true});
   arrived();
 }
