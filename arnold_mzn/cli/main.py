@@ -8,6 +8,7 @@ import importlib
 import os
 import signal
 import sys
+import time
 from contextlib import suppress
 
 import click
@@ -45,6 +46,7 @@ class LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        ctx.meta[options.STARTED] = time.monotonic()
         try:
             return super().invoke(ctx)
         except ArnoldError as error:

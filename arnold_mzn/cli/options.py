@@ -10,6 +10,8 @@ import click
 
 from arnold_mzn.errors import ArnoldError
 
+STARTED = "arnold_mzn.started"
+"""The key of the time before the command's modules loaded, from which a time limit counts."""
 PATH = click.Path(path_type=Path)
 
 defines = click.option(

@@ -19,7 +19,8 @@ _SECONDS_BETWEEN_STANDINGS = 3.0
 
 def quiet() -> Control:
     """Notices only."""
-    return Control(on_notice=lambda notice: options.tell([notice]))
+    started = click.get_current_context().meta[options.STARTED]
+    return Control(on_notice=lambda notice: options.tell([notice]), started=started)
 
 
 def improvements() -> Callable[[Standing], None]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 _SAME_SIGNAL_SECONDS = 0.2
+_LEAST_SECONDS = 0.5
 
 
 class CancelledError(Exception):
@@ -41,7 +42,10 @@ class Control:
             raise CancelledError
 
     def deadline(self, seconds: float | None) -> float | None:
-        return None if seconds is None else self.started + seconds
+        """Ask once the inputs are read. However long that took, the work gets a little time."""
+        if seconds is None:
+            return None
+        return max(self.started + seconds, time.monotonic() + min(seconds, _LEAST_SECONDS))
 
     @contextmanager
     def stopped_by(self, *signals: signal.Signals) -> Iterator[list[int]]:

@@ -107,6 +107,7 @@ def learn(request: LearnRequest, control: Control | None = None) -> LearnResult:
     clock = ControlledClock(control, request.settings.seconds)
     with clock.phase("read"):
         history = prepare(request, control)
+    clock.deadline = control.deadline(request.settings.seconds)
     return conclude(request, history, clock)
 
 

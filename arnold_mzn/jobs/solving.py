@@ -148,7 +148,7 @@ class SolveJob:
                 self.model,
                 problem,
                 instance,
-                self._options(instance, started - control.started if is_first else 0.0),
+                self._options(instance, is_first=is_first),
                 tell=control.on_notice,
                 on_plan=on_plan,
                 on_better=listener.on_better,
@@ -160,9 +160,11 @@ class SolveJob:
             result, error = solving.Result("unknown", (), ""), raised
         return SolvedInstance(writer, result, time.monotonic() - started, error)
 
-    def _options(self, instance: Instance, spent: float) -> solving.Request:
+    def _options(self, instance: Instance, *, is_first: bool) -> solving.Request:
         request = self._request
-        seconds = request.time_limit and max(request.time_limit - spent, _LEAST_SECONDS)
+        seconds = request.time_limit
+        if is_first and (deadline := self._control.deadline(seconds)):
+            seconds = max(deadline - time.monotonic(), _LEAST_SECONDS)
         return solving.Request(
             count=request.count,
             exclude=self._avoided(instance),

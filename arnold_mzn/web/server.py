@@ -27,6 +27,8 @@ class PageServer:
         except OSError as error:
             reason = os.strerror(error.errno) if error.errno else error
             raise ArnoldError(f"cannot listen on port {port}: {reason}; try another") from None
+        # Without this, each small reply waits 40 ms for an acknowledgement.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         token, port = secrets.token_urlsafe(24), self._socket.getsockname()[1]
         self.address = f"http://{_LOOPBACK}:{port}/{token}/"
         config = uvicorn.Config(

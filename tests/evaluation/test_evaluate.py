@@ -2,9 +2,11 @@ import json
 import random
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from arnold_mzn.jobs.evaluation import job
 from arnold_mzn.jobs.evaluation.protocol import Evaluation, SamplingPlan
 from arnold_mzn.jobs.evaluation.sampling import reservoir
 from arnold_mzn.jobs.evaluation.scores import FoldScore, Score, as_table
@@ -130,3 +132,17 @@ def test_each_paper_model_accepts_its_solutions(folder):
     lines = problem.source.text.splitlines()
     declared = [line for line in lines if line and not line.startswith("constraint")]
     assert declared == list(filter(None, (folder / "partial.mzn").read_text().splitlines()))
+
+
+def test_the_time_limit_is_for_the_whole_command(run, monkeypatch):
+    score = Evaluation.score
+
+    def then_an_hour_passes(*arguments):
+        monkeypatch.setattr(job, "time", SimpleNamespace(monotonic=lambda: float("inf")))
+        return score(*arguments)
+
+    monkeypatch.setattr(Evaluation, "score", then_an_hour_passes)
+    Path("m.mzn").write_text("array[1..3] of var 0..9: x; constraint sum(x) <= 9;")
+    result = run("evaluate", "m.mzn", "--time-limit", 600_000, "--json")
+    [only] = json.loads(result.stdout)["scores"]
+    assert only["cut_short"] and len(only["folds"]) == 1 and "after 1 of 20" in result.stderr
