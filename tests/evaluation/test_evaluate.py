@@ -91,7 +91,7 @@ def test_constraints_in_included_files_are_reported(tmp_path):
     [
         ("var 1..3: x;", [], "5 folds need 5 solutions, but the model has 3"),
         ("var 1..3: x; constraint x > 3;", [], "the model has none"),
-        ("var 0.0..1.0: x;", [], "no integer, Boolean, enum or set variable"),
+        ("var opt 1..3: x;", [], "no variable of a type"),
         ("int: n; var 1..n: x;", ["a.dzn", "b.dzn"], "one instance, but these are several: a, b"),
         ("int: n; var 1..n: x;", [], "`n`"),
     ],

@@ -129,7 +129,7 @@ def _load(model: Model, paths: Sequence[Path], defines: Sequence[str]) -> Proble
             f"evaluate takes the data of one instance, but these are several: {names}"
         )
     if not problem.variables:
-        message = "the model has no integer, Boolean, enum or set variable to learn about"
+        message = "the model has no variable of a type that rules are learned for"
         raise ArnoldError(message, Place(str(model.source.path)))
     return problem
 
