@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from arnold_mzn.api.values import PathLike, StatedRule
-from arnold_mzn.emit.summary import findings, headline, summary_lines
+from arnold_mzn.emit.summary import findings, headline
 from arnold_mzn.emit.templating import render
-from arnold_mzn.jobs.learning import LearnResult
+from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.syntax.text import readable
 
@@ -56,7 +56,7 @@ class Completion:
     @property
     def summary(self) -> str:
         """What `learn` says at the end, warnings included."""
-        return "\n".join((*self._result.problem.notices, *summary_lines(self._result.evidence)))
+        return "\n".join((*self._result.problem.notices, *self._result.summary()))
 
     def save(self, path: PathLike) -> None:
         """Write the model. It may replace the partial model, but no other file that was read."""

@@ -11,9 +11,9 @@ import click
 
 from arnold_mzn.cli import options
 from arnold_mzn.cli.progress import progress
-from arnold_mzn.emit.summary import summary_lines
 from arnold_mzn.formats.answers import answers_path
-from arnold_mzn.jobs.learning import LearnRequest, LearnResult, learn
+from arnold_mzn.jobs.completed import LearnResult
+from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.learn.pipeline import Settings
 from arnold_mzn.syntax.text import readable
@@ -121,14 +121,10 @@ def print_result(result: LearnResult, *, is_saved: bool) -> None:
     if not is_saved:
         text = result.text()
         options.print_text(text.removesuffix("\n") + "\n")
-    options.tell(map(readable, summary_lines(result.evidence)))
+    options.tell(map(readable, result.summary()))
 
 
 def _statistics(result: LearnResult) -> Iterator[str]:
-    outcome = result.outcome
-    for phase, seconds in outcome.clock.seconds.items():
-        yield f"%%%mzn-stat: {phase}Time={seconds:.6f}"
-    yield f"%%%mzn-stat: candidatesTried={outcome.found.tried}"
-    yield f"%%%mzn-stat: candidatesHolding={len(outcome.found.candidates)}"
-    yield f"%%%mzn-stat: rules={len(outcome.rules)}"
+    for name, value in result.statistics().items():
+        yield f"%%%mzn-stat: {name}={f'{value:.6f}' if isinstance(value, float) else value}"
     yield "%%%mzn-stat-end"

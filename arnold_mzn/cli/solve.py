@@ -46,6 +46,7 @@ _STATUS_LINES = {
 @click.option("--diverse", is_flag=True, help="Differ widely from each other and from examples.")
 @click.option("--fix", type=options.PATH, help="Keep the cells that are filled in here.")
 @click.option("--near", type=options.PATH, help="Change as few cells of this plan as possible.")
+@click.option("--from", "start", metavar="DAY", help="Leave the days before this one as they are.")
 @click.option("--relax", is_flag=True, help="If need be, break the fewest learned rules.")
 @click.option(
     "--solver", metavar="ID", help="Use only this solver: one of MiniZinc's, cp-sat or mip."
@@ -74,6 +75,7 @@ def command(model_path: Path, paths: tuple[Path, ...], **given: Any) -> None:
         ModelFile(model_path, given["include_folders"]),
         FileSources(paths, given["defines"], given["instance_by"]),
         count=None if given["every"] else given["count"] or 1,
+        start=given["start"],
         exclude=FileSources(given["exclude"]),
         time_limit=given["time_limit"] and given["time_limit"] / 1000,
         **{name: given[name] for name in _AS_GIVEN},

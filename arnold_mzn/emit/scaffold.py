@@ -30,15 +30,13 @@ class Outline:
     person: str
     day: str
     """These two name generators."""
+    has_hours: bool
 
 
 def render_model(outline: Outline) -> str:
     return render("init_model.mzn.j2", **vars(outline))
 
 
-def render_mapping(
-    *, version: int, has_weekdays: bool, codes: str, given: str, columns: str, words: str
-) -> str:
+def render_mapping(*, version: int, has_weekdays: bool, **tables: str) -> str:
     """The tables come as TOML text."""
-    tables = {"codes": codes, "given": given, "columns": columns, "words": words}
     return render("init_sheets.toml.j2", version=version, has_weekdays=has_weekdays, **tables)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from arnold_mzn.formats.answers import Answers, RuleAnswer, write_answers
+from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import guidance_of
-from arnold_mzn.jobs.learning import ControlledClock, LearnRequest, LearnResult, conclude, prepare
+from arnold_mzn.jobs.learning import ControlledClock, LearnRequest, conclude, prepare
 from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.learn.asking.questions import Probe, Prober
 from arnold_mzn.learn.asking.revising import Reviser

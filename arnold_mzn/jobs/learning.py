@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -15,10 +15,11 @@ from arnold_mzn.emit.block import block_text
 from arnold_mzn.emit.model import with_block
 from arnold_mzn.emit.summary import warnings_of
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.atomic import write_whole
+from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import History, guidance_of, read_history
 from arnold_mzn.jobs.outputs import require_writable, write_result
+from arnold_mzn.jobs.roster_learning import complete_roster, contradictions
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
@@ -26,9 +27,9 @@ from arnold_mzn.learn.evidence.facts import Evidence, Spread
 from arnold_mzn.learn.evidence.gathering import Gatherer
 from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
 from arnold_mzn.problem.instances import Problem
+from arnold_mzn.rosters.completing import RosterSettings, team_of
 from arnold_mzn.rules.written import write_rules
 from arnold_mzn.solvers.driver.compiler import compile_check
-from arnold_mzn.solvers.premises import broken_constraints
 
 T = TypeVar("T")
 
@@ -47,28 +48,14 @@ class LearnRequest:
 
 
 @dataclass(frozen=True, eq=False)
-class LearnResult:
+class GeneralResult(LearnResult):
     problem: Problem
     settings: Settings
     outcome: Outcome
     block: str
     evidence: Evidence
-    """Without what takes long to find."""
     gatherer: Gatherer
     kept_files: Sequence[Path] = ()
-    """What `save` may not overwrite."""
-
-    def save(self, path: Path) -> None:
-        require_writable(path, self.kept_files)
-        write_result(path, partial(self.text, path), self.text)
-
-    def save_report(self, path: Path) -> None:
-        require_writable(path, [*self.kept_files, self.problem.source.path])
-        write_whole(path, self.report())
-
-    def text(self, destination: Path | None = None) -> str:
-        source = self.problem.source
-        return "\ufeff" * source.has_bom + with_block(source, self.block, destination)
 
     @cached_property
     def details(self) -> Evidence:
@@ -88,6 +75,15 @@ class LearnResult:
         with self.outcome.clock.phase("report"):
             exhibits = exhibits_of(self.gatherer.examples, self.settings, self.outcome, details)
             return report_page(details, exhibits)
+
+    def statistics(self) -> Mapping[str, float]:
+        outcome = self.outcome
+        times = {f"{phase}Time": seconds for phase, seconds in outcome.clock.seconds.items()}
+        return times | {
+            "candidatesTried": outcome.found.tried,
+            "candidatesHolding": len(outcome.found.candidates),
+            "rules": len(outcome.rules),
+        }
 
 
 class ControlledClock(Clock):
@@ -126,9 +122,7 @@ def prepare(request: LearnRequest, control: Control) -> History:
 
 def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResult:
     """Learn, and write the outputs. The model comes first, so a failed report cannot lose it."""
-    guidance, warnings = guidance_of(history)
-    result = complete_problem(history.problem, request.settings, guidance, clock, warnings)
-    result = replace(_changed(result, history), kept_files=history.kept_files)
+    result = _learned(request.settings, history, clock)
     if request.output:
         result.save(request.output)
     if request.report:
@@ -136,7 +130,17 @@ def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResu
     return result
 
 
-def _changed(result: LearnResult, history: History) -> LearnResult:
+def _learned(settings: Settings, history: History, clock: Clock) -> LearnResult:
+    team = team_of(history.model, history.problem.files)
+    if team and (settings.language, settings.keep) == ("full", "useful"):
+        chosen = RosterSettings(settings.seed, settings.tolerance or None)
+        return complete_roster(history, team, chosen, clock)
+    guidance, warnings = guidance_of(history)
+    result = complete_problem(history.problem, settings, guidance, clock, warnings)
+    return replace(_changed(result, history), kept_files=history.kept_files)
+
+
+def _changed(result: GeneralResult, history: History) -> GeneralResult:
     """With the rules that the user has kept, softened, renumbered or switched off."""
     changes, source = history.answers.changes, history.problem.source
     if not changes:
@@ -160,11 +164,11 @@ def complete_problem(
     guidance: Guidance | None = None,
     clock: Clock | None = None,
     warnings: Sequence[str] = (),
-) -> LearnResult:
+) -> GeneralResult:
     """Raises ArnoldError unless MiniZinc compiles the result."""
     source, guidance = problem.source, guidance or Guidance()
     with _beside(settings.threads) as start:
-        contradictions = start(partial(_contradictions, problem))
+        contradicted = start(partial(contradictions, problem))
         outcome = learn_problem(problem, settings, guidance, clock)
         clock = outcome.clock
         with clock.phase("write"):
@@ -178,9 +182,9 @@ def complete_problem(
             evidence = gatherer.evidence()
         with clock.phase("write"):
             compiled()
-            warnings = (*warnings, *contradictions(), *outcome.notices, *warnings_of(evidence))
+            warnings = (*warnings, *contradicted(), *outcome.notices, *warnings_of(evidence))
     evidence = replace(evidence, warnings=tuple(warnings))
-    return LearnResult(problem, settings, outcome, block, evidence, gatherer)
+    return GeneralResult(problem, settings, outcome, block, evidence, gatherer)
 
 
 @contextmanager
@@ -194,11 +198,3 @@ def _beside(threads: int) -> Iterator[Callable[[Callable[[], T]], Callable[[], A
         yield lambda job: pool.submit(job).result
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-
-
-def _contradictions(problem: Problem) -> list[str]:
-    return [
-        f"{item.place}: warning: {instance.origins[position]} breaks this constraint"
-        for instance in problem.instances
-        for position, item in broken_constraints(problem.source, instance, problem.variables)
-    ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from arnold_mzn.plans.partial import Partial
 from arnold_mzn.plans.solving import Plan
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.instances import Assignment, Instance
+from arnold_mzn.rosters.completing import staleness
 from arnold_mzn.solvers.task import Standing
 
 Start = Path | Callable[[Model, SolveInputs], Partial] | None
@@ -46,6 +47,10 @@ class SolveRequest:
     """In seconds, for each instance. Reading counts towards the first."""
     output: Path | None = None
     output_mode: str | None = None
+    start: str | None = None
+    """The first day that may change."""
+    typed: Mapping[tuple[int, int], str] | None = None
+    """Codes by the positions of person and day, as if the rota of `fix` or `near` held them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +105,7 @@ class SolveJob:
         self.model = request.model.read()
         self.inputs = inputs or _inputs(self.model, request)
         problem = self.inputs.problem
-        control.tell(() if inputs else problem.notices)
+        control.tell(() if inputs else [*problem.notices, *staleness(self.model)])
         self._excluded = request.exclude.plans(self.model, problem)
         names = {instance.name for instance in problem.instances}
         if strays := [other.name for other in self._excluded if other.name not in names]:
@@ -171,6 +176,7 @@ class SolveJob:
             diverse=request.diverse,
             fix=self.inputs.fix,
             near=self.inputs.near,
+            settled=self.inputs.settled,
             relax=request.relax,
             start=instance.example(len(instance.origins) - 1) if instance.origins else None,
             solver=request.solver,
@@ -205,11 +211,13 @@ def _inputs(model: Model, request: SolveRequest) -> SolveInputs:
             near=near,
             defines=data.defines,
             instance_by=data.instance_by,
+            start=request.start,
+            typed=request.typed,
         )
     elif fix or near:
         case, *others = data.cases(model, None)
         _require_one(len(others) + 1)
-        inputs = load_inputs(model, (), fix=fix, near=near, given=case.data)
+        inputs = load_inputs(model, (), fix=fix, near=near, given=case.data, start=request.start)
     else:
         inputs = SolveInputs(data.problem(model, need_examples=False))
     if callable(request.fix) or callable(request.near):

@@ -24,10 +24,17 @@ def with_sheets(case: Case, reader: AssignmentReader, instance_by: str | None) -
     if not case.sheets and (case.is_parent or not case.shared_sheets):
         return [case]
     from arnold_mzn.sheets.load import read_sheets
+    from arnold_mzn.sheets.mapping import find_mapping
+    from arnold_mzn.sheets.rotas.reading import read_rotas
 
     paths = (*case.shared_sheets, *case.sheets)
     try:
-        contents = read_sheets(known_of(reader, case.data), paths, instance_by)
+        known = known_of(reader, case.data)
+        mapping = find_mapping(known, paths)
+        if mapping.format > 1 and not instance_by:
+            contents = read_rotas(known, mapping, case.sheets, case.shared_sheets)
+        else:
+            contents = read_sheets(known, paths, instance_by)
     except ArnoldError:
         if case.is_parent and not case.solutions:
             return []  # its subfolders read the same sheets, with the data that they need

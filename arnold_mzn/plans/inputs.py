@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -39,6 +39,8 @@ class SolveInputs:
     near: Partial | None = None
     draft: Draft | None = None
     """The spreadsheet to fill in."""
+    settled: Partial | None = None
+    """The cells that --from leaves as they are. `fix` has them too."""
 
 
 def load_inputs(
@@ -50,8 +52,15 @@ def load_inputs(
     defines: Iterable[str] = (),
     instance_by: str | None = None,
     given: Assignments | None = None,
+    start: str | None = None,
+    typed: Mapping[tuple[int, int], str] | None = None,
 ) -> SolveInputs:
-    """`fix`, and then `near`, supply whatever data the other files and `given` do not."""
+    """`fix`, and then `near`, supply whatever data the other files and `given` do not.
+
+    Days before `start` stay as they are. `typed` are cells to read as if the rota held them.
+    """
+    if start and not any(path and is_sheet(path) for path in (fix, near)):
+        raise ArnoldError("--from needs the plan as a spreadsheet, given to --near or --fix")
     reader = AssignmentReader(model)
     common = Case(data=given) if given else defined_by(reader, defines)
     starts = {role: path for role, path in (("fix", fix), ("near", near)) if path}
@@ -70,13 +79,29 @@ def load_inputs(
     drafts = {}
     for role, path in starts.items():
         if role not in written:
-            drafts[role], case = _with_draft(reader, case, path, blank_is_open=role == "fix")
+            drafts[role], case = _with_draft(reader, case, path, typed, blank_is_open=role == "fix")
     case = replace(case, name=case.name or next(iter(starts.values())).stem)
     problem = _problem(reader, [case], [*finder.files, *starts.values()])
     partials = {role: Partial(d.values, d.filled, d.labels, d.place) for role, d in drafts.items()}
     partials |= {role: partial_of(model, problem, cells) for role, (_, cells) in written.items()}
     draft = next(iter(drafts.values()), None)
-    return SolveInputs(problem, partials.get("fix"), partials.get("near"), draft)
+    inputs = SolveInputs(problem, partials.get("fix"), partials.get("near"), draft)
+    return _from_day(inputs, [*drafts.values()][-1], start) if start else inputs
+
+
+def _from_day(inputs: SolveInputs, worked: Draft, start: str) -> SolveInputs:
+    marks = worked.settled_before(start)
+    settled = Partial(
+        {name: worked.values[name] for name in marks}, marks, worked.labels, worked.place
+    )
+    fix = inputs.fix or Partial({}, labels=worked.labels, place=worked.place)
+    values, filled = dict(fix.values), dict(fix.filled)
+    for name, is_settled in marks.items():
+        values[name] = np.where(
+            is_settled, worked.values[name], fix.values.get(name, worked.values[name])
+        )
+        filled[name] = is_settled | fix.filled.get(name, name in fix.values)
+    return replace(inputs, fix=replace(fix, values=values, filled=filled), settled=settled)
 
 
 def _problem(reader: AssignmentReader, cases: Sequence[Case], files: Sequence[Path]) -> Problem:
@@ -93,13 +118,18 @@ def _only(cases: Sequence[Case]) -> Case:
 
 
 def _with_draft(
-    reader: AssignmentReader, case: Case, path: Path, *, blank_is_open: bool
+    reader: AssignmentReader,
+    case: Case,
+    path: Path,
+    typed: Mapping[tuple[int, int], str] | None,
+    *,
+    blank_is_open: bool,
 ) -> tuple[Draft, Case]:
     from arnold_mzn.sheets.draft import read_draft
 
     sheets = [s for s in (*case.shared_sheets, *case.sheets) if s.resolve() != path.resolve()]
     known = known_of(reader, case.data)
-    draft = read_draft(known, path, blank_is_open=blank_is_open, data_sheets=sheets)
+    draft = read_draft(known, path, blank_is_open=blank_is_open, data_sheets=sheets, typed=typed)
     reader.notices += draft.notices
     data = reader.assignments(parse_data(draft.data, f"{path} (as data)"))
     return draft, Case(case.name, {**data, **case.data}, case.solutions)

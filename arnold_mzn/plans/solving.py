@@ -20,8 +20,9 @@ from arnold_mzn.plans.cases import IndexNamer, rules_of
 from arnold_mzn.plans.checking import Breach, Checker
 from arnold_mzn.plans.conflicts import Conflict, find_conflict
 from arnold_mzn.plans.partial import Cell, Partial
+from arnold_mzn.plans.settled import Excused, excuse
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Origin, Problem
-from arnold_mzn.problem.source import SolveItem
+from arnold_mzn.problem.source import ConstraintItem, SolveItem
 from arnold_mzn.problem.tensors import TOLERANCE
 from arnold_mzn.solvers.backends.protocol import SolverOptions
 from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
@@ -35,6 +36,8 @@ _REPAIR_EFFORT = 8.0
 """Deterministic seconds to improve a repair or a relaxed plan, if there is no time limit."""
 _LEARNED_EFFORT = 40.0
 """The same for a learned objective, which is not exact enough to be worth more: about a minute."""
+_CHANGE_WEIGHT = 1000
+"""In a repair, one cell less to change outweighs the learned aims, which settle the ties."""
 _EXPLAINING_SECONDS = 45.0
 
 
@@ -46,6 +49,8 @@ class Request:
     diverse: bool = False
     fix: Partial | None = None
     near: Partial | None = None
+    settled: Partial | None = None
+    """Fixed cells that are past mending: a breach that lies wholly in them is only told."""
     relax: bool = False
     start: Assignment | None = None
     """A past plan, from which an optimisation sets out."""
@@ -131,6 +136,11 @@ class _Solving:
         self._avoid_parts = [Partial(one) for one in request.exclude if not names <= one.keys()]
         self._is_proved = False
         self._tolerance = 0.0
+        self._excused = (
+            excuse(model, self._namer, request.settled) if request.settled else Excused()
+        )
+        for breach in self._excused.breaches:
+            options.tell(f"Past mending, and left as it is: {breach}")
 
     def run(self, on_plan: Callable[[Plan], None]) -> Result:
         task, request = self._task(), self._request
@@ -151,7 +161,7 @@ class _Solving:
             return Result("exhausted", (), search.solver)
         learned = [item for item in task.source.constraints if item.learned and request.relax]
         if learned:
-            search, plans = self._relaxed(replace(task, without=learned))
+            search, plans = self._relaxed(self._task(relaxed=learned))
             for plan in plans:
                 on_plan(plan)
             if plans or not self._is_proved:
@@ -162,7 +172,11 @@ class _Solving:
             cutoff = cutoff if cutoff.deadline else cutoff.within(_EXPLAINING_SECONDS)
             with suppress(CutOffError):
                 conflict = find_conflict(
-                    self._model, self._namer, request.fix, without=learned, cutoff=cutoff
+                    self._model,
+                    self._namer,
+                    request.fix,
+                    without=[*learned, *self._excused.items],
+                    cutoff=cutoff,
                 )
         return Result("unsatisfiable", (), search.solver, conflict)
 
@@ -173,7 +187,7 @@ class _Solving:
         status: Status = "complete" if self._is_proved else "satisfied"
         return Result(status, tuple(plans), search.solver, bound=bound)
 
-    def _task(self, *, excluding: bool = True) -> Task:
+    def _task(self, *, excluding: bool = True, relaxed: Sequence[ConstraintItem] = ()) -> Task:
         model, layout, request = self._model, self._layout, self._request
         parts = self._avoid_parts if excluding else []
         items = [f"constraint exists({part.compared('!=', layout)});" for part in parts]
@@ -189,13 +203,17 @@ class _Solving:
             or (one.definition and one.is_marked_for_output)
         ]
         item = model.source.solve or SolveItem("satisfy", "", "", None)
-        task = Task(model.source, layout, "\n".join(items), (), item.goal, item.objective)
+        items += [text for one, text in self._excused.items.items() if one not in relaxed]
+        without = [*dict.fromkeys((*relaxed, *self._excused.items))]
+        task = Task(model.source, layout, "\n".join(items), without, item.goal, item.objective)
         task = replace(task, shown=others, shows_output=request.output_item)
         if request.near is None:
             is_whole = request.start and self._decided <= request.start.keys()
             hint = layout.pack(request.start or {}) if is_whole and item.objective else None
             return replace(task, annotations=item.annotations, hint=hint)
         changes = f"count({request.near.compared('!=', layout)}, true)"
+        if request.settled and item.learned and item.goal == "minimize":
+            changes = f"{_CHANGE_WEIGHT} * {changes} + ({item.objective})"
         hint = layout.pack(request.near.values)
         return replace(task, goal="minimize", objective=changes, hint=hint)
 

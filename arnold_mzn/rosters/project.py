@@ -14,19 +14,24 @@ from arnold_mzn.emit.scaffold import ColumnOutline, Outline, render_mapping, ren
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
-from arnold_mzn.rosters.codes import Codes, sort_codes
-from arnold_mzn.rosters.columns import Column, find_columns
-from arnold_mzn.rosters.survey import Roster, find_rosters
+from arnold_mzn.rosters.setup.codes import Codes, sort_codes
+from arnold_mzn.rosters.setup.columns import Column, find_columns
+from arnold_mzn.rosters.setup.understanding import Understood
 from arnold_mzn.sheets import SUFFIXES, is_sheet, mapping
+from arnold_mzn.sheets.rotas.choices import Expectations, ReadingChoices
+from arnold_mzn.sheets.rotas.instances import SUPPLIED
+from arnold_mzn.sheets.rotas.period import Period
+from arnold_mzn.sheets.rotas.text.vocabulary import is_day_off, is_leave
+from arnold_mzn.sheets.rotas.workbook import read_rota_files
 from arnold_mzn.sheets.text.dates import WEEKDAYS
 from arnold_mzn.sheets.text.naming import MemberNamer
-from arnold_mzn.sheets.text.words import unquote
+from arnold_mzn.sheets.text.words import fold, unquote
 from arnold_mzn.syntax.text import read_bytes
 
 MODEL_NAME = "model.mzn"
 _OWN_NAMES = (
     *("PERSON", "DAY", "CODE", "WORK", "WEEKDAY", "DAY_TYPE", "Weekday", "Weekend", *WEEKDAYS),
-    *("n_days", "weekday", "day_type", "roster"),
+    *("n_days", "weekday", "day_type", "roster", "code_on", "BEFORE", *SUPPLIED),
 )
 
 
@@ -35,25 +40,37 @@ class Scaffold:
     files: Mapping[Path, bytes]
     """By their paths within the folder."""
     notices: tuple[str, ...]
+    readings: tuple[Understood, ...] = ()
 
 
-def plan_scaffold(paths: Sequence[Path], given: Sequence[str]) -> Scaffold:
+def plan_scaffold(
+    paths: Sequence[Path], given: Sequence[str] = (), choices: ReadingChoices | None = None
+) -> Scaffold:
     """What to write for these sheets. It has been read back before it is returned."""
+    choices = choices or ReadingChoices()
+    meanings = {**dict.fromkeys(given, "given"), **choices.codes}
+    paths = _sheet_paths(paths)
+    found = read_rota_files(paths, Expectations(choices))
+    side_files = [path for path in paths if all(p.grid.path != path for p in found.periods)]
     notices: list[str] = []
-    rosters = _finished(find_rosters(_sheet_paths(paths), notices), given, notices)
+    rosters = found.periods = _finished(found.periods, meanings, notices)
     sheets = list(dict.fromkeys(roster.grid.path for roster in rosters))
     namer = MemberNamer(_OWN_NAMES)
-    codes = sort_codes(rosters, given, namer, notices)
-    columns = find_columns(rosters, namer, notices)
+    codes = sort_codes(found, meanings, namer, notices)
+    wanted = [fold(heading) for heading, meaning in choices.columns.items() if meaning == "staff"]
+    columns = find_columns(rosters, wanted, namer, notices)
     outline = _outline(codes, columns, _has_weekdays(rosters, notices), namer)
     files = {
         Path(MODEL_NAME): render_model(outline).encode(),
-        Path(mapping.FILE_NAME): _mapping_text(outline, codes, columns).encode(),
+        Path(mapping.FILE_NAME): _mapping_text(outline, codes, columns, choices).encode(),
     }
-    notices = [_summary(rosters), *notices, *_read_back(files, sheets)]
-    for sheet, folder in zip(sheets, _folder_names(sheets), strict=True):
+    readings = tuple(map(Understood.of, rosters))
+    told = _read_back(files, [*sheets, *side_files])
+    notices = [_summary(rosters), readings[-1].corner(), *notices, *told]
+    for sheet, folder in zip(sheets, folder_names(sheets), strict=True):
         files[Path(folder, sheet.name)] = read_bytes(sheet)
-    return Scaffold(files, tuple(dict.fromkeys(notices)))
+    files |= {Path(path.name): read_bytes(path) for path in side_files}
+    return Scaffold(files, tuple(dict.fromkeys(notices)), readings)
 
 
 def write_scaffold(scaffold: Scaffold, folder: Path) -> None:
@@ -94,20 +111,24 @@ def _sheet_paths(paths: Sequence[Path]) -> list[Path]:
     return list(found.values())
 
 
-def _finished(rosters: list[Roster], given: Sequence[str], notices: list[str]) -> list[Roster]:
+def _finished(
+    rosters: list[Period], meanings: Mapping[str, str], notices: list[str]
+) -> list[Period]:
     """A file with nothing but given codes is next month's, and no example."""
-    idle = {"", *(code.casefold() for code in given)}
-    done = [
-        r for r in rosters if any(text.casefold() not in idle for row in r.rows for text in row)
-    ]
+    told = {fold(code): meaning not in ("given", "off") for code, meaning in meanings.items()}
+
+    def is_work(text: str) -> bool:
+        return told.get(fold(text), not (is_day_off(text) or is_leave(text)))
+
+    done = [r for r in rosters if any(is_work(booking.text) for booking in r.cells.values())]
     kept = {roster.grid.path for roster in done}
     for path in dict.fromkeys(r.grid.path for r in rosters if r.grid.path not in kept):
         notices.append(f"{path}: left out, as it has no shifts yet")
     return done or rosters
 
 
-def _has_weekdays(rosters: Sequence[Roster], notices: list[str]) -> bool:
-    lacking = [roster for roster in rosters if not roster.has_weekdays]
+def _has_weekdays(rosters: Sequence[Period], notices: list[str]) -> bool:
+    lacking = [roster for roster in rosters if roster.days[0].weekday is None]
     if lacking:
         remark = "its days have no dates, so the model knows no weekdays or weekends"
         notices.append(lacking[0].grid.notice(remark))
@@ -116,12 +137,12 @@ def _has_weekdays(rosters: Sequence[Roster], notices: list[str]) -> bool:
     return not lacking
 
 
-def _summary(rosters: Sequence[Roster]) -> str:
+def _summary(rosters: Sequence[Period]) -> str:
     def span(numbers: Iterable[int]) -> str:
         low, *_, high = sorted([*numbers] * 2)
         return str(low) if low == high else f"{low} to {high}"
 
-    people, days = span(len(r.rows) for r in rosters), span(len(r.rows[0]) for r in rosters)
+    people, days = span(len(r.people) for r in rosters), span(len(r.days) for r in rosters)
     count = f"{len(rosters)} roster{'s' * (len(rosters) > 1)}"
     return f"found {count} of {people} people and {days} days"
 
@@ -140,10 +161,13 @@ def _outline(
         ],
         person=namer.member("p"),
         day=namer.member("d"),
+        has_hours=bool(codes.hours),
     )
 
 
-def _mapping_text(outline: Outline, codes: Codes, columns: Sequence[Column]) -> str:
+def _mapping_text(
+    outline: Outline, codes: Codes, columns: Sequence[Column], choices: ReadingChoices
+) -> str:
     def table(pairs: Mapping[str, str]) -> str:
         return tomli_w.dumps({key: unquote(name) for key, name in pairs.items()})
 
@@ -152,7 +176,17 @@ def _mapping_text(outline: Outline, codes: Codes, columns: Sequence[Column]) -> 
         for column in columns
         if column.members
     }
+    settled = {key: value for key, value in vars(choices).items() if value and key != "codes"}
+    settled |= {"columns": dict(choices.columns)} if choices.columns else {}
+    hours = {
+        unquote(name): str(one)
+        if one.paid == one.end - one.start
+        else {"time": str(one), "paid": one.paid / 60}
+        for name, one in codes.hours.items()
+    }
     return render_mapping(
+        reading=tomli_w.dumps({"reading": settled}),
+        hours=tomli_w.dumps({"hours": hours}),
         version=mapping.FORMAT,
         has_weekdays=outline.has_weekdays,
         codes=table(codes.members),
@@ -170,11 +204,11 @@ def _read_back(files: Mapping[Path, bytes], sheets: Sequence[Path]) -> tuple[str
         return load_problem(read_model(Path(scratch, MODEL_NAME)), sheets).notices
 
 
-def _folder_names(sheets: Sequence[Path]) -> list[str]:
-    taken = {MODEL_NAME, mapping.FILE_NAME}
+def folder_names(sheets: Sequence[Path], used: Iterable[str] = ()) -> list[str]:
+    taken = {MODEL_NAME, mapping.FILE_NAME, *map(str.casefold, used)}
     names: list[str] = []
     for sheet in sheets:
-        stem = name = sheet.stem.strip(". ") or "sheet"
+        stem = name = sheet.stem.strip("._ ") or "sheet"
         while name.casefold() in taken:
             name = f"{stem}-{len(names) + 1}" if name == stem else f"{name}_"
         taken.add(name.casefold())

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import copy
+import datetime
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,20 +16,32 @@ from arnold_mzn.problem.instances import Array, Assignment
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.sheets.arrays import Decoded
 from arnold_mzn.sheets.files.delimited import Dialect, format_fields, guard, read_fields
-from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot
+from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot, column_name
 from arnold_mzn.sheets.layouts.axes import Axes
 from arnold_mzn.sheets.parts import is_workbook, read_grids
 from arnold_mzn.sheets.text.words import is_number
 from arnold_mzn.sheets.write import Content, format_sheets
+from arnold_mzn.syntax.text import read_bytes
 
 if TYPE_CHECKING:
     from openpyxl.workbook import Workbook
     from openpyxl.worksheet.worksheet import Worksheet
 
-_Changes = dict[Spot, Content]
+Entry = Content | datetime.date | datetime.time
+Changes = dict[Spot, Entry]
 """By row and column of the file, from 0."""
-_Sheets = Mapping[str, Sequence[_Changes]]
+_Sheets = Mapping[str, Sequence[Changes]]
 """For each sheet's title, its changes in each solution."""
+
+
+@dataclass(frozen=True)
+class ExtraSheet:
+    """A sheet to add to a workbook, in place of any that begins with the same cell."""
+
+    title: str
+    rows: Sequence[Sequence[Content]]
+    headings: Sequence[int] = ()
+    """The rows to set in bold."""
 
 
 def filled_in(
@@ -39,14 +53,20 @@ def filled_in(
         sets = {s for tensor in tensors for s in (*tensor.axes, tensor.values) if s}
         extents = {s: extent for s in sets if (extent := axes[s].extent) is not None}
         return format_sheets(tensors, extents, solutions, suffix, axes.labels)
-    sheets: dict[str, list[_Changes]] = {}
+    sheets: dict[str, list[Changes]] = {}
     for decoded in variables:
         each = sheets.setdefault(decoded.grid.title, [{} for _ in solutions])
         for changes, solution in zip(each, solutions, strict=True):
             changes |= _changes(decoded, axes, np.asarray(solution[decoded.reading.tensor.name]))
-    path = variables[0].grid.path
+    return changed_file(variables[0].grid.path, sheets, suffix)
+
+
+def changed_file(
+    path: Path, sheets: _Sheets, suffix: str, extras: Sequence[ExtraSheet] = ()
+) -> bytes:
+    """A text file has no room for `extras`."""
     if is_workbook(Path(f"out{suffix}")):
-        return _workbook(path, sheets)
+        return _workbook(path, sheets, suffix, extras)
     return _text_file(path, sheets, suffix)
 
 
@@ -60,9 +80,9 @@ def _has_room(decoded: Decoded) -> bool:
     return len(decoded.spots) >= np.prod(sizes) and not reading.table.by_presence
 
 
-def _changes(decoded: Decoded, axes: Axes, values: Array) -> _Changes:
+def _changes(decoded: Decoded, axes: Axes, values: Array) -> Changes:
     grid, in_cells = decoded.grid, decoded.reading.in_cells
-    contents: _Changes = {}
+    contents: Changes = {}
     if in_cells is not None:
         contents = _lists(decoded, in_cells, axes, values)
     else:
@@ -85,7 +105,7 @@ def _content(decoded: Decoded, value: float, spelt: Mapping[float, str]) -> Cont
     return value if cells.tensor.kind is Kind.FLOAT else int(value)
 
 
-def _lists(decoded: Decoded, in_cells: int, axes: Axes, values: Array) -> _Changes:
+def _lists(decoded: Decoded, in_cells: int, axes: Axes, values: Array) -> Changes:
     axis = axes[decoded.reading.all_axes[in_cells]]
     if decoded.reading.tensor.is_enum:
         values = values[..., None] == np.array(decoded.cells.members)
@@ -111,11 +131,17 @@ def _text_file(path: Path, sheets: _Sheets, suffix: str) -> bytes:
         for title, changes in zip(sheets, solution, strict=True):
             table = [list(row) for row in originals[title]]
             for (row, column), content in changes.items():
+                table += [[""] * len(table[-1]) for _ in range(row + 1 - len(table))]
                 table[row] += [""] * (column + 1 - len(table[row]))
-                table[row][column] = str(content)
+                table[row][column] = _as_text(content)
             heading = [[f"{title} {number}"]] if len(sheets) > 1 else []
             rows += [[]] * bool(rows) + heading + table
     return format_fields([[_guard_once(text) for text in row] for row in rows], dialect)
+
+
+def _as_text(content: Entry) -> str:
+    has_seconds = isinstance(content, datetime.time | datetime.datetime)
+    return str(content).removesuffix(":00" * has_seconds)
 
 
 def _guard_once(text: str) -> str:
@@ -126,10 +152,12 @@ def _texts(grid: CellGrid) -> list[list[str]]:
     return [["" if text == FORMULA else text for text in row] for row in grid.rows]
 
 
-def _workbook(path: Path, sheets: _Sheets) -> bytes:
-    from arnold_mzn.sheets.files import workbooks
+def _workbook(path: Path, sheets: _Sheets, suffix: str, extras: Sequence[ExtraSheet]) -> bytes:
+    from arnold_mzn.sheets.files import carrying, workbooks
 
-    book = workbooks.open_workbook(path) if is_workbook(path) else _as_workbook(path)
+    has_macros = suffix.lower() == ".xlsm"
+    book = workbooks.open_workbook(path, has_macros) if is_workbook(path) else _as_workbook(path)
+    origins = {sheet.title: sheet.title for sheet in book.worksheets}
     for title, each in sheets.items():
         original = book[title] if title else book.worksheets[0]
         copies = [original, *(_copy(book, original) for _ in each[1:])]
@@ -138,10 +166,36 @@ def _workbook(path: Path, sheets: _Sheets) -> bytes:
             # Formulas on other sheets may name the original, which then keeps its title.
             if number > 1 or (len(each) > 1 and len(book.sheetnames) == len(each)):
                 sheet.title = workbooks.new_title(stem, f" {number}", book.sheetnames)
+            origins[sheet.title] = stem
             _unmerge(sheet, changes)
             for (row, column), content in changes.items():
                 workbooks.put(sheet, row + 1, column + 1, content)
-    return workbooks.workbook_bytes(book)
+    for extra in extras:
+        origins.pop(_add_sheet(book, extra), None)
+    saved = workbooks.workbook_bytes(book, suffix)
+    if not is_workbook(path):
+        return saved
+    changed = {title: {spot for one in each for spot in one} for title, each in sheets.items()}
+    return carrying.with_what_was_lost(saved, read_bytes(path), origins, changed)
+
+
+def _add_sheet(book: Workbook, extra: ExtraSheet) -> str:
+    from openpyxl.styles import Font
+
+    from arnold_mzn.sheets.files import workbooks
+
+    for old in book.worksheets:
+        if old.title.startswith(extra.title) and old.cell(1, 1).value == extra.rows[0][0]:
+            book.remove(old)
+    sheet = book.create_sheet(workbooks.new_title(extra.title, "", book.sheetnames))
+    for row, contents in enumerate(extra.rows):
+        for column, content in enumerate(contents):
+            workbooks.put(sheet, row + 1, column + 1, content)
+            sheet.cell(row + 1, column + 1).font = Font(bold=row in extra.headings)
+            size = sheet.column_dimensions[column_name(column)]
+            if len(contents) > 1:
+                size.width = min(max(size.width, len(str(content)) + 2), 50)
+    return str(sheet.title)
 
 
 def _as_workbook(path: Path) -> Workbook:
@@ -174,7 +228,7 @@ def _copy(book: Workbook, original: Worksheet) -> Worksheet:
     return sheet
 
 
-def _unmerge(sheet: Worksheet, changes: _Changes) -> None:
+def _unmerge(sheet: Worksheet, changes: Changes) -> None:
     """Merged cells are split where a solution writes into them."""
     for merged in list(sheet.merged_cells.ranges):
         spots = list(merged.cells)

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from arnold_mzn.errors import ArnoldError
 from arnold_mzn.problem.instances import Origin
 from arnold_mzn.problem.tensors import Tensor
 from arnold_mzn.sheets.arrays import Decoded, format_value
@@ -96,7 +97,11 @@ def _fill_blanks(variables: Sequence[Decoded], reader: SheetReader) -> None:
     for decoded in variables:
         used[decoded.cells.name] |= decoded.used
     for decoded in variables:
-        decoded.fill_blanks(used[decoded.cells.name], reader.notices)
+        try:
+            decoded.fill_blanks(used[decoded.cells.name], reader.notices)
+        except ArnoldError as error:  # a misspelt name, say, leaves blanks
+            error.message = "\n".join([error.message, *condensed(reader.notices)])
+            raise
 
 
 def _instances(

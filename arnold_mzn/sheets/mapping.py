@@ -12,12 +12,16 @@ from typing import Any
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.sheets.known import Known
+from arnold_mzn.sheets.rotas.choices import ReadingChoices, rota_setting
+from arnold_mzn.sheets.rotas.text.hours import ShiftHours
 from arnold_mzn.sheets.text.dates import WEEKDAYS
 from arnold_mzn.sheets.text.words import suggestion, unquote
 from arnold_mzn.syntax.text import BYTE_ORDER_MARK, read_text, readable
 
 FILE_NAME = "sheets.toml"
-FORMAT = 1
+FORMAT = 2
+"""Format 1 has none of `_ROTA_KEYS`, and its sheets are read like those of any model."""
+_ROTA_KEYS = ("optimal", "reading", "hours", "people", "rule", "learned", "wish")
 _KEYS = ("format", "roster", "weekday", "day_type", "weekend", "codes", "given", "columns", "words")
 
 
@@ -38,10 +42,28 @@ class SheetMapping:
     """The parameter under a heading."""
     words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """Like `codes`, for each column of words."""
+    format: int = 0
+    path: Path = Path()
+    optimal: bool = False
+    """Whether the past plans are good ones, so that wishes and fairness can be learned."""
+    reading: ReadingChoices = field(default_factory=ReadingChoices)
+    hours: Mapping[str, ShiftHours] = field(default_factory=dict)
+    """By member."""
+    people: Mapping[str, str] = field(default_factory=dict)
+    """The right name for a wrong spelling."""
+    rule: Sequence[Mapping[str, Any]] = ()
+    learned: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What the manager has changed about each learned rule."""
+    wish: Sequence[Mapping[str, Any]] = ()
 
     def spellings(self, tensor: Tensor) -> Mapping[str, str]:
         name = unquote(tensor.name)
         return self.codes if name == self.roster else self.words.get(name, {})
+
+
+def read_mapping(path: Path, text: str | None = None) -> SheetMapping:
+    """Given a `text`, what the file would say if it held that."""
+    return _File(path, text).mapping()
 
 
 def find_mapping(known: Known, sheets: Sequence[Path]) -> SheetMapping:
@@ -64,9 +86,11 @@ def find_mapping(known: Known, sheets: Sequence[Path]) -> SheetMapping:
 
 
 class _File:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
-        self.text = readable(read_text(path)).removeprefix(BYTE_ORDER_MARK)
+        self.text = readable(read_text(path) if text is None else text).removeprefix(
+            BYTE_ORDER_MARK
+        )
 
     def error(self, message: str, about: str = "") -> ArnoldError:
         word = re.compile(rf"(?<!\w){re.escape(about)}(?!\w)")
@@ -85,13 +109,19 @@ class _File:
         if version > FORMAT:
             raise self.error(f"this file has format {version}; upgrade arnold-mzn", "format")
         for key, value in content.items():
-            self._check_shape(key, value)
+            if key in _ROTA_KEYS and version == 1:
+                message = f"`{key}` is for projects of format {FORMAT}; run `init` again to get one"
+                raise self.error(message, key)
+            if key in _ROTA_KEYS:
+                content[key] = rota_setting(key, value, self.error)
+            else:
+                self._check_shape(key, value)
         content["weekend"] = tuple(content.get("weekend", SheetMapping.weekend))
-        return SheetMapping(**content)
+        return SheetMapping(**content, format=version, path=self.path)
 
     def _check_shape(self, key: str, value: Any) -> None:
         if key not in _KEYS:
-            raise self.error(f"unknown key `{key}`{suggestion(key, _KEYS)}", key)
+            raise self.error(f"unknown key `{key}`{suggestion(key, _KEYS + _ROTA_KEYS)}", key)
         if key == "weekend":
             good = isinstance(value, list) and all(day in WEEKDAYS for day in value)
             expected = f"a list of days out of {', '.join(WEEKDAYS)}"
@@ -125,7 +155,9 @@ class _File:
         for name in mapping.given.values():
             if tensors[name].axes != roster.axes or tensors[name].kind is not Kind.BOOL:
                 raise self.error(f"`{name}` must be an array of bool by person and day", name)
-        self._check_members(roster, [*mapping.codes.values(), *mapping.given], known)
+        self._check_members(
+            roster, [*mapping.codes.values(), *mapping.given, *mapping.hours], known
+        )
         for name, spellings in mapping.words.items():
             self._check_members(tensors[name], list(spellings.values()), known)
 

@@ -41,7 +41,7 @@ def format_sheets(
         if tensor.name in assignment
     ]
     if suffix.lower() in (".xlsx", ".xlsm"):
-        return _workbook(tables)
+        return _workbook(tables, suffix)
     rows: Rows = []
     for name, ending, table in tables:
         is_alone = len(tables) == len(tensors) == 1 and tensors[0].axes
@@ -88,7 +88,7 @@ def _rows(
     ]
 
 
-def _workbook(tables: Sequence[tuple[str, str, Rows]]) -> bytes:
+def _workbook(tables: Sequence[tuple[str, str, Rows]], suffix: str) -> bytes:
     import openpyxl
     from openpyxl.styles import Font
 
@@ -110,4 +110,4 @@ def _workbook(tables: Sequence[tuple[str, str, Rows]]) -> bytes:
             cell.font = Font(bold=True)
         sheet.column_dimensions["A"].width = min(max(len(str(row[0])) for row in rows) + 3, 40)
         sheet.freeze_panes = f"B{len(title) + 2}"
-    return workbooks.workbook_bytes(book)
+    return workbooks.workbook_bytes(book, suffix)

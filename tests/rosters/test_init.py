@@ -157,7 +157,8 @@ def test_layouts(run, layout, suffix):
     assert labelled(problem, "day_type")[:3] == ["Weekend", "Weekday", "Weekday"]
     assert instance.parameters["max_dienste"].tolist() == LIMITS
     assert instance.parameters["given_U"].tolist() == [[c == "U" for c in row] for row in cells]
-    assert len(instance.parameters) == 6
+    columns = {t.name for t in problem.parameters if t.axes == problem.variables[0].axes[:1]}
+    assert columns - {"section"} == {"max_dienste", "past_days"}
 
     draft = draft_of(save(f"next{suffix}", layout(upcoming(cells))))
     assert draft.filled["roster"].tolist() == instance.parameters["given_U"].tolist()
@@ -232,7 +233,7 @@ def test_a_sheet_for_each_month(run):
         save("a.xlsx", [["Read me"]], legend, plain(shifts()), plain(shifts(), later)[:-1], staff),
     )
     assert "found 2 rosters of 5 to 6 people and 14 days" in told
-    assert "a.xlsx:Sheet and 2 more: skipped this sheet" in told
+    assert "a.xlsx:Sheet and 1 more: skipped this sheet" in told
     assert [labelled(loaded(), "weekday", n)[0] for n in (0, 1)] == ["Sun", "Wed"]
 
 
@@ -278,7 +279,7 @@ def test_a_slip_of_letter_case_is_merged(run):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "sheets.toml:2: this file has format 2; upgrade"),
+        ("format = 2", "format = 3", "sheets.toml:2: this file has format 3; upgrade"),
         ('\nF = "F"', '\nF = "Q"', r"sheets.toml:\d+: `Q` is not a value of `roster`"),
         ("[codes]", "[code]", "unknown key `code`; did you mean `codes`"),
         ('\nF = "F"', "\nF = F", "not valid TOML"),
@@ -307,7 +308,7 @@ def test_nothing_is_overwritten(run):
 @pytest.mark.parametrize(
     ("rows", "flags", "message"),
     [
-        (plain(shifts()), ["--given", "AL"], "--given AL: no cell holds this code"),
+        (plain(shifts(leave="Urlaub")), ["--given", "Urlab"], "did you mean `Urlaub`?"),
         ([["Code", "Meaning"], ["F", "Early"], ["S", "Late"]], [], "found no roster"),
         (
             plain(shifts(), names=["Fink", *NAMES[1:]]),

@@ -289,7 +289,7 @@ def test_merged_cells_formulas_and_hidden_sheets(save):
 
 def test_a_formula_with_no_saved_value_is_no_blank(load):
     with pytest.raises(ArnoldError, match=r"a.xlsx:S!C2: this formula has no saved value"):
-        load(MODEL, {"a.xlsx": {"S": changed(1, 2, "=B3")}})
+        load(MODEL, {"a.xlsx": {"S": changed(1, 2, "=UPPER(B3)")}})
 
 
 def test_a_damaged_workbook(load):

@@ -9,6 +9,7 @@ from pathlib import Path
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.outputs import require_writable_folder
 from arnold_mzn.rosters.project import MODEL_NAME, plan_scaffold, write_scaffold
+from arnold_mzn.sheets.rotas.choices import ReadingChoices
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class InitRequest:
     folder: Path
     given: Sequence[str] = ()
     """The codes that are inputs rather than decisions."""
+    choices: ReadingChoices | None = None
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class InitResult:
 def initialise(request: InitRequest, control: Control) -> InitResult:
     require_writable_folder(request.folder)
     control.step("Reading the sheets")
-    scaffold = plan_scaffold(request.sheets, request.given)
+    scaffold = plan_scaffold(request.sheets, request.given, request.choices)
     control.raise_if_stopped()
     write_scaffold(scaffold, request.folder)
     control.tell(scaffold.notices)

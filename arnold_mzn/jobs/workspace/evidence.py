@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from arnold_mzn.emit.summary import findings, headline
-from arnold_mzn.jobs.learning import LearnResult
+from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.workspace.folder import Workspace
 
 _FORMAT = 1

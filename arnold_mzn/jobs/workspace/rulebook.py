@@ -13,8 +13,9 @@ from arnold_mzn.emit.adjusting.numbers import sentence_of, slots_of
 from arnold_mzn.emit.model import with_block
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.answers import RuleChange, read_answers, write_answers
+from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
-from arnold_mzn.jobs.learning import LearnRequest, LearnResult, learn
+from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.jobs.workspace.evidence import keep_evidence, kept_evidence, write_evidence

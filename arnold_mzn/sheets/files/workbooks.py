@@ -8,15 +8,17 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from openpyxl.workbook import Workbook
 from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
+from openpyxl.xml.constants import XLSM, XLSX
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot, check_size, tidy
@@ -26,6 +28,7 @@ from arnold_mzn.syntax.text import read_bytes
 MAX_TITLE = 31
 _RANGES = re.compile(rb"<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?ref=[\"']([A-Z0-9$:]+)")
 _UNCOMPUTED = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v></v>|</c>)")
+_STEP = re.compile(r"=([A-Z]{1,3}[1-9]\d{0,6})([-+]\d{1,3})?")
 _FIXED_TIME = datetime.datetime(2000, 1, 1)
 
 
@@ -43,14 +46,19 @@ def read_workbook(path: Path, notices: list[str]) -> list[CellGrid]:
     return grids
 
 
-def open_workbook(path: Path) -> Workbook:
+def open_workbook(path: Path, keeps_macros: bool = False) -> Workbook:
     """With its formulas and formatting, to be changed and saved."""
     content = read_bytes(path)
     _inspect(content, path)
-    return _load(content, path, formulas=True)
+    return _load(content, path, formulas=True, macros=keeps_macros)
 
 
-def put(sheet: Worksheet, row: int, column: int, value: str | float | None) -> None:
+def put(
+    sheet: Worksheet,
+    row: int,
+    column: int,
+    value: str | float | datetime.date | datetime.time | None,
+) -> None:
     """Set a cell, counted from 1. Text stays text, even if it begins with `=`."""
     cell = sheet.cell(row, column)
     if isinstance(value, str):
@@ -71,14 +79,17 @@ def new_title(stem: str, ending: str, taken: Iterable[str]) -> str:
     return title
 
 
-def workbook_bytes(book: Workbook) -> bytes:
+def workbook_bytes(book: Workbook, suffix: str = ".xlsx") -> bytes:
     """The same workbook gives the same bytes: no time of day is recorded."""
     book.properties.created = book.properties.modified = _FIXED_TIME
     stamped, result = io.BytesIO(), io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(stamped, "w")).save()
     with zipfile.ZipFile(stamped) as source, zipfile.ZipFile(result, "w") as target:
         for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
+            part = source.read(name)
+            if name == "[Content_Types].xml" and suffix.lower() == ".xlsm":
+                part = part.replace(XLSX.encode(), XLSM.encode())
+            target.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
     return result.getvalue()
 
 
@@ -108,11 +119,13 @@ def _area(reference: str) -> int:
     return ((right or 2**14) - (left or 1) + 1) * ((bottom or 2**20) - (top or 1) + 1)
 
 
-def _load(content: bytes, path: Path, *, formulas: bool) -> Workbook:
+def _load(content: bytes, path: Path, *, formulas: bool, macros: bool = False) -> Workbook:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about Excel features that hold no values
-            return openpyxl.load_workbook(io.BytesIO(content), data_only=not formulas)
+            return openpyxl.load_workbook(
+                io.BytesIO(content), data_only=not formulas, keep_vba=macros, rich_text=formulas
+            )
     except Exception as error:  # openpyxl has no exception of its own for a damaged file
         raise _unreadable(path) from error
 
@@ -131,6 +144,7 @@ def _grid(path: Path, sheet: Any, with_formulas: Any) -> CellGrid:
             texts[spot] = _text(cell.value)
         elif twin.data_type == "f" and (cell is None or cell.data_type == "n"):
             texts[spot] = FORMULA
+    _count_on(texts, with_formulas)
     for merged in sheet.merged_cells.ranges:
         if text := texts.get((merged.min_row, merged.min_col)):
             texts.update(dict.fromkeys(merged.cells, text))
@@ -141,6 +155,22 @@ def _grid(path: Path, sheet: Any, with_formulas: Any) -> CellGrid:
     for (row, column), text in texts.items():
         rows[row - 1][column - 1] = text
     return CellGrid(path, sheet.title, rows, tuple(range(1, height + 1)))
+
+
+def _count_on(texts: dict[Spot, str], sheet: Any) -> None:
+    """Works out `=B1+1`, the usual way to head the days, where no value was saved with it."""
+    for spot in sorted(spot for spot, text in texts.items() if text == FORMULA):
+        found = _STEP.fullmatch(str(sheet._cells[spot].value).replace("$", "").replace(" ", ""))
+        base = texts.get(coordinate_to_tuple(found[1]), "") if found else FORMULA
+        if found and not found[2]:
+            texts[spot] = base
+        elif found and re.fullmatch(r"\d{1,9}", base):
+            texts[spot] = str(int(base) + int(found[2]))
+        elif found and re.fullmatch(r"[12]\d{3}-\d\d-\d\d", base):
+            with suppress(ValueError):
+                texts[spot] = str(
+                    datetime.date.fromisoformat(base) + datetime.timedelta(int(found[2]))
+                )
 
 
 def _text(value: object) -> str:

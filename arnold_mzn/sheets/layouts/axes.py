@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -14,6 +15,7 @@ from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.layouts import labels
 from arnold_mzn.sheets.layouts.labels import Pick, SheetLabel, Style
 from arnold_mzn.sheets.text import dates
+from arnold_mzn.sheets.text.names import likely_meant, name_key
 from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import (
     fold,
@@ -101,6 +103,9 @@ def _abbreviates(one: str, other: str) -> bool:
     return (one.startswith(other) and dates.is_weekday(one)) or other.startswith(one)
 
 
+_MOST_TO_COMPARE = 300
+
+
 @dataclass
 class Axes:
     """The axes of one instance, as far as the sheets read so far have settled them."""
@@ -151,6 +156,8 @@ class Axes:
             names = [
                 label.text for _, label in sorted(zip(positions, found, strict=True), key=_first)
             ]
+            if axis.is_enum and axis.extent is None:
+                self.notices += _likely_slips(grid, found)
             self.settle(index_set, names, lambda message: grid.error(message, found[0].spot))
         return positions
 
@@ -273,6 +280,22 @@ def _by_number(axis: SheetAxis, found: Sequence[SheetLabel]) -> list[int] | None
     if labels.cycles(texts) or not all(n is not None and n in members for n in numbers):
         return None
     return [members.index(number) for number in numbers]
+
+
+def _likely_slips(grid: CellGrid, found: Sequence[SheetLabel]) -> list[str]:
+    """Names that define an enum are checked against nothing but each other."""
+    if len(found) > _MOST_TO_COMPARE:
+        return []
+    uses = Counter(text for row in grid.rows for text in row)
+    names = {name_key(label.text): label for label in found}
+    is_repeated = any(uses[label.text] > 1 for label in found)
+    return [
+        grid.notice(
+            f"took `{label.text}` and `{names[meant].text}` as two; is one misspelt?", label.spot
+        )
+        for number, (key, label) in enumerate(names.items())
+        if is_repeated and (meant := likely_meant(key, list(names)[number + 1 :]))
+    ]
 
 
 def _refuse_repeats(

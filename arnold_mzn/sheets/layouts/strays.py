@@ -90,7 +90,12 @@ def without_notes(
             return True
         neighbours = (row.at - 1 in present) + (row.at + 1 in present)
         text = row.label.text
-        if re.search(r"[:=]" if numbered else r"[:=\d]", text) or len(text.split()) > 5:
+        if re.search(r"[:=]", text):
+            return False
+        is_odd = (not numbered and re.search(r"\d", text)) or len(text.split()) > 5
+        if is_odd and (
+            row.at > first_gap or row.filled or not neighbours or re.search(r"\d{4}|\.$", text)
+        ):
             return False
         if row.at > first_gap and (row.filled or wanted.is_value(text) or not neighbours):
             return False

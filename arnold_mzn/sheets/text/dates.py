@@ -63,6 +63,11 @@ def is_date(text: str) -> bool:
     return _readings(text) != (None, None)
 
 
+def date_readings(text: str) -> list[_Parts]:
+    """The year, month and day that a text may mean: with the day first, then the month first."""
+    return [parts for parts in _readings(text) if parts] if text else []
+
+
 def read_dates(texts: Sequence[str]) -> Dates | None:
     """One order of day and month holds for them all. None if none fits, or two differ."""
     day_first, month_first = (_dates([_readings(text)[way] for text in texts]) for way in (0, 1))
@@ -85,6 +90,16 @@ def first_weekday(texts: Sequence[str]) -> int | None:
         for first in range(7):
             if all(week[(first + n) % 7].startswith(word) for n, word in enumerate(words)):
                 return first
+    return None
+
+
+def weekdays_each(texts: Sequence[str]) -> list[int] | None:
+    """Which weekday each text names, if all do so plainly in one language."""
+    words = [next((word for word in pieces(text) if word.isalpha()), "") for text in texts]
+    for week in _WEEKS if all(len(word) > 1 for word in words) else ():
+        found = [[n for n, name in enumerate(week) if name.startswith(word)] for word in words]
+        if all(len(fitting) == 1 for fitting in found):
+            return [fitting[0] for fitting in found]
     return None
 
 

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from arnold_mzn.rosters.survey import Roster
 from arnold_mzn.sheets.files.grid import FORMULA
+from arnold_mzn.sheets.rotas.instances import amount_in
+from arnold_mzn.sheets.rotas.period import Period
+from arnold_mzn.sheets.rotas.text.vocabulary import IDENTIFIERS
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import is_date
 from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import fold, unquote
 
 _MOST_WORDS = 12
+_LEAST_FILLED = 0.75
+_SHARE_WORDS = re.compile(r"[wf]te|share|hours|hrs|stunden|anteil|pensum")
+"""A newcomer may have a fraction there, though nobody has had one yet."""
 _LIMIT_WORDS = re.compile(r"max|min|limit|cap|contra|target|quota|soll|vertrag")
 
 
@@ -29,16 +34,18 @@ class Column:
     """For an enum, the member that each text stands for."""
 
 
-def find_columns(rosters: Sequence[Roster], namer: MemberNamer, notices: list[str]) -> list[Column]:
+def find_columns(
+    rosters: Sequence[Period], wanted: Collection[str], namer: MemberNamer, notices: list[str]
+) -> list[Column]:
+    """`wanted` are the folded headings that the user says are about the staff."""
     headings = {fold(heading): heading for roster in rosters for heading in roster.columns}
     columns = []
     for key, heading in headings.items():
-        found = [{fold(h): texts for h, texts in r.columns.items()}.get(key) for r in rosters]
+        found = [_texts(roster, key) for roster in rosters]
         lacking = [roster for roster, texts in zip(rosters, found, strict=True) if texts is None]
         each = [texts for texts in found if texts is not None]
-        reason = (
-            f"{lacking[0].grid.place()} lacks it" if lacking else _unfit(heading, each, rosters)
-        )
+        reason = f"{lacking[0].grid.place()} lacks it" if lacking else ""
+        reason = reason or ("" if key in wanted else _unfit(heading, each, rosters))
         if reason:
             notices.append(f"left out the column `{heading}`: {reason}")
             continue
@@ -48,11 +55,20 @@ def find_columns(rosters: Sequence[Roster], namer: MemberNamer, notices: list[st
     return columns
 
 
+def _texts(roster: Period, key: str) -> list[str] | None:
+    found = next((texts for heading, texts in roster.columns.items() if fold(heading) == key), None)
+    return None if found is None else [found.get(person, "") for person in roster.people]
+
+
+def _is_amount(text: str) -> bool:
+    return amount_in(text) is not None
+
+
 def _is_mark(text: str) -> bool:
     return not text or text in words.DASHES or fold(text) in words.YES | words.NO
 
 
-def _unfit(heading: str, each: Sequence[Sequence[str]], rosters: Sequence[Roster]) -> str:
+def _unfit(heading: str, each: Sequence[Sequence[str]], rosters: Sequence[Period]) -> str:
     """Why the column is no parameter, if it is none."""
     texts = [text for column in each for text in column]
     filled = [text for text in texts if text]
@@ -65,13 +81,15 @@ def _unfit(heading: str, each: Sequence[Sequence[str]], rosters: Sequence[Roster
     if all(map(_is_mark, texts)):
         return ""
     personal = all(len(set(column)) == len(column) > 3 for column in each)
-    if all(map(words.is_number, filled)):
-        if len(filled) < len(texts):
-            return "some people have no number in it"
+    if IDENTIFIERS.is_in(heading) and personal:
+        return "it identifies the people"
+    if all(map(_is_amount, filled)):
+        if len(filled) < _LEAST_FILLED * len(texts):
+            return "many people have no number in it"
         counted = all(list(column) == [str(n + 1) for n in range(len(column))] for column in each)
         return (
             "it numbers the people"
-            if counted or (personal and len(min(texts, key=len)) > 3)
+            if counted or (personal and all(re.fullmatch(r"\d{4,}", text) for text in texts))
             else ""
         )
     if personal or len(set(map(fold, texts))) > _MOST_WORDS or all(map(is_date, filled)):
@@ -79,9 +97,9 @@ def _unfit(heading: str, each: Sequence[Sequence[str]], rosters: Sequence[Roster
     return ""
 
 
-def _follows_from_shifts(heading: str, texts: Sequence[str], rosters: Sequence[Roster]) -> bool:
+def _follows_from_shifts(heading: str, texts: Sequence[str], rosters: Sequence[Period]) -> bool:
     """As a count of nights or a sum of hours does. A contract that is always met looks the same."""
-    if heading in rosters[0].leading or _LIMIT_WORDS.search(fold(heading)):
+    if heading not in rosters[0].trailing or _LIMIT_WORDS.search(fold(heading)):
         return False
     if not all(re.fullmatch(r"\d{0,9}([.,]\d+)?", text) for text in texts):
         return False
@@ -97,8 +115,9 @@ def _column(heading: str, texts: Sequence[str], namer: MemberNamer) -> Column:
     name = namer.parameter(heading)
     if all(map(_is_mark, texts)) and set(texts) != {"1"}:
         return Column(heading, name, "bool")
-    if all(map(words.is_number, texts)):
-        whole = all(re.fullmatch(r"-?\d+([.,]00?)?", text) for text in texts)
+    if all(_is_amount(text) for text in texts if text):
+        whole = all((amount_in(text) or 0.0).is_integer() and "%" not in text for text in texts)
+        whole &= not _SHARE_WORDS.search(fold(heading))
         return Column(heading, name, "int" if whole else "float")
     enum = namer.enum(name)
     by_fold: dict[str, str] = {}

@@ -1,0 +1,1 @@
+"""The rules of a roster, learned or the manager's own: as tables, sentences and MiniZinc."""

@@ -1,0 +1,135 @@
+"""One rota as it was read, with the places where a plan can be written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from arnold_mzn.errors import Place
+from arnold_mzn.sheets.files.grid import CellGrid, Spot
+from arnold_mzn.sheets.rotas.text.days import RotaDay
+from arnold_mzn.sheets.rotas.text.vocabulary import is_day_off, is_leave
+from arnold_mzn.sheets.text.names import name_key
+from arnold_mzn.sheets.text.words import fold
+
+JOINT = " + "
+"""Between the duties of someone who has several on one day."""
+
+
+@dataclass(frozen=True)
+class Booking:
+    text: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Wish:
+    name: str
+    when: str
+    """A date, a day's number or a weekday."""
+    text: str
+    place: Place
+    until: str = ""
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A cell that takes a person's code, or the names of those on a duty."""
+
+    day: int
+    owner: str
+    """The person's key, or the duty."""
+    spot: Spot
+    end_spot: Spot | None = None
+    """If the code is written as a start and an end."""
+    marks: tuple[tuple[str, Spot], ...] = ()
+    """If it is written as a mark under one of several duties."""
+
+
+@dataclass(frozen=True)
+class ListColumns:
+    """Of a table with a row for each duty."""
+
+    rows: tuple[tuple[int, int, str], ...]
+    """Each row, with its day and its duty."""
+    day: int
+    names: tuple[int, ...]
+    duty: int | None
+    times: tuple[int, int] | None
+
+
+@dataclass(eq=False)
+class Period:
+    grid: CellGrid
+    people_run: Literal["down", "across", "cells", "list"]
+    days: list[RotaDay]
+    people: dict[str, str] = field(default_factory=dict)
+    """Each one's name, by its key."""
+    places: dict[str, Place] = field(default_factory=dict)
+    """Where each is first named."""
+    cells: dict[tuple[str, int], Booking] = field(default_factory=dict)
+    slots: list[Slot] = field(default_factory=list)
+    listed: ListColumns | None = None
+    columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Under each heading, the text for each person's key."""
+    trailing: set[str] = field(default_factory=set)
+    """The headings that come after the days, as totals do."""
+    has_whole_staff: bool = False
+    """Whether the sheets list everybody, and not only those with a duty or leave."""
+    booked_elsewhere: set[tuple[str, int]] = field(default_factory=set)
+    """The cells that the rota does not hold itself, such as those from a sheet of leave."""
+    wishes: list[Wish] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def enrol(self, name: str, place: Place) -> str:
+        key = name_key(name)
+        self.people.setdefault(key, " ".join(name.split()))
+        self.places.setdefault(key, place)
+        return key
+
+    def book(self, key: str, day: int, text: str, place: Place) -> None:
+        """A second duty on one day is joined to the first. A duty goes before leave."""
+        earlier = self.cells.get((key, day))
+        if earlier and not is_day_off(earlier.text):
+            parts = earlier.text.split(JOINT)
+            if fold(text) in map(fold, parts) or is_day_off(text):
+                return
+            if is_leave(text) or is_leave(earlier.text):
+                remark = f"{self.people[key]} has both `{earlier.text}` and `{text}` on this day"
+                text = earlier.text if is_leave(text) else text
+                self.notices.append(f"{place}: {remark}; took `{text}`")
+            else:
+                text = JOINT.join(sorted([*parts, text]))
+        self.cells[key, day] = Booking(text, place)
+
+    def rename(self, key: str, name: str) -> None:
+        right = name_key(name)
+        if key not in self.people or key == right:
+            return
+        self.people = {
+            right if k == key else k: name if k == key else v for k, v in self.people.items()
+        }
+        self.places.setdefault(right, self.places[key])
+        for day in range(len(self.days)):
+            if booking := self.cells.pop((key, day), None):
+                self.book(right, day, booking.text, booking.place)
+        self.slots = [replace(s, owner=right) if s.owner == key else s for s in self.slots]
+        for texts in self.columns.values():
+            texts.setdefault(right, texts.pop(key, ""))
+
+    def text(self, key: str, day: int) -> str:
+        booking = self.cells.get((key, day))
+        return booking.text if booking else ""
+
+    @property
+    def rows(self) -> list[list[str]]:
+        return [[self.text(key, day) for day in range(len(self.days))] for key in self.people]
+
+    @property
+    def layout(self) -> str:
+        return {
+            "down": "people down the side and days across",
+            "across": "people across the top and days down",
+            "cells": "days by duties, with names in the cells",
+            "list": "a row for each duty",
+        }[self.people_run]

@@ -1,0 +1,1 @@
+"""What the cells of a rota say: words, hours, days and names."""
