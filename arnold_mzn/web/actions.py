@@ -32,6 +32,8 @@ def action(function: Action) -> Action:
 @action
 def add_history(site: Site, fields: Fields) -> None:
     files = fields.files()
+    if fields.text("nearby"):
+        files = {path.name: path.read_bytes() for path in site.workspace.workbooks_nearby()}
     site.start(
         "Reading the workbooks", "history", lambda a: past.add(site.workspace, files, a.control)
     )

@@ -107,7 +107,7 @@ def _sheet_table(sheet: Sheet) -> grids.GridTable:
 def _history(site: Site, query: Query) -> dict[str, Any]:
     workspace = site.workspace
     values: dict[str, Any] = {"incoming": [path.name for path in past.incoming(workspace)]}
-    values |= {"examples": [], "notices": (), "trouble": ""}
+    values |= {"examples": [], "notices": (), "trouble": "", "nearby": workspace.workbooks_nearby()}
     if workspace.has_model:
         try:
             problem = workspace.examples()[1]

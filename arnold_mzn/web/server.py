@@ -6,6 +6,7 @@ import os
 import secrets
 import socket
 from pathlib import Path
+from types import FrameType
 
 import uvicorn
 
@@ -15,6 +16,18 @@ from arnold_mzn.web.app import application
 from arnold_mzn.web.site import Site
 
 _LOOPBACK = "127.0.0.1"
+
+
+class _StoppingServer(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, site: Site) -> None:
+        super().__init__(config)
+        self._site = site
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """Ctrl-C reaches the solvers too, and only a search that knows of it keeps its best."""
+        if self._site.activity:
+            self._site.activity.control.stop.set()
+        super().handle_exit(sig, frame)
 
 
 class PageServer:
@@ -40,7 +53,7 @@ class PageServer:
             server_header=False,
             timeout_graceful_shutdown=2,
         )
-        self._server = uvicorn.Server(config)
+        self._server = _StoppingServer(config, self.site)
 
     def run(self) -> None:
         try:

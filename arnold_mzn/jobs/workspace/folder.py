@@ -17,13 +17,14 @@ from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.project import MODEL_NAME
-from arnold_mzn.sheets import mapping
+from arnold_mzn.sheets import is_sheet, mapping
 
 T = TypeVar("T")
 
 PLANS = "__plans"
 """`learn` passes over folders that begin so, or it would take a plan in the making for history."""
 INCOMING = "__incoming"
+_PROJECT = "rota-project"
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*\ud800-\udfff]')
 _LONGEST_NAME = 100
 
@@ -46,7 +47,10 @@ class Workspace:
         self.root = path.parent if is_model else path
         self._named = path if is_model else None
         self._remembered: dict[str, tuple[str, Any]] = {}
-        self.model_path  # noqa: B018 - several models are refused at the start
+        self._outer = None
+        if not self.has_model and not self.has_sheets and visible(self.root):
+            # `learn` reads the whole of a project, so other files must stay outside it.
+            self._outer, self.root = self.root, self.inside(self.root / _PROJECT)
 
     @property
     def model_path(self) -> Path:
@@ -130,6 +134,11 @@ class Workspace:
             except ArnoldError:
                 pass
         return whole, whole.problem(model, need_examples=True)
+
+    def workbooks_nearby(self) -> list[Path]:
+        """Those of the folder that was given, if it holds no model."""
+        entries = visible(self._outer) if self._outer else []
+        return [one for one in entries if is_sheet(one) and one.is_file() and not one.is_symlink()]
 
     def loose_data(self) -> list[Path]:
         suffixes = (".dzn", ".json", ".xlsx", ".csv")
