@@ -31,13 +31,14 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
     return [file for path in paths for file in (path.rglob("*") if path.is_dir() else [path])]
 
 
-def require_writable(path: Path, inputs: Iterable[Path]) -> None:
-    """Never over an input, `sheets.toml` or a write-protected file."""
+def require_writable(path: Path, inputs: Iterable[Path], *, is_settings: bool = False) -> None:
+    """Never over an input or a write-protected file, nor over `sheets.toml` unless meant."""
     place = Place(str(path))
     try:
         if any(_is_same(path, other) for other in inputs):
             raise ArnoldError("this is one of the input files; write to another", place)
-        if _MAPPING_FILE in (path.name.casefold(), path.resolve().name.casefold()):
+        names = path.name.casefold(), path.resolve().name.casefold()
+        if _MAPPING_FILE in names and not is_settings:
             raise ArnoldError("this file says how the sheets are read; write to another", place)
         if path.is_dir():
             raise ArnoldError("cannot write: this is a folder", place)

@@ -59,7 +59,7 @@ def find_conflict(
     rules = rules_of(model, scope)
     rules = sorted((r for r in rules if r[0].item not in without), key=lambda r: r[0].item.learned)
     flatten = partial(_flatten, model, layout, fixed or Partial({}), cutoff=cutoff)
-    rules = [part for pair in rules for part in _conjuncts(scope, *pair)]
+    rules = [part for pair in rules for part in conjuncts(scope, *pair)]
     try:
         whole, flat = [], flatten(rules, [])
     except MiniZincError:
@@ -84,12 +84,13 @@ def find_conflict(
     return Conflict(tuple(parties), conflicts.is_minimal)
 
 
-def _conjuncts(
+def conjuncts(
     scope: ModelScope, rule: QuantifiedRule, cases: list[Binding]
 ) -> Iterator[tuple[QuantifiedRule, list[Binding]]]:
     """Each operand of the user's `/\\` is a rule of its own, at its own line."""
     body = rule.body
-    if rule.item.learned or not (isinstance(body, nodes.Chain) and set(body.operators) == {"/\\"}):
+    is_one_claim = rule.item.learned and bool(rule.generators)
+    if is_one_claim or not (isinstance(body, nodes.Chain) and set(body.operators) == {"/\\"}):
         yield rule, cases
         return
     for operand in body.operands:
@@ -102,9 +103,7 @@ def _conjuncts(
         except Stop:
             yield part, cases
         else:
-            yield from _conjuncts(
-                scope, replace(part, generators=generators, body=innermost), inner
-            )
+            yield from conjuncts(scope, replace(part, generators=generators, body=innermost), inner)
 
 
 def _can_be_tested(model: Model, layout: Layout, rule: QuantifiedRule) -> bool:

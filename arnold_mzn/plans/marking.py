@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import product
 
 import numpy as np
 
@@ -16,20 +15,17 @@ from arnold_mzn.model.given import Written
 from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
-from arnold_mzn.model.values.kinds import IntSet
 from arnold_mzn.model.values.stops import Stop
 from arnold_mzn.plans.cases import Binding, IndexNamer, QuantifiedRule, rules_of
+from arnold_mzn.plans.conflicts import conjuncts
 from arnold_mzn.plans.partial import Partial
+from arnold_mzn.plans.reach import Reach, Reacher
 from arnold_mzn.plans.reasons import reason
-from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.source import ConstraintItem
 from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.driver.program import MiniZincError
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.parser import parse_expression
-
-Reach = Mapping[str, Array]
-"""For each variable that a case reads, the positions of those cells in its flattened array."""
 
 _CONNECTIVES = {"=", "!=", "<", "<=", ">", ">=", "in", "/\\", "\\/", "->", "<-", "<->", "xor"}
 
@@ -61,7 +57,8 @@ class Marker:
         self._model, self.namer = model, namer
         self._scope = scope = scope_of(model, namer.instance)
         self._decisions = {bare(t.name): t for t in namer.problem.variables if not t.defined}
-        self.hard = rules_of(model, scope)
+        self.reacher = Reacher(model, namer.instance, self._decisions)
+        self.hard = [part for pair in rules_of(model, scope) for part in conjuncts(scope, *pair)]
         self._rules = [*self.hard, *self._soft_rules()]
         self._seen: dict[tuple[int, int], tuple[bytes, MarkedCase | None]] = {}
         self._reaches: dict[tuple[int, int], Reach] = {}
@@ -99,12 +96,6 @@ class Marker:
         namer = self.namer
         bound = scope_with(self._model, namer.problem, namer.instance, plan.values)
         return bound.with_variables({name: bound.value(name) for name in self._decisions})
-
-    def reach(self, scope: ModelScope, node: nodes.SyntaxNode, local: Binding) -> Reach:
-        cells: dict[str, set[int]] = {}
-        for name, positions in self._reads(scope, node, local, set()):
-            cells.setdefault(self._decisions[name].name, set()).update(positions)
-        return {name: np.array(sorted(found), dtype=np.intp) for name, found in cells.items()}
 
     def _term_names(self) -> list[str]:
         solve, declarations = self._model.source.solve, self._model.declarations
@@ -159,7 +150,7 @@ class Marker:
         if key in self._seen and self._seen[key][0] == state_of(plan, self._reaches[key]):
             return self._seen[key][1]
         rule, binding = self._rules[number][0], self._rules[number][1][case]
-        cells = self._reaches[key] = self.reach(scope, rule.body, binding)
+        cells = self._reaches[key] = self.reacher.reach(scope, rule.body, binding)
         marked, is_soft = None, number >= len(self.hard)
         if all(plan.filled[name].ravel()[at].all() for name, at in cells.items()):
             where = self.namer.case(rule, binding)
@@ -186,62 +177,6 @@ class Marker:
             return terms, total if isinstance(total, int | float) else None
         return terms, None
 
-    def _reads(
-        self, scope: ModelScope, node: nodes.SyntaxNode, local: Binding, open_names: set[str]
-    ) -> Iterator[tuple[str, Sequence[int]]]:
-        """Where it cannot tell which cells of a variable are read, all of them."""
-        match node:
-            case nodes.Access(nodes.Name(name), indices) if name in self._decisions:
-                if name not in local:
-                    yield name, self._positions(scope, name, indices, local)
-                parts: Sequence[nodes.SyntaxNode] = indices
-            case nodes.Name(name) if name not in local and name not in open_names:
-                one = self._model.declarations.get(name)
-                if name in self._decisions:
-                    yield name, self._positions(scope, name, (), local)
-                elif one and one.is_variable and one.definition:
-                    yield from self._reads(
-                        scope, one.definition.expression, {}, {*open_names, name}
-                    )
-                return
-            case nodes.GeneratorCall(_, generators, body) | nodes.Comprehension(body, generators):
-                # A `where` may read cells too, so every turn counts, whether or not it passes.
-                tests = [g.where for g in generators if g.where and self._varies(g.where)]
-                turns = [_unfiltered(g) if g.where in tests else g for g in generators]
-                with suppress(Stop):
-                    for inner in scope.bindings(turns, local):
-                        for read in (body, *tests):
-                            yield from self._reads(scope, read, inner, open_names)
-                parts = [g.source for g in generators if self._varies(g.source)]
-            case _:
-                parts = nodes.children(node)
-        for part in parts:
-            yield from self._reads(scope, part, local, open_names)
-
-    def _varies(self, node: nodes.SyntaxNode) -> bool:
-        names = (one.name for one in nodes.walk(node) if isinstance(one, nodes.Name))
-        return any((one := self._model.declarations.get(n)) and one.is_variable for n in names)
-
-    def _positions(
-        self, scope: ModelScope, name: str, indices: Sequence[nodes.Expression], local: Binding
-    ) -> list[int]:
-        shape = self.namer.instance.shape(self._decisions[name])
-        ranges: list[Sequence[int]] = [range(length) for length in shape]
-        for depth, (index, axis) in enumerate(zip(indices, scope.type_of(name).axes, strict=False)):
-            with suppress(Stop):
-                value = scope.evaluate(index, local)
-                if axis and isinstance(value, int):
-                    ranges[depth] = [axis.position(value)] if value in axis else []
-                elif axis and isinstance(value, IntSet):
-                    ranges[depth] = [axis.position(member) for member in value & axis]
-        positions = []
-        for spot in product(*ranges):
-            flat = 0
-            for position, length in zip(spot, shape, strict=True):
-                flat = flat * length + position
-            positions.append(flat)
-        return positions
-
 
 def state_of(plan: Partial, cells: Reach) -> bytes:
     """What the cells hold, for telling whether any has changed."""
@@ -256,15 +191,11 @@ def _paying(rule: QuantifiedRule) -> str:
     return f"[0 != ({source(rule.body)}) + 0 | {', '.join(map(source, rule.generators))}]"
 
 
-def _unfiltered(generator: nodes.Generator) -> nodes.Generator:
-    return nodes.Generator(generator.names, generator.source, None, generator.is_assignment)
-
-
 def _is_penalty(body: nodes.Expression) -> bool:
     match body:
         case nodes.Unary("not") | nodes.Call("bool2int" | "abs"):
             return True
-        case nodes.Call("max", arguments):
+        case nodes.Call("max", (nodes.ArrayLiteral(arguments),) | arguments):
             return nodes.Constant(0) in arguments
         case nodes.Chain(operators):
             return set(operators) <= _CONNECTIVES

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import get_type_hints
 from urllib.parse import urlencode
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.planning.desk import Desk
+from arnold_mzn.jobs.planning.rosters import RosterDesk
 from arnold_mzn.jobs.planning.searches import DeskRequest, search
 from arnold_mzn.jobs.workspace import past, rulebook
+from arnold_mzn.jobs.workspace.cards import RuleEdit
+from arnold_mzn.jobs.workspace.learning import learn_rules
 from arnold_mzn.jobs.workspace.questions import Questioning
-from arnold_mzn.jobs.workspace.rulebook import RuleEdit
+from arnold_mzn.jobs.workspace.roster_rules import add_roster_rule
 from arnold_mzn.plans.messages import failure_lines
+from arnold_mzn.sheets.rotas.choices import ReadingChoices, rota_setting
 from arnold_mzn.web.activity import Activity
 from arnold_mzn.web.fields import Fields
 from arnold_mzn.web.site import Site
@@ -48,6 +53,32 @@ def discard_incoming(site: Site, fields: Fields) -> None:
 
 
 @action
+def reread(site: Site, fields: Fields) -> None:
+    table: dict[str, object] = {
+        name: fields.text(name).strip() for name in ("sheet", "people", "name_column")
+    }
+    table["header_row"] = fields.number("header_row", 0)
+    table["columns"] = {heading: use for heading, use in fields.group("column").items() if use}
+    hours = fields.group("hours")
+    codes = {
+        code: (meaning == "work" and hours.get(code, "").strip()) or meaning
+        for code, meaning in fields.group("code").items()
+    }
+    choices: ReadingChoices = rota_setting(
+        "reading", table, lambda message, _: ArnoldError(message)
+    )
+    project = site.workspace.project
+    known = project.code_meanings() if project else {}
+    choices = replace(choices, codes={c: m for c, m in codes.items() if known.get(c) != m})
+    site.choices = choices
+    site.start(
+        "Reading the workbooks",
+        "history",
+        lambda a: past.reread(site.workspace, choices, a.control),
+    )
+
+
+@action
 def demo(site: Site, fields: Fields) -> None:
     def work(activity: Activity) -> None:
         workbooks, next_period = past.demo_files()
@@ -63,7 +94,7 @@ def learn(site: Site, fields: Fields) -> str:
     site.start(
         "Learning the rules",
         "rules",
-        lambda activity: rulebook.learn_rules(site.workspace, activity.control, optimal=optimal),
+        lambda activity: learn_rules(site.workspace, activity.control, optimal=optimal),
     )
     return "rules"
 
@@ -78,7 +109,23 @@ def edit_rule(site: Site, fields: Fields) -> None:
         fields.number("weight") if kind == "soft" else None,
         {label: fields.number(f"number:{label}") for label in labels},
     )
-    rulebook.edit_rule(site.workspace, edit)
+    if not rulebook.edit_rule(site.workspace, edit):
+        _bring_in(site)
+
+
+@action
+def add_rule(site: Site, fields: Fields) -> None:
+    if (project := site.workspace.project) is None:
+        raise ArnoldError(
+            "only a roster project takes rules from a form; write this one in MiniZinc"
+        )
+    blanks = fields.group("blank")
+    add_roster_rule(site.workspace, project, fields.text("kind"), blanks, fields.text("group"))
+    _bring_in(site)
+
+
+def _bring_in(site: Site) -> None:
+    site.start("Bringing the change in", "rules", lambda a: learn_rules(site.workspace, a.control))
 
 
 @action
@@ -114,6 +161,16 @@ def type_in(site: Site, fields: Fields) -> None:
 @action
 def pin(site: Site, fields: Fields) -> None:
     _desk(site, fields).toggle_pins(fields.cells())
+
+
+@action
+def wish(site: Site, fields: Fields) -> None:
+    _roster(site, fields).set_wishes(fields.cells(), fields.text("text"))
+
+
+@action
+def take_as_finished(site: Site, fields: Fields) -> None:
+    _roster(site, fields).take_as_finished()
 
 
 @action
@@ -159,6 +216,12 @@ def solve(site: Site, fields: Fields) -> str:
 def _desk(site: Site, fields: Fields) -> Desk:
     site.conflicts.pop(fields.text("period"), None)
     return site.periods.desk(fields.text("period"))
+
+
+def _roster(site: Site, fields: Fields) -> RosterDesk:
+    if (roster := RosterDesk.of(_desk(site, fields))) is None:
+        raise ArnoldError("this needs a roster project, and the period as a workbook")
+    return roster
 
 
 def _address(period: str) -> str:

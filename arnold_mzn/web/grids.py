@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from itertools import groupby, product
 
 import numpy as np
@@ -34,10 +35,10 @@ class Heading:
 
     @classmethod
     def of(cls, label: str) -> Heading:
-        try:
-            return cls(label, date.fromisoformat(label[:10]) if label[4:5] == "-" else None)
-        except ValueError:
-            return cls(label)
+        for form in ("%Y-%m-%d", "%a %d %b %Y"):
+            with suppress(ValueError):
+                return cls(label, datetime.strptime(label, form).date())
+        return cls(label)
 
     @property
     def is_weekend(self) -> bool:
@@ -54,6 +55,7 @@ class GridCell:
     cases: list[int] = field(default_factory=list)
     """The numbers of the listed cases that it is part of."""
     was: str | None = None
+    wish: str = ""
 
 
 @dataclass
@@ -82,6 +84,12 @@ class GridTable:
         days = [column.day for column in self.columns if column.day]
         runs = groupby(days if len(days) == len(self.columns) else (), lambda day: f"{day:%B %Y}")
         return [(month, len(list(run))) for month, run in runs]
+
+    def set_off(self, leave: Collection[str]) -> None:
+        """Leave is grey, so that colour means work."""
+        self.choices = {c: "leave" if c in leave else one for c, one in self.choices.items()}
+        for cell in self.cells:
+            cell.classes[0] = self.choices.get(cell.text, cell.classes[0])
 
     def mark(self, kind: str, positions: Iterable[int]) -> None:
         for position in positions:

@@ -13,12 +13,15 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.planning.cells import number_text
 from arnold_mzn.jobs.workspace import past
 from arnold_mzn.jobs.workspace.evidence import example_stamps, kept_evidence
+from arnold_mzn.jobs.workspace.roster_rules import groups_of, rule_forms
 from arnold_mzn.jobs.workspace.rulebook import rule_cards
 from arnold_mzn.learn.evidence.facts import Sheet, Spread
+from arnold_mzn.rosters.completing import staleness
 from arnold_mzn.syntax.text import readable
 from arnold_mzn.web import grids
 from arnold_mzn.web.activity import Activity, message_of
 from arnold_mzn.web.fields import MOST_MEGABYTES
+from arnold_mzn.web.history_screen import example_screen, history_screen
 from arnold_mzn.web.plan_screen import plan_screen
 from arnold_mzn.web.site import Site
 
@@ -104,28 +107,6 @@ def _sheet_table(sheet: Sheet) -> grids.GridTable:
     return table
 
 
-def _history(site: Site, query: Query) -> dict[str, Any]:
-    workspace = site.workspace
-    values: dict[str, Any] = {"incoming": [path.name for path in past.incoming(workspace)]}
-    values |= {"examples": [], "notices": (), "trouble": "", "nearby": workspace.workbooks_nearby()}
-    if workspace.has_model:
-        try:
-            problem = workspace.examples()[1]
-            values |= {"examples": past.examples_of(workspace), "notices": problem.notices}
-        except ArnoldError as error:
-            values["trouble"] = message_of(error)
-    return values
-
-
-def _example(site: Site, query: Query) -> dict[str, Any]:
-    """One past plan, with the cases of one rule marked, if a rule is named."""
-    shown = past.shown_example(
-        site.workspace, query.get("instance", ""), query.get("solution", ""), query.get("rule", "")
-    )
-    tables = grids.tables_of(shown.codec, shown.namer, shown.plan, shown.cases)
-    return {"tables": [table for table in tables.values() if table.cells], "cases": shown.cases}
-
-
 def _rules(site: Site, query: Query) -> dict[str, Any]:
     workspace, questioning = site.workspace, site.questioning
     if not workspace.has_model:
@@ -137,7 +118,15 @@ def _rules(site: Site, query: Query) -> dict[str, Any]:
     with suppress(ArnoldError):
         stamps = workspace.remembered("stamps", lambda: example_stamps(workspace))
         is_stale = evidence is not None and evidence.examples != stamps
+    forms, groups = [], {}
+    with suppress(ArnoldError):
+        if (project := workspace.project) and (periods := past.understood(workspace)):
+            forms = rule_forms(project, list(periods[-1].people))
+            groups = dict(groups_of(project, periods))
     return {
+        "forms": forms,
+        "groups": groups,
+        "is_behind": bool(staleness(model)),
         "cards": workspace.remembered("cards", lambda: rule_cards(workspace)),
         "is_learned": model.source.block is not None,
         "is_stale": is_stale,
@@ -152,8 +141,8 @@ def _rules(site: Site, query: Query) -> dict[str, Any]:
 
 
 SCREENS: dict[str, Callable[[Site, Query], dict[str, Any]]] = {
-    "history": _history,
-    "example": _example,
+    "history": history_screen,
+    "example": example_screen,
     "rules": _rules,
     "plan": plan_screen,
 }

@@ -10,6 +10,7 @@ from arnold_mzn.jobs.planning.searches import DeskRequest
 from arnold_mzn.jobs.workspace.folder import Workspace
 from arnold_mzn.jobs.workspace.questions import Questioning
 from arnold_mzn.plans.conflicts import Conflict
+from arnold_mzn.sheets.rotas.choices import ReadingChoices
 from arnold_mzn.web.activity import Activity
 
 _SECONDS_TO_STOP = 10
@@ -22,6 +23,8 @@ class Site:
         """One request at a time looks at the workspace."""
         self.activity: Activity | None = None
         self.questioning: Questioning | None = None
+        self.choices = ReadingChoices()
+        """The last that were tried, for as long as there is no project to keep them."""
         self.conflicts: dict[str, tuple[DeskRequest, Conflict]] = {}
         """By period: its last search, and why that had no plan."""
 

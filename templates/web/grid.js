@@ -41,7 +41,8 @@ function describe(cell) {
   const heading = grid().querySelectorAll("thead th[scope=col]")[chosen.at[1]];
   const column = heading && [...heading.childNodes].map((part) => part.textContent).join(" ");
   const where = [cell.parentNode.firstChild.textContent, column].filter(Boolean).join(", ");
-  const notes = [cell.matches(".pinned") && "pinned", cell.dataset.was && `was ${cell.dataset.was}`];
+  const notes = [cell.matches(".pinned") && "pinned", cell.dataset.was && `was ${cell.dataset.was}`,
+    cell.dataset.wish];
   const line = (tag, textContent, className = "") =>
     Object.assign(document.createElement(tag), {textContent, className});
   const reasons = (cell.dataset.cases?.split(" ") ?? []).map((number) => {
@@ -173,6 +174,7 @@ document.addEventListener("click", (event) => {
   if (button.name === "kind") isRepairing = false;
   if ("type" in button.dataset || button.dataset.cells) {
     const table = button.closest(".board").querySelector("[role=grid]");
+    button.closest("details")?.removeAttribute("open");
     if (table !== grid()) {
       button.closest(".board").querySelector(".said").textContent = "First click the cells that you mean.";
       return;

@@ -7,8 +7,9 @@ from arnold_mzn import ArnoldError, Instance
 from arnold_mzn.emit.adjusting.blocks import LearnedBlock, with_changes
 from arnold_mzn.formats.answers import read_answers
 from arnold_mzn.jobs.sources import ModelFile
+from arnold_mzn.jobs.workspace.cards import RuleEdit
 from arnold_mzn.jobs.workspace.folder import Workspace
-from arnold_mzn.jobs.workspace.rulebook import RuleEdit, edit_rule, rule_cards
+from arnold_mzn.jobs.workspace.rulebook import edit_rule, rule_cards
 from arnold_mzn.problem.block import BEGIN, END
 from tests.evidence import samples
 

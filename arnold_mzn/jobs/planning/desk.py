@@ -23,6 +23,7 @@ from arnold_mzn.plans.solving import Plan
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.sheets import is_sheet
+from arnold_mzn.sheets.rotas.reading import RotaDraft
 
 GIVEN = "given"
 """The subfolder for the files that were dropped in. They are never changed."""
@@ -48,12 +49,40 @@ class Desk:
         self.workspace, self.folder, self._history = workspace, workspace.inside(folder), history
         self.model = workspace.model()
         self.sources = [workspace.inside(path) for path in visible(folder / GIVEN)]
-        self.inputs = _inputs(self.model, self.sources)
-        problem, start = self.inputs.problem, self.inputs.fix
-        self.codec = CellCodec(self.model, problem, problem.instances[0])
-        self.namer = IndexNamer(problem, problem.instances[0], start.labels if start else {})
-        self._given = self.codec.completed(start)
         self._read: dict[str, tuple[bytes, list[Partial]]] = {}
+        self._typed: dict[tuple[int, int], str] = {}
+        self._load(_inputs(self.model, self.sources))
+        self._given = self.codec.completed(self.inputs.fix)
+
+    def _load(self, inputs: SolveInputs) -> None:
+        problem, self.inputs = inputs.problem, inputs
+        self.codec = CellCodec(self.model, problem, problem.instances[0])
+        self.namer = IndexNamer(
+            problem, problem.instances[0], inputs.fix.labels if inputs.fix else {}
+        )
+        for name in ("marker", "tallier"):
+            vars(self).pop(name, None)
+
+    def leave(self, plan: Partial | None = None) -> Partial:
+        """The cells of a roster that hold leave."""
+        plan, draft = plan or self.plan, self.inputs.draft
+        found = self.codec.completed(None)
+        if isinstance(draft, RotaDraft):
+            roster, given = draft.instance.roster, list(draft.instance.book.mapping.given)
+            is_leave = np.isin(self.codec.texts(roster, plan), given)
+            found.filled[roster.name][...] = is_leave.reshape(found.filled[roster.name].shape)
+        return self.codec.completed(Partial(plan.values, found.filled))
+
+    def follow_leave(self, plan: Partial | None = None) -> None:
+        """Leave is data and no decision, so the data changes with such a cell."""
+        if not isinstance(draft := self.inputs.draft, RotaDraft):
+            return
+        roster, plan = draft.instance.roster, plan or self.plan
+        now, given = (self.codec.texts(roster, self.leave(one)) for one in (plan, self._given))
+        typed = {divmod(at, len(draft.days)): new for at, new in enumerate(now) if new != given[at]}
+        if typed != self._typed:
+            self._load(_inputs(self.model, self.sources, typed))
+            self._typed = typed
 
     @staticmethod
     def stamp(folder: Path) -> object:
@@ -96,7 +125,7 @@ class Desk:
     def type_in(self, cells: Selection, text: str) -> None:
         """What is typed is pinned too. No text opens the cells."""
         plan, pinned = (self.codec.completed(one) for one in (self.plan, self.pinned))
-        for name, positions in self._checked(cells).items():
+        for name, positions in self.checked(cells).items():
             value = self.codec.parsed(self.codec.tensors[name], text) if text.strip() else None
             whole = self._whole_sets(name, positions)
             for one in (plan, pinned):
@@ -109,7 +138,7 @@ class Desk:
     def toggle_pins(self, cells: Selection) -> None:
         """Unpins if all that can be pinned are."""
         plan, pinned = self.plan, self.codec.completed(self.pinned)
-        chosen = {n: self._whole_sets(n, at) for n, at in self._checked(cells).items()}
+        chosen = {n: self._whole_sets(n, at) for n, at in self.checked(cells).items()}
         pins = any(
             (np.ravel(plan.filled[name]) & ~np.ravel(pinned.filled[name]))[at].any()
             for name, at in chosen.items()
@@ -130,6 +159,8 @@ class Desk:
 
     def save(self, files: Mapping[str, Sequence[Partial]]) -> None:
         """One step that can be undone. A file without plans is removed."""
+        for plan in files.get(PLAN, ()):
+            self.follow_leave(plan)
         before, history = self._snapshot(), self._history
         if history.latest != before:
             history.done.clear()
@@ -188,7 +219,7 @@ class Desk:
                 self.workspace.write(self.folder / name, wanted)
         self._history.latest = snapshot
 
-    def _checked(self, cells: Selection) -> dict[str, list[int]]:
+    def checked(self, cells: Selection) -> dict[str, list[int]]:
         for name, positions in cells.items():
             size = self._given.values[name].size if name in self._given.values else 0
             if not all(0 <= position < size for position in positions):
@@ -202,13 +233,16 @@ class Desk:
         return [first - first % width + k for first in positions for k in range(width)]
 
 
-def _inputs(model: Model, sources: Sequence[Path]) -> SolveInputs:
+def _inputs(
+    model: Model, sources: Sequence[Path], typed: Mapping[tuple[int, int], str] | None = None
+) -> SolveInputs:
     """A spreadsheet is one to fill in if it has a grid for a variable, and otherwise data."""
     sheets = list(filter(is_sheet, sources))
     as_draft = None
     if len(sheets) == 1:
         try:
-            return load_inputs(model, [one for one in sources if one != sheets[0]], fix=sheets[0])
+            data = [one for one in sources if one != sheets[0]]
+            return load_inputs(model, data, fix=sheets[0], typed=typed)
         except ArnoldError as error:
             as_draft = error
     try:

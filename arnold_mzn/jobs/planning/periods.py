@@ -30,6 +30,7 @@ class Periods:
         if self._open is None or self._open[0] != key:
             history = self._histories.setdefault(name, UndoHistory())
             self._open = key, Desk(self._workspace, folder, history)
+        self._open[1].follow_leave()
         return self._open[1]
 
     def start(self, files: Mapping[str, bytes]) -> str:

@@ -45,7 +45,8 @@ def search(
     if request.kind != "plan" and not any(mask.any() for mask in plan.filled.values()):
         raise ArnoldError("there is no plan yet; make one first")
     if request.kind == "repair":
-        inputs = desk.starting_from(_frozen(desk, request.first_column), plan)
+        fix, settled = _frozen(desk, request.first_column)
+        inputs = replace(desk.starting_from(fix, plan), settled=settled)
     elif request.kind == "alternatives":
         job = replace(job, count=_ALTERNATIVES, diverse=True)
         known = [plan] * is_whole(plan)
@@ -69,15 +70,14 @@ def search(
     return solved.result
 
 
-def _frozen(desk: Desk, first_column: int) -> Partial:
-    """The pins, and all of the plan before a column."""
-    plan, fix = desk.plan, desk.codec.completed(desk.pinned)
-    axis = desk.codec.time_axis
+def _frozen(desk: Desk, first_column: int) -> tuple[Partial, Partial]:
+    """All that is to stay; and the part of it that is past mending: earlier columns, and leave."""
+    plan, pinned, axis = desk.plan, desk.pinned, desk.codec.time_axis
+    settled = desk.leave().filled
     for name, tensor in desk.codec.tensors.items():
         if axis in tensor.axes:
             past = (slice(None),) * tensor.axes.index(axis) + (slice(0, first_column),)
-            np.copyto(
-                fix.values[name][past], plan.values[name][past], where=plan.filled[name][past]
-            )
-            fix.filled[name][past] |= plan.filled[name][past]
-    return fix
+            settled[name][past] |= plan.filled[name][past]
+    values = {n: np.where(settled[n], plan.values[n], pinned.values[n]) for n in settled}
+    kept = {name: mask | pinned.filled[name] for name, mask in settled.items()}
+    return Partial(values, kept), Partial(plan.values, settled)

@@ -13,8 +13,9 @@ from arnold_mzn.model.values.kinds import Member
 from arnold_mzn.model.values.spelling import brief, member_name
 from arnold_mzn.model.values.stops import Stop
 from arnold_mzn.plans.cases import Binding, QuantifiedRule
-from arnold_mzn.plans.marking import Marker, Reach, state_of
+from arnold_mzn.plans.marking import Marker, state_of
 from arnold_mzn.plans.partial import Partial
+from arnold_mzn.plans.reach import Reach
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.syntax import nodes
 
@@ -27,11 +28,15 @@ class Total:
     value: float
     low: float | None = None
     high: float | None = None
+    is_final: bool = True
+    """False while its line has open cells, which may yet make up for a shortfall."""
 
     @property
     def is_off(self) -> bool:
         low, high = self.low, self.high
-        return (low is not None and self.value < low) or (high is not None and self.value > high)
+        return (self.is_final and low is not None and self.value < low) or (
+            high is not None and self.value > high
+        )
 
 
 @dataclass(frozen=True)
@@ -95,9 +100,12 @@ class Tallier:
             case _:
                 return
         for binding in cases:
-            cells, bound = self._marker.reach(scope, fold, binding), scope.evaluate(figure, binding)
+            cells, bound = (
+                self._marker.reacher.reach(scope, fold, binding),
+                scope.evaluate(figure, binding),
+            )
             line = self._line(cells)
-            if not line or self._marker.reach(scope, figure, binding):
+            if not line or self._marker.reacher.reach(scope, figure, binding):
                 return
             if isinstance(bound, int | float):
                 name, axis, position = line

@@ -16,6 +16,7 @@ from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Problem
+from arnold_mzn.rosters.editing import RosterProject
 from arnold_mzn.rosters.project import MODEL_NAME
 from arnold_mzn.sheets import is_sheet, mapping
 
@@ -73,6 +74,12 @@ class Workspace:
     def has_sheets(self) -> bool:
         """Whether it is a project of `init`."""
         return (self.root / mapping.FILE_NAME).is_file()
+
+    @property
+    def project(self) -> RosterProject | None:
+        """None also for a project of the first format, which is treated like any model."""
+        is_one = self.model_path.name == MODEL_NAME and RosterProject.is_at(self.root)
+        return RosterProject(self.root) if is_one else None
 
     def inside(self, path: Path) -> Path:
         if not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(self.root)):

@@ -10,6 +10,7 @@ from pathlib import Path
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.files.initialising import InitRequest, initialise
+from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.planning.cells import CellCodec
 from arnold_mzn.jobs.workspace.folder import INCOMING, Workspace, unused, visible
 from arnold_mzn.plans.cases import IndexNamer
@@ -17,6 +18,8 @@ from arnold_mzn.plans.marking import MarkedCase, Marker
 from arnold_mzn.plans.partial import Partial
 from arnold_mzn.problem.instances import Origin
 from arnold_mzn.resources import resource_folder
+from arnold_mzn.rosters.setup.understanding import Understood
+from arnold_mzn.sheets.rotas.choices import ReadingChoices
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,21 @@ def discard(workspace: Workspace, name: str, control: Control) -> None:
     _take_in(workspace, control)
 
 
+def reread(workspace: Workspace, choices: ReadingChoices, control: Control) -> None:
+    if project := workspace.project:
+        control.step("Reading them anew")
+        for path in (project.model_path, project.mapping.path):
+            require_writable(workspace.inside(path), [], is_settings=True)
+        project.reread(choices)
+        control.on_notice("The workbooks were read anew. Check them, and learn the rules again.")
+    _take_in(workspace, control, choices)
+
+
+def understood(workspace: Workspace) -> list[Understood]:
+    project = workspace.project
+    return workspace.remembered("understood", project.understood) if project else []
+
+
 def demo_files() -> tuple[dict[str, bytes], dict[str, bytes]]:
     """The past workbooks of a made-up ward, and its next one."""
     folder = resource_folder("models") / "ward_workbooks"
@@ -65,25 +83,49 @@ def shown_example(workspace: Workspace, name: str, solution: str, rule: str) -> 
     for instance in problem.instances:
         for position, origin in enumerate(instance.origins):
             if instance.name == name and str(origin) == solution:
-                codec, namer = CellCodec(model, problem, instance), IndexNamer(problem, instance)
+                alike = [one for one in understood(workspace) if str(one.file) == origin.place.file]
+                labels = {
+                    axis: texts
+                    for one in alike[origin.number - 1 : origin.number]
+                    for axis, texts in zip(
+                        problem.variables[0].axes, (one.people, one.days), strict=False
+                    )
+                    if len(texts) == len(instance.extents[axis])
+                }
+                codec = CellCodec(model, problem, instance)
+                namer = IndexNamer(problem, instance, labels)
                 plan = codec.whole(instance.example(position))
                 cases = Marker(model, namer).marks(plan).cases if rule else ()
                 return ShownExample(codec, namer, plan, [one for one in cases if one.rule == rule])
     raise ArnoldError("this example is no longer among the files")
 
 
-def _take_in(workspace: Workspace, control: Control) -> None:
+def _take_in(workspace: Workspace, control: Control, choices: ReadingChoices | None = None) -> None:
+    """Each file leaves the waiting room only once the project has its copy."""
     waiting = incoming(workspace)
     if waiting and not workspace.has_model:
-        initialise(
-            InitRequest(waiting, workspace.root), Control(control.on_step, stop=control.stop)
-        )
+        unheard = Control(control.on_step, stop=control.stop)
+        initialise(InitRequest(waiting, workspace.root, choices=choices), unheard)
+        control.tell(_left_out(waiting, workspace))
     elif waiting:
         for path in waiting:
             control.step(f"Reading {path.name}")
-            _add_example(workspace, path)
+            project = workspace.project
+            project.add_period(path) if project else _add_example(workspace, path)
             path.unlink()
     shutil.rmtree(workspace.inside(workspace.root / INCOMING), ignore_errors=True)
+    if workspace.has_model:
+        control.step("Laying them out")
+        workspace.examples()
+        understood(workspace)
+
+
+def _left_out(paths: list[Path], workspace: Workspace) -> list[str]:
+    kept = {path.name for path in (*workspace.root.glob("*"), *workspace.root.glob("[!_]*/*"))}
+    left = (path.name for path in paths if path.name not in kept)
+    return [
+        f"{name} has no shifts yet, so it is no history. Drop it in under Plan." for name in left
+    ]
 
 
 def _add_example(workspace: Workspace, path: Path) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from arnold_mzn.jobs.asking import Interview
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.workspace.folder import Workspace
-from arnold_mzn.jobs.workspace.rulebook import learn_request, save_learned
+from arnold_mzn.jobs.workspace.learning import learn_request, save_learned
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.evidence.facts import Change, Sheet
 from arnold_mzn.learn.evidence.sheets import sheets_of

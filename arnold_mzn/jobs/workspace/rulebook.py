@@ -1,11 +1,9 @@
-"""The rules of a workspace's model: reading them, changing them, and learning them."""
+"""The rules of a workspace's model: reading them and changing them."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from collections.abc import Iterator
+from dataclasses import replace
 
 from arnold_mzn.emit.adjusting.blocks import LearnedBlock, as_learned
 from arnold_mzn.emit.adjusting.entries import BlockEntry, comment_above
@@ -13,73 +11,20 @@ from arnold_mzn.emit.adjusting.numbers import sentence_of, slots_of
 from arnold_mzn.emit.model import with_block
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.answers import RuleChange, read_answers, write_answers
-from arnold_mzn.jobs.completed import LearnResult
-from arnold_mzn.jobs.control import Control
-from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.sources import ModelFile
-from arnold_mzn.jobs.workspace.evidence import keep_evidence, kept_evidence, write_evidence
+from arnold_mzn.jobs.workspace.cards import RuleCard, RuleEdit
+from arnold_mzn.jobs.workspace.evidence import kept_evidence, write_evidence
 from arnold_mzn.jobs.workspace.folder import Workspace
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.jobs.workspace.roster_rules import edit_roster_rule, roster_cards
 from arnold_mzn.model.reading import Model
 from arnold_mzn.solvers.driver.compiler import compile_check
 
 
-@dataclass(frozen=True)
-class RuleCard:
-    name: str
-    sentence: str
-    code: str
-    origin: Literal["learned", "own", "model"] = "learned"
-    """`own` was added in a form, and `model` is written in MiniZinc outside the learned block."""
-    weight: int | float | None = None
-    """None for a hard rule."""
-    can_be_hard: bool = True
-    is_off: bool = False
-    is_changed: bool = False
-    """Whether the user has kept it or changed it."""
-    numbers: Mapping[str, int | float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class RuleEdit:
-    name: str
-    action: Literal["keep", "hard", "soft", "off", "renumber", "restore"]
-    weight: int | float | None = None
-    numbers: Mapping[str, int | float] = field(default_factory=dict)
-
-
-def learn_request(workspace: Workspace, *, optimal: bool = False) -> LearnRequest:
-    """It writes nothing: `save_learned` does, if the files are still the same."""
-    return LearnRequest(
-        ModelFile(workspace.model_path),
-        workspace.examples()[0],
-        Settings(threads=os.cpu_count() or 1),
-        answers_file=workspace.answers_file,
-    )
-
-
-def learn_rules(workspace: Workspace, control: Control, *, optimal: bool = False) -> None:
-    version = workspace.version(with_plans=False)
-    require_writable(workspace.model_path, [])
-    control.step("Reading the examples")
-    result = learn(learn_request(workspace, optimal=optimal), replace(control, on_notice=_unheard))
-    save_learned(workspace, result, version)
-
-
-def _unheard(notice: str) -> None:
-    """What was assumed in reading is shown with the history."""
-
-
-def save_learned(workspace: Workspace, result: LearnResult, version: str) -> None:
-    result.details  # noqa: B018 - it takes long, and can still be cancelled
-    workspace.require_version(version, with_plans=False)
-    result.save(workspace.model_path)
-    keep_evidence(workspace, result)
-
-
 def rule_cards(workspace: Workspace) -> list[RuleCard]:
     model = workspace.model()
+    if project := workspace.project:
+        return [*roster_cards(project, _block(model)), *written_cards(model)]
     changes = {
         as_learned(one)[0].shape: one for one in read_answers(workspace.answers_file).changes
     }
@@ -103,8 +48,10 @@ def written_cards(model: Model) -> Iterator[RuleCard]:
             yield RuleCard(name, comment_above(text, start), item.expression, "model")
 
 
-def edit_rule(workspace: Workspace, edit: RuleEdit) -> None:
-    """The model changes at once, and the answers file makes `learn` do the same from now on."""
+def edit_rule(workspace: Workspace, edit: RuleEdit) -> bool:
+    """`learn` makes the change too from now on. False if the model gets it only by that."""
+    if project := workspace.project:
+        return edit_roster_rule(workspace, project, _block(workspace.model()), edit)
     block, answers = _block(workspace.model()), read_answers(workspace.answers_file)
     changes = {as_learned(one)[0].shape: one for one in answers.changes}
     taken = [entry.name for entry in block.entries]
@@ -134,6 +81,7 @@ def edit_rule(workspace: Workspace, edit: RuleEdit) -> None:
     workspace.write(workspace.model_path, "\ufeff" * source.has_bom + text)
     if evidence:
         write_evidence(workspace, evidence)
+    return True
 
 
 def _edited(change: RuleChange, entry: BlockEntry, edit: RuleEdit) -> RuleChange:
