@@ -23,6 +23,7 @@ from arnold_mzn.syntax.names import PLAIN_NAME
 _HUES = 10
 _MOST_OUTLINED = 9
 """A case of more cells, such as a total, marks them lightly, or one breach would hide the grid."""
+_MOST_FLAGGED = 3
 _MOST_COUNTED = 8
 _SATURDAY = 5
 _SIGNS = {"<": "is less than", ">": "is more than", "!=": "is not"}
@@ -85,6 +86,12 @@ class GridTable:
         runs = groupby(days if len(days) == len(self.columns) else (), lambda day: f"{day:%B %Y}")
         return [(month, len(list(run))) for month, run in runs]
 
+    def is_broken(self, axis: int, line: int) -> bool:
+        """Whether a hard rule is broken along a row, for axis 0, or a column."""
+        width = len(self.columns)
+        cells = self.cells[line::width] if axis else self.cells[line * width : (line + 1) * width]
+        return sum(bool({"breach", "breach-line"} & {*cell.classes}) for cell in cells) > 1
+
     def set_off(self, leave: Collection[str]) -> None:
         """Leave is grey, so that colour means work."""
         self.choices = {c: "leave" if c in leave else one for c, one in self.choices.items()}
@@ -106,7 +113,8 @@ def tables_of(
 ) -> dict[str, GridTable]:
     tables = {name: _table(codec, namer, tensor, plan) for name, tensor in codec.tensors.items()}
     for number, case in enumerate(cases):
-        is_wide = sum(map(len, case.cells.values())) > _MOST_OUTLINED
+        most = _MOST_FLAGGED if case.is_soft else _MOST_OUTLINED
+        is_wide = sum(map(len, case.cells.values())) > most
         kind = ("soft-mark" if case.is_soft else "breach") + "-line" * is_wide
         for name, positions in case.cells.items():
             tables[name].mark(kind, positions.tolist())

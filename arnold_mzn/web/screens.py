@@ -133,11 +133,18 @@ def _rules(site: Site, query: Query) -> dict[str, Any]:
         "evidence": evidence,
         "facts": {rule["name"]: rule for rule in facts.get("rules", ())},
         "plots": {name: report_plots.rule_plot(Spread(**one)) for name, one in spreads.items()},
+        "kept": {name: _share_kept(Spread(**one)) for name, one in spreads.items()},
         "question": questioning.question if questioning and questioning.is_current else None,
         "model_name": workspace.model_path.name,
         "model_text": model.source.text,
         "goal": model.source.solve,
     }
+
+
+def _share_kept(spread: Spread) -> float | None:
+    cases = sum(count for _, _, count, _ in spread.points)
+    kept = sum(count for _, _, count, is_broken in spread.points if not is_broken)
+    return kept / cases if cases else None
 
 
 SCREENS: dict[str, Callable[[Site, Query], dict[str, Any]]] = {

@@ -47,11 +47,14 @@ def search(
     if request.kind == "repair":
         fix, settled = _frozen(desk, request.first_column)
         inputs = replace(desk.starting_from(fix, plan), settled=settled)
+    elif request.kind == "plan" and is_whole(plan):
+        inputs = replace(inputs, problem=desk.codec.with_examples([plan]))  # to set out from
     elif request.kind == "alternatives":
         job = replace(job, count=_ALTERNATIVES, diverse=True)
         known = [plan] * is_whole(plan)
         inputs = replace(inputs, problem=desk.codec.with_examples(known))
-    [solved] = SolveJob(job, control, inputs).run(SolveListener(on_better=on_better)).solved
+    unheard = replace(control, on_notice=lambda notice: None)  # they speak of flags
+    [solved] = SolveJob(job, unheard, inputs).run(SolveListener(on_better=on_better)).solved
     found = [desk.codec.whole(one.values) for one in solved.result.plans]
     if not found:
         return solved.result
@@ -67,6 +70,12 @@ def search(
         control.on_notice(f"The repair changes {counted(difference(plan, found[0]), 'cell')}.")
     else:
         desk.save({PLAN: found, BEFORE: [], ALTERNATIVES: []})
+        if solved.result.plans[0].objective is not None:
+            is_best = solved.result.status == "complete"
+            more = "Searching further may improve it."
+            control.on_notice(
+                "No plan is better." if is_best else f"This is the best so far. {more}"
+            )
     return solved.result
 
 

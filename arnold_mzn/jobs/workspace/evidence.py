@@ -8,8 +8,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from arnold_mzn.emit.summary import findings, headline
+from arnold_mzn.emit.summary import findings
 from arnold_mzn.jobs.completed import LearnResult
+from arnold_mzn.jobs.roster_learning import RosterResult
 from arnold_mzn.jobs.workspace.folder import Workspace
 
 _FORMAT = 1
@@ -17,7 +18,8 @@ _FORMAT = 1
 
 @dataclass(frozen=True)
 class KeptEvidence:
-    headline: str = ""
+    doubtful: list[str] = field(default_factory=list)
+    """The names of the rules that may hold by chance."""
     findings: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
     """What `learn --json` prints."""
@@ -32,9 +34,12 @@ class KeptEvidence:
 def keep_evidence(workspace: Workspace, result: LearnResult) -> None:
     evidence = result.details
     spreads = zip(evidence.rules, result.spreads(), strict=False)
+    doubtful, said = [rule.name for rule in evidence.rules if rule.is_fragile], findings(evidence)
+    if isinstance(result, RosterResult):  # its recall counts the slips, and would only mislead
+        doubtful, said = [f.rule.name for f in result.roster.findings if f.is_doubtful], iter(())
     kept = KeptEvidence(
-        headline(evidence),
-        list(findings(evidence)),
+        doubtful,
+        list(said),
         evidence.as_json(),
         {rule.name: asdict(spread) for rule, spread in spreads},
         example_stamps(workspace),

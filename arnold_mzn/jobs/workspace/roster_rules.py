@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from string import Formatter
@@ -105,10 +106,10 @@ def rule_forms(project: RosterProject, names: list[str]) -> list[RuleForm]:
     for kind, (sentence, keys) in FORMS.items():
         units = {"": "days" if kind == "rest" else "shifts"}
         units |= {"hours": "hours"} if team.hours else {}
-        blanks: dict[str, list[Options | None]] = {
+        blanks: Mapping[str, Sequence[Options | None]] = {
             "codes": [codes],
             "on": [days],
-            "unit": [units],
+            "unit": [{**units}],
             "steps": [codes] * (_SEQUENCE_STEPS - 1) + [{"": "–", **codes}],
             "names": [people] * (2 if kind == "pair" else 1),
             "column": [{**{one: team.heading(one) for one in amounts}, "": "nothing: equally"}],
@@ -170,7 +171,12 @@ def _change(rule: RosterRule, change: dict[str, Any], edit: RuleEdit) -> dict[st
     if edit.action == "off":
         return change | {"off": True}
     if edit.action == "renumber":
-        return change | {key: edit.numbers[w] for key, w in _BOUNDS.items() if w in edit.numbers}
+        now = _bounds(rule)
+        wanted = {key: edit.numbers.get(_BOUNDS[key], value) for key, value in now.items()}
+        moved = [value for key, value in wanted.items() if value != now[key]]
+        if len(moved) == 1 and wanted.get("min", 0) > wanted.get("max", math.inf):
+            wanted = dict.fromkeys(wanted, moved[0])  # the other bound gives way
+        return change | wanted
     weight = {"keep": rule.weight, "soft": edit.weight, "hard": None}[edit.action]
     kept = (
         _bounds(rule) if edit.action == "keep" else {k: change[k] for k in _BOUNDS if k in change}
