@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -53,16 +53,21 @@ class Marks:
 class Marker:
     """The model is flattened once. An edit costs a pass in numpy, and a look at what is new."""
 
-    def __init__(self, model: Model, namer: IndexNamer) -> None:
-        self._model, self.namer = model, namer
+    def __init__(
+        self, model: Model, namer: IndexNamer, only_terms: Collection[str] | None = None
+    ) -> None:
+        """With `only_terms`, no other term marks cells, and the interpreter does all the work."""
+        self.model, self.namer = model, namer
         self._scope = scope = scope_of(model, namer.instance)
         self._decisions = {bare(t.name): t for t in namer.problem.variables if not t.defined}
         self.reacher = Reacher(model, namer.instance, self._decisions)
         self.hard = [part for pair in rules_of(model, scope) for part in conjuncts(scope, *pair)]
-        self._rules = [*self.hard, *self._soft_rules()]
+        self._rules = [*self.hard, *self._soft_rules(only_terms)]
         self._seen: dict[tuple[int, int], tuple[bytes, MarkedCase | None]] = {}
         self._reaches: dict[tuple[int, int], Reach] = {}
         self._forward, source = None, model.source
+        if only_terms is not None:
+            return
         with suppress(MiniZincError):  # some constraints can be imposed, but not tested
             self._flat = flatten_instance(
                 source,
@@ -75,8 +80,8 @@ class Marker:
             if [len(one) for one in self._flat.lists] == [len(cases) for _, cases in self._rules]:
                 self._forward = Forward(self._flat, [t.name for t in self._decisions.values()])
 
-    def marks(self, plan: Partial) -> Marks:
-        """A case is judged only if all of its cells are filled."""
+    def marks(self, plan: Partial, known: Mapping[str, float] | None = None) -> Marks:
+        """A case is judged only if all of its cells are filled. `known` are values of terms."""
         scope = self.scope_for(plan)
         suspects, terms = self._suspects(plan)
         found, unchecked = [], list[str]()
@@ -90,18 +95,18 @@ class Marker:
         cases = tuple(filter(None, found))
         if not all(mask.all() for mask in plan.filled.values()):
             return Marks(cases, tuple(unchecked))
-        return Marks(cases, tuple(unchecked), *self._objective(scope, terms))
+        return Marks(cases, tuple(unchecked), *self._objective(scope, {**(known or {}), **terms}))
 
     def scope_for(self, plan: Partial) -> ModelScope:
         namer = self.namer
-        bound = scope_with(self._model, namer.problem, namer.instance, plan.values)
+        bound = scope_with(self.model, namer.problem, namer.instance, plan.values)
         return bound.with_variables({name: bound.value(name) for name in self._decisions})
 
     def _term_names(self) -> list[str]:
-        solve, declarations = self._model.source.solve, self._model.declarations
+        solve, declarations = self.model.source.solve, self.model.declarations
         if not (solve and solve.objective):
             return []
-        objective = parse_expression(solve.objective, str(self._model.source.path))
+        objective = parse_expression(solve.objective, str(self.model.source.path))
         names = (node.name for node in nodes.walk(objective) if isinstance(node, nodes.Name))
         return [
             name
@@ -110,10 +115,12 @@ class Marker:
             if not one.indices
         ]
 
-    def _soft_rules(self) -> Iterator[tuple[QuantifiedRule, list[Binding]]]:
+    def _soft_rules(
+        self, only: Collection[str] | None
+    ) -> Iterator[tuple[QuantifiedRule, list[Binding]]]:
         """The terms that count breaches or add up shortfalls. Other costs mark no cell."""
-        for name in self._term_names():
-            written = self._model.declarations[name].definition
+        for name in (name for name in self._term_names() if only is None or name in only):
+            written = self.model.declarations[name].definition
             assert isinstance(written, Written)
             match written.expression:
                 case nodes.GeneratorCall("sum" | "count", generators, body) if _is_penalty(body):
@@ -165,7 +172,7 @@ class Marker:
     def _objective(
         self, scope: ModelScope, known: Mapping[str, float]
     ) -> tuple[dict[str, float], float | None]:
-        solve, terms = self._model.source.solve, dict[str, float]()
+        solve, terms = self.model.source.solve, dict[str, float]()
         if not (solve and solve.objective):
             return {}, None
         with suppress(Stop, ArnoldError):

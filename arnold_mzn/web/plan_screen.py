@@ -50,8 +50,8 @@ def _desk_values(site: Site, desk: Desk, compare: str) -> dict[str, Any]:
     shown, before, compared = plan, desk.before, None
     with suppress(ValueError, IndexError):
         shown, before, compared = alternatives[abs(int(compare))], plan, abs(int(compare))
-    scores = [desk.marker.marks(one).objective for one in alternatives]
-    marks = desk.marker.marks(shown)
+    scores = [desk.quick_marker.marks(one).objective for one in alternatives]
+    marks = desk.quick_marker.marks(shown)
     request, conflict = site.conflicts.get(desk.folder.name, (None, None))
     cases = conflict_cases(desk, conflict) if conflict else list(marks.cases)
     tables = grids.tables_of(codec, desk.namer, shown, cases)

@@ -11,6 +11,7 @@ from arnold_mzn.plans.cases import IndexNamer
 from arnold_mzn.plans.checking import Checker
 from arnold_mzn.plans.marking import Marker
 from arnold_mzn.plans.partial import Partial
+from arnold_mzn.plans.remarking import Remarker
 from arnold_mzn.problem.instances import Origin
 from tests.arrays import problem_from_arrays
 
@@ -45,3 +46,24 @@ def test_random_edits():
         assert marks.objective == 2 * len(soft) + x[0, 0]
         seen |= {rule for rule, _, _ in hard}
     assert seen == {"step", "column", "filter", "lookup"}
+
+
+def test_other_data_gives_the_same_marks_without_flattening():
+    text = """array[1..3] of int: top; int: total = sum(top); array[1..3] of var 0..4: x;
+        function int: roof(int: i) = top[i];
+        constraint :: "under" forall(i in 1..3)(x[i] <= roof(i));
+        constraint :: "apart" x[1] != x[2];
+        var int: over = sum(i in 1..3)(max(0, 2 * x[i] - total)); var int: zeros = count(x, 0);
+        solve minimize over + 3 * zeros;"""
+    model, rng = model_from_text(text, Path("m.mzn")), np.random.default_rng(0)
+    problems = [
+        problem_from_arrays(model, [({"top": t}, [{"x": t}])]) for t in ([4] * 3, [1, 3, 2])
+    ]
+    old, new = (IndexNamer(problem, problem.instances[0]) for problem in problems)
+    base, plain = Marker(model, old), Marker(model, new)
+    assert Remarker.suits(base, model, new)
+    quick = Remarker(base, model, new)
+    for x in rng.integers(5, size=(40, 3)):
+        both = (one.marks(Partial({"x": x}, {"x": np.ones(3, bool)})) for one in (quick, plain))
+        first, second = ((m.objective, sorted((c.rule, c.where) for c in m.cases)) for m in both)
+        assert first == second

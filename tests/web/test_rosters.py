@@ -10,7 +10,9 @@ TEAMS = Path(__file__).parent / "teams"
 
 def first_plan(tab, button):
     tab.page.click(button)
-    tab.page.wait_for_selector("#progress:has-text('Best so far'), .told, #conflict", timeout=200_000)
+    tab.page.wait_for_selector(
+        "#progress:has-text('Best so far'), .told, #conflict", timeout=200_000
+    )
     tab.page.evaluate("document.getElementById('stop')?.click()")
     tab.settle()
 

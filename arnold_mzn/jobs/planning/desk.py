@@ -19,6 +19,7 @@ from arnold_mzn.plans.cases import IndexNamer
 from arnold_mzn.plans.inputs import SolveInputs, load_inputs
 from arnold_mzn.plans.marking import Marker
 from arnold_mzn.plans.partial import Partial
+from arnold_mzn.plans.remarking import Remarker
 from arnold_mzn.plans.solving import Plan
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.tensors import Kind
@@ -50,6 +51,8 @@ class Desk:
         self.model = workspace.model()
         self.sources = [workspace.inside(path) for path in visible(folder / GIVEN)]
         self._read: dict[str, tuple[bytes, list[Partial]]] = {}
+        self.flattened: Marker | None = None
+        """The last marker that was built, perhaps for other data."""
         self._typed: dict[tuple[int, int], str] = {}
         self._load(_inputs(self.model, self.sources))
         self._given = self.codec.completed(self.inputs.fix)
@@ -60,7 +63,7 @@ class Desk:
         self.namer = IndexNamer(
             problem, problem.instances[0], inputs.fix.labels if inputs.fix else {}
         )
-        for name in ("marker", "tallier"):
+        for name in ("marker", "quick_marker", "tallier"):
             vars(self).pop(name, None)
 
     def leave(self, plan: Partial | None = None) -> Partial:
@@ -91,7 +94,15 @@ class Desk:
 
     @cached_property
     def marker(self) -> Marker:
-        return Marker(self.model, self.namer)
+        self.flattened = Marker(self.model, self.namer)
+        return self.flattened
+
+    @cached_property
+    def quick_marker(self) -> Marker | Remarker:
+        """Leave and wishes change the data, and should not cost seconds each."""
+        if self.flattened and Remarker.suits(self.flattened, self.model, self.namer):
+            return Remarker(self.flattened, self.model, self.namer)
+        return self.marker
 
     @cached_property
     def tallier(self) -> Tallier:

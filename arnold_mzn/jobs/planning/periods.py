@@ -29,7 +29,9 @@ class Periods:
         key = name, self._workspace.version(with_plans=False), Desk.stamp(folder)
         if self._open is None or self._open[0] != key:
             history = self._histories.setdefault(name, UndoHistory())
-            self._open = key, Desk(self._workspace, folder, history)
+            desk = Desk(self._workspace, folder, history)
+            desk.flattened = self._open[1].flattened if self._open else None
+            self._open = key, desk
         self._open[1].follow_leave()
         return self._open[1]
 
