@@ -236,7 +236,7 @@ class _Solving:
         effort = self._effort if request.near or search.task.without else None
         item = self._model.source.solve
         if not effort and item and item.learned and self._options.cutoff.deadline is None:
-            effort = _LEARNED_EFFORT
+            effort = max(_LEARNED_EFFORT / (count or 1), _REPAIR_EFFORT / 2)
         found: list[Solved] = []
         self._is_proved = True
         while count is None or len(found) < count:

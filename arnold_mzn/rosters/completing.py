@@ -13,7 +13,7 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rosters.learning import amounts
-from arnold_mzn.rosters.learning.exceptions import slips_of
+from arnold_mzn.rosters.learning.exceptions import are_planned_apart, slips_of
 from arnold_mzn.rosters.learning.records import Records
 from arnold_mzn.rosters.learning.selecting import FIRM, Finding, Selector
 from arnold_mzn.rosters.rules.block import is_behind, rules_in
@@ -83,9 +83,15 @@ def learn_roster(
         team, columns={name: kind for name, kind in team.columns.items() if name not in ignored}
     )
     result = LearnedRoster(team, Records.of(problem, team, problem.instances))
+    if are_planned_apart(result.records):
+        result.records = result.records.apart()
+        result.warnings.append(
+            "warning: the past periods seem to have been planned apart, as rules break between "
+            "them. New plans keep the rules from the last period on."
+        )
     own = [_with_need(rule, result.records) for rule in own_rules(team)]
     selector = Selector(
-        Records.of(problem, seen, problem.instances),
+        Records(seen, result.records.stretches),
         [rule for rule in own if not {rule.column, *dict(rule.who.where)} & ignored],
         settings.seed,
         settings.tolerance,

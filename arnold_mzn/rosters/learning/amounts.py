@@ -233,7 +233,7 @@ def fair_shares(choices: Choices, rules: Sequence[RosterRule]) -> Iterator[Propo
             if rank == 0 and column != PAST and team.leave:
                 yield Proposal(replace(rule, leave=1), total + 2, is_preference=True)
             if rank == 0 and column != PAST and has_past:
-                yield Proposal(replace(rule, carry=True), total + 2, is_preference=True)
+                yield Proposal(replace(rule, carry=True), total + 8, is_preference=True)
 
 
 def _all_take_part(rule: RosterRule, records: Records) -> bool:

@@ -14,8 +14,10 @@ from arnold_mzn.rosters.learning.records import Records
 from arnold_mzn.rosters.rules.rule import Fact, RosterRule, Who
 from arnold_mzn.rosters.rules.team import CodeSet
 from arnold_mzn.sheets.rotas.period import JOINT
+from arnold_mzn.sheets.rotas.text.vocabulary import Topic
 
 EVERYONE = Who()
+_AMOUNTS = Topic.of("max* min limit* cap contra* target* quota shifts hours hrs soll* vertrag*")
 _MOST_VALUES = 8
 """A column with more different values than this sorts nobody into groups."""
 _FEW_CODES = 5
@@ -79,8 +81,13 @@ class Choices:
         for column in self.numbers:
             values = self.records.parameter(column).astype(float)
             is_spread = values.max() >= 1.25 * values.min() and np.ptp(values) and np.ptp(rate)
-            if self.team.columns[column] == "float" or (
-                is_spread and np.corrcoef(values, rate)[0, 1] > 0.5
+            is_headed = _AMOUNTS.is_in(self.team.heading(column)) or "%" in self.team.heading(
+                column
+            )
+            if (
+                self.team.columns[column] == "float"
+                or is_headed
+                or (is_spread and np.corrcoef(values, rate)[0, 1] > 0.5)
             ):
                 found.append(column)
         return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from arnold_mzn.learn.evidence.facts import Spread
 from arnold_mzn.rosters.learning.measuring import Tally, breaches, day_tallies, line_tallies, ones
 from arnold_mzn.rosters.learning.records import FIRST, Records, Stretch
 from arnold_mzn.rosters.rules.minizinc import in_units
-from arnold_mzn.rosters.rules.rule import BY_DAY, BY_TOTAL, RosterRule
+from arnold_mzn.rosters.rules.rule import BY_DAY, BY_TOTAL, RosterRule, Who
+
+_RARE = 10
+"""Times less often than by chance."""
 
 
 @dataclass(frozen=True)
@@ -107,3 +111,20 @@ def spread_of(rule: RosterRule, records: Records) -> Spread:
     return Spread(
         False, ((1, 1, max(cases - broken, 0), False), (1, 0, broken, True)) if cases else ()
     )
+
+
+def are_planned_apart(records: Records) -> bool:
+    """Whether what never follows within a period often does from one period to the next."""
+    apart, team = records.apart(), records.team
+    periods = sum(bool(one.before.size) for one in records.stretches if not one.start)
+    expected = seen = 0.0
+    for first, second in product(team.work, repeat=2):
+        rule = RosterRule("sequence", steps=((first,), (second,)))
+        within, across = (
+            int(ones(next(breaches(rule, one.lines))).sum()) for one in (apart, records)
+        )
+        daily = [records.columns.count(Who(), (code,)).mean() for code in (first, second)]
+        chance = daily[0] * daily[1] / records.sizes.mean()
+        if _RARE * within < chance * records.lengths.sum() - _RARE:
+            expected, seen = expected + chance * periods, seen + across - within
+    return seen >= max(2, expected / 4)

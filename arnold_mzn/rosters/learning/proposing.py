@@ -49,7 +49,10 @@ class Proposer:
             days = few if who in choices.grades else {(): 0.5}
             for (on, cost), (rule, worth, counts) in product(days.items(), self._head_counts(who)):
                 for one in self._bounded(replace(rule, on=on), price + cost + worth, counts):
-                    yield one if who in choices.grades else replace(one, is_preference=True)
+                    if who in choices.grades:
+                        yield one
+                    elif one.rule.min == 1:  # a full-timer on every shift, or chance
+                        yield replace(one, is_preference=True)
 
     def _head_counts(self, who: Who) -> Iterator[tuple[RosterRule, float, Array]]:
         team, columns = self._team, self._records.columns

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -112,6 +112,13 @@ class Records:
             for pair in zip(one.examples[name], one.origins, strict=True)
         )
         return cls(team, [piece for plan in plans for piece in stretches_of(problem, team, *plan)])
+
+    def apart(self) -> Records:
+        """As if no plan followed another."""
+        cut = [
+            one if one.start else replace(one, before=one.before[:, :0]) for one in self.stretches
+        ]
+        return Records(self.team, cut)
 
     def numbers(self, codes: CodeSet) -> list[int]:
         return [self.team.codes.index(code) for code in codes]

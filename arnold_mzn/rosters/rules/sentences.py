@@ -46,7 +46,10 @@ def name_of(rule: RosterRule, team: Team) -> str:
         "cover": [bound, "cover", "each" * rule.each, what],
         "pair": ["apart", "each" * rule.each, what],
         "ban": ["no", what],
-        "sequence": ["no", " then ".join(map(codes, rule.steps))],
+        "sequence": [
+            "no",
+            re.sub("( then any){6} then", " a week after", " then ".join(map(codes, rule.steps))),
+        ],
         "run": [bound, "run", what],
         "rest": ["rest", rule.unit, "after", what],
         "total": [
@@ -176,6 +179,13 @@ class _Sayer:
         return [self._who, "are never", where, self._when]
 
     def _ban(self) -> list[str]:
+        if self._rule.weight and not self._who:
+            return [
+                "there are as few",
+                counted_text(self._rule, self._team),
+                self._when,
+                "as can be",
+            ]
         has = "has" if len(self._rule.who.names) == 1 else "have"
         return [f"{self._who} never {has}" if self._who else "nobody has", self._what, self._when]
 
