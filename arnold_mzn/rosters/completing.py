@@ -12,10 +12,11 @@ from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Origin, Problem
-from arnold_mzn.rosters.learning import amounts
-from arnold_mzn.rosters.learning.exceptions import are_planned_apart, slips_of
-from arnold_mzn.rosters.learning.records import Records
-from arnold_mzn.rosters.learning.selecting import FIRM, Finding, Selector
+from arnold_mzn.rosters.counting.exceptions import are_planned_apart, slips_of
+from arnold_mzn.rosters.counting.records import Records
+from arnold_mzn.rosters.learning import shares
+from arnold_mzn.rosters.learning.findings import FIRM, Finding
+from arnold_mzn.rosters.learning.selecting import Selector
 from arnold_mzn.rosters.rules.block import is_behind, rules_in
 from arnold_mzn.rosters.rules.managing import beside, changed, own_rules, with_names
 from arnold_mzn.rosters.rules.minizinc import rule_text
@@ -124,7 +125,7 @@ def _with_need(rule: RosterRule, records: Records) -> RosterRule:
     if rule.kind != "fair" or rule.need:
         return rule
     nothing = (0.0,) * (7 if records.team.has_weekdays else 1)
-    return replace(rule, need=[nothing, *amounts.needs(rule, records)][-1])
+    return replace(rule, need=[nothing, *shares.needs(rule, records)][-1])
 
 
 def _with_ranges(found: Sequence[Finding]) -> list[Finding]:

@@ -22,9 +22,9 @@ from arnold_mzn.learn.evidence.recall import recall_interval
 from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.completing import LearnedRoster
-from arnold_mzn.rosters.learning.exceptions import Slip, slips_of, spread_of, stretches_at_the_bound
-from arnold_mzn.rosters.learning.records import Stretch
-from arnold_mzn.rosters.learning.selecting import Finding
+from arnold_mzn.rosters.counting.exceptions import Slip, slips_of, spread_of, stretches_at_the_bound
+from arnold_mzn.rosters.counting.records import Stretch
+from arnold_mzn.rosters.learning.findings import Finding
 from arnold_mzn.rosters.rules.minizinc import rule_text
 from arnold_mzn.sheets.rotas.instances import SUPPLIED
 from arnold_mzn.sheets.text.words import unquote

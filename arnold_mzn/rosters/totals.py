@@ -10,9 +10,9 @@ import numpy as np
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Origin, Problem
 from arnold_mzn.rosters.completing import team_of
+from arnold_mzn.rosters.counting.measuring import done, fair_shares, line_tallies
+from arnold_mzn.rosters.counting.records import Records, stretches_of
 from arnold_mzn.rosters.learning.choices import EVERYONE
-from arnold_mzn.rosters.learning.measuring import done, fair_shares, line_tallies
-from arnold_mzn.rosters.learning.records import Records, stretches_of
 from arnold_mzn.rosters.rules.block import rules_in
 from arnold_mzn.rosters.rules.minizinc import in_units
 from arnold_mzn.rosters.rules.rule import RosterRule, Who

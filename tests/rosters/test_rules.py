@@ -10,9 +10,9 @@ import pytest
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.dzn import format_assignment
+from arnold_mzn.rosters.counting.measuring import day_misses, line_misses
+from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.editing import RosterProject
-from arnold_mzn.rosters.learning.measuring import day_misses, line_misses
-from arnold_mzn.rosters.learning.records import Records
 from arnold_mzn.rosters.rules.block import roster_block, rules_in
 from arnold_mzn.rosters.rules.managing import with_names
 from arnold_mzn.rosters.rules.minizinc import rule_text
@@ -52,6 +52,7 @@ TABLES = [
         "need": NEED,
         "where": {"grade": "A"},
     },
+    {"kind": "rotation", "names": ["Agate", "Beryl", "Coral"], "window": 7},
     {"kind": "wishes"},
 ]
 
@@ -99,9 +100,10 @@ def test_minizinc_counts_the_breaches_that_the_learner_counts(project):
     )
     command = ["minizinc", "-G", "std", "--solver", "gecode", "m.mzn", "d.dzn"]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert list(map(int, re.findall(r"\d+", done.stdout))) == counted + [0] * len(rules), (
-        done.stderr
-    )
+    assert not done.stderr
+    assert list(map(int, re.findall(r"\d+", done.stdout.partition("counts =")[2]))) == counted + [
+        0
+    ] * len(rules), done.stderr
 
 
 @pytest.mark.parametrize(

@@ -131,3 +131,11 @@ def test_a_repair_leaves_the_days_worked_and_tells_what_is_past_mending(run):
     mended = plan_in("out.csv")
     assert all(mended[name][:5] == plan[name][:5] for name in plan) and on(mended, 5, "Night")
     assert "this is no day from" in run(*repair, "2026-04-01").stderr
+
+
+def test_a_rotation_goes_on_by_name(run):
+    succeeds(run("init", write_csv("past.csv", grid(rotating(30), days(30))), "-o", "p"))
+    assert "from Agate to" in succeeds(run(*LEARN))
+    write_csv("next.csv", grid({name: [""] * 5 for name in reversed(PEOPLE)}, days(5, 30)))
+    succeeds(run("solve", "p/model.mzn", "--fix", "next.csv", "-o", "out.csv"))
+    assert plan_in("out.csv") == rotating(5, 30)

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rosters.learning.measuring import day_misses, line_misses
-from arnold_mzn.rosters.learning.records import FIRST, UNKNOWN, WIDTH, Columns, Lines, Records
+from arnold_mzn.rosters.counting.measuring import day_misses, line_misses
+from arnold_mzn.rosters.counting.records import FIRST, UNKNOWN, WIDTH, Columns, Lines, Records
 from arnold_mzn.rosters.rules.rule import BY_DAY, RosterRule
 
 _LENGTHS = (1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 7)

@@ -10,7 +10,8 @@ from math import log2
 
 import numpy as np
 
-from arnold_mzn.rosters.learning.records import Records
+from arnold_mzn.rosters.counting.measuring import line_misses
+from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.rules.rule import Fact, RosterRule, Who
 from arnold_mzn.rosters.rules.team import CodeSet
 from arnold_mzn.sheets.rotas.period import JOINT
@@ -33,6 +34,12 @@ class Proposal:
     """The evidence that it can have, where that is known apart from the changes."""
     is_preference: bool = False
     """Whether it gets a weight however well it has been kept."""
+    is_unusual: bool = False
+    """Whether it is more often a side effect of the aims than a rule."""
+
+    @property
+    def may_be_side_effect(self) -> bool:
+        return self.is_preference or self.is_unusual
 
 
 def number_price(number: float) -> float:
@@ -169,3 +176,14 @@ class Choices:
                 yield from combinations(team.work, size)
         for word in sorted({word for code in team.work for word in code.split() if len(word) > 2}):
             yield team.ordered(code for code in team.work if word in code.split())
+
+
+class Proposer:
+    """Of rules that the past keeps, but for a few slips. Whether they pay comes later."""
+
+    def __init__(self, choices: Choices, slips: int) -> None:
+        self._choices, self._slips = choices, slips
+        self._records, self._team = choices.records, choices.team
+
+    def _holds(self, rule: RosterRule) -> bool:
+        return int(np.count_nonzero(line_misses(rule, self._records.lines))) <= self._slips

@@ -11,8 +11,8 @@ from math import lgamma
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.learning.choices import EVERYONE
-from arnold_mzn.rosters.learning.records import Records
 from arnold_mzn.rosters.rules.rule import RosterRule
 from arnold_mzn.rosters.rules.team import Team
 
@@ -22,8 +22,8 @@ _LEAST_MET, _LEAST_SHARE = 4, 0.15
 """A bound that fewer days meet exactly may only be the extreme so far."""
 _RARER = 6
 """A slip is this many times rarer than the next number."""
-LOOSE = 10
-"""The weight of such a bound."""
+_LOOSE_NEED, _LOOSE_LIMIT = 50, 10
+"""The weight of a least and a most that are not met often."""
 
 Days = tuple[int, ...]
 
@@ -76,7 +76,7 @@ def _by_hour(records: Records, slips: int) -> Iterator[RosterRule]:
                 "cover", team.work, on=_named(days, records), min=least or None, max=most
             )
             if least or most is not None:
-                rules.append(replace(rule, hours=hours, weight=None if is_met else LOOSE))
+                rules.append(replace(rule, hours=hours, weight=None if is_met else _LOOSE_NEED))
     yield from _with_days_joined(rules, records)
 
 
@@ -134,8 +134,10 @@ def edge(values: Array, slips: int) -> tuple[int, bool]:
 
 def _bounds(values: Array, slips: int) -> Iterator[RosterRule]:
     (low, is_low_met), (high, is_high_met) = edge(values, slips), edge(-values, slips)
-    if is_low_met == is_high_met or not low:
-        yield RosterRule("cover", min=low or None, max=-high, weight=None if is_high_met else LOOSE)
+    if (is_low_met and is_high_met) or not low:
+        yield RosterRule(
+            "cover", min=low or None, max=-high, weight=None if is_high_met else _LOOSE_LIMIT
+        )
     else:
-        yield RosterRule("cover", min=low, weight=None if is_low_met else LOOSE)
-        yield RosterRule("cover", max=-high, weight=None if is_high_met else LOOSE)
+        yield RosterRule("cover", min=low, weight=None if is_low_met else _LOOSE_NEED)
+        yield RosterRule("cover", max=-high, weight=None if is_high_met else _LOOSE_LIMIT)

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import log2
 
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rosters.learning import amounts
+from arnold_mzn.rosters.counting.measuring import breaches, day_misses, line_misses, ones
+from arnold_mzn.rosters.counting.records import WIDTH, Records
+from arnold_mzn.rosters.learning import contracts
+from arnold_mzn.rosters.learning.aims import find_aims, presumed_aims
 from arnold_mzn.rosters.learning.changes import Changes, bits_saved, draw_changes
 from arnold_mzn.rosters.learning.choices import EVERYONE, Choices, Proposal
 from arnold_mzn.rosters.learning.cover import edge, usual_cover
-from arnold_mzn.rosters.learning.measuring import breaches, day_misses, line_misses, ones
-from arnold_mzn.rosters.learning.proposing import Proposer
-from arnold_mzn.rosters.learning.records import WIDTH, Records
-from arnold_mzn.rosters.learning.weighing import Weigher
+from arnold_mzn.rosters.learning.findings import FIRM, Finding, doubtful_weight
+from arnold_mzn.rosters.learning.head_counts import HeadCounts
+from arnold_mzn.rosters.learning.patterns import Patterns
+from arnold_mzn.rosters.learning.personal import PersonalRules, rotations
 from arnold_mzn.rosters.rules.rule import BY_DAY, RosterRule
 from arnold_mzn.rosters.rules.tables import MOST_DAYS
-from arnold_mzn.sheets.text.names import name_key
 
 _DAYS_FOR_A_SLIP = 60
 """A rule may be broken once in this many days of history, and once more."""
@@ -32,29 +34,9 @@ _SURE = 8.0
 """The bits beyond its price that a rule needs to be one that is never broken."""
 _UNSURE = -4.0
 """From here up to there it gets a weight."""
-_BANS = "who may do what"
-_UNUSUAL, _SURE_OF_THE_UNUSUAL = "further patterns", 30.0
-"""These are more often a side effect of the aims than a rule."""
-_MOST_HABITS = 8
-_UNIT = 10
-"""The weight of odds of e to 1."""
-FIRM = 100
-"""The most that a doubtful rule weighs."""
-_LEAST_FOR_WISHES, _PRESUMED = 30, 3
-_LEAST_FOR_A_HABIT = 1.0
-"""The bits that the other terms must leave to something that was always kept."""
+_UNSEEN = 3
+"""Where chance is worked out, the changes need only show a part of the evidence: one in this."""
 _USUAL_RUN = 5
-
-
-@dataclass(frozen=True)
-class Finding:
-    rule: RosterRule
-    bits: float | None = None
-    """Saved, less its price. None if it is presumed, or the manager's own."""
-    refuses: float | None = None
-    """The share of the changes that the rules before it allow."""
-    is_doubtful: bool = False
-    """Whether it has a weight only because it may have been kept by chance."""
 
 
 @dataclass
@@ -71,50 +53,75 @@ class Selector:
     """All that were tried."""
 
     def select(self) -> list[Finding]:
-        records = self.records
-        self._rng, self._choices = np.random.default_rng(self.seed), Choices(records)
-        self._unsure: list[tuple[float, Proposal]] = []
-        self._firm: list[tuple[float, Proposal]] = []
-        slips = 1 + int(records.lengths.sum()) // _DAYS_FOR_A_SLIP
-        if self.tolerance is not None:
-            slips = max(slips, round(self.tolerance * len(records.stretches))) * bool(
-                self.tolerance
+        self._rng, self._choices = np.random.default_rng(self.seed), Choices(self.records)
+        self._kept: dict[Proposal, float] = {}
+        self.report("Counting the cover and the contracts")
+        first, slips = self._draw(), self._slips
+        usual = [*usual_cover(self.records, slips), *contracts.contract(self._choices, slips)]
+        for rule in usual:
+            is_early = self._is_short and rule.kind == "total"
+            self.found.append(
+                self._counted(replace(rule, weight=FIRM) if is_early else rule, first)
             )
-        proposer, choices = Proposer(self._choices, slips), self._choices
-        self._slips = slips
-        stages: dict[str, Callable[[], Iterable[Proposal]]] = {
-            _BANS: lambda: proposer.bans(is_plain=True),
-            "contracts": lambda: amounts.contracts(
-                choices, slips, is_work_fixed=self._is_work_fixed()
-            ),
-            "runs and rest": proposer.plain_patterns,
-            "grades": lambda: (*proposer.cover(), *proposer.bans(is_plain=False)),
-            "people and pairs": lambda: (*proposer.personal_bans(self._hard), *proposer.pairs()),
-            _UNUSUAL: lambda: (*proposer.other_patterns(), *amounts.limits(choices, slips)),
-        }
-        self.report("Counting the cover")
-        first = self._draw()
-        self.found += [self._counted(rule, first) for rule in usual_cover(records, slips)]
         pool = first.allowed_by(self._hard)
-        for stage, propose in stages.items():
-            if self.is_up():
-                break
-            self.report(f"Trying rules on {stage}")
-            sure = _SURE_OF_THE_UNUSUAL if stage == _UNUSUAL else _SURE
-            sure = np.inf if self._is_short and stage != _BANS else sure
-            pool = self._choose(list(propose()), self._filled(pool, 2), sure)
-        self._drop_implied(first)
-        self.found += map(Finding, self._record_run())
-        if self.is_optimal and not self.is_up():
+        for stage, propose in self._stages().items():
+            if not self.is_up():
+                self.report(f"Trying rules on {stage}")
+                pool = self._choose(list(propose()), self._filled(pool, 2))
+        self._drop_implied(self.found[len(usual) :], first)
+        self.found += [*map(Finding, self._record_run()), *rotations(self.records)]
+        pool = self._filled(pool.allowed_by(self._hard), _MOST_DRAWS * self.is_optimal)
+        if self.is_optimal and len(pool) and not self.is_up():
             self.report("Weighing wishes, fairness and patterns")
-            self._weigh(self._filled(pool.allowed_by(self._hard[-1:]), _MOST_DRAWS))
+            self.found += find_aims(self._choices, pool, self._rules, self._kept, self.is_up)
         else:
             self.found += [
-                Finding(replace(one.rule, weight=_doubtful(bits)), bits, is_doubtful=True)
-                for bits, one in self._unsure
+                Finding(replace(one.rule, weight=doubtful_weight(bits)), bits, is_doubtful=True)
+                for one, bits in self._kept.items()
             ]
-        self.found += map(Finding, list(self._presumed()))
+        self.found += map(Finding, list(presumed_aims(self._choices, self._rules)))
         return self.found
+
+    def _stages(self) -> dict[str, Callable[[], Iterable[Proposal]]]:
+        choices, slips = self._choices, self._slips
+        counts, patterns, people = (
+            HeadCounts(choices, slips),
+            Patterns(choices, slips),
+            PersonalRules(choices, slips),
+        )
+        return {
+            "who may do what": lambda: counts.bans(is_plain=True),
+            "limits": lambda: contracts.stated_limits(choices, slips),
+            "runs and rest": patterns.plain_patterns,
+            "grades": lambda: (*counts.cover(), *counts.bans(is_plain=False)),
+            "people and pairs": lambda: (*people.personal_bans(self._hard), *people.pairs()),
+            "further patterns": lambda: (
+                replace(one, is_unusual=True)
+                for one in (*patterns.other_patterns(), *contracts.limits(choices, slips))
+            ),
+        }
+
+    @property
+    def _slips(self) -> int:
+        usual = 1 + int(self.records.lengths.sum()) // _DAYS_FOR_A_SLIP
+        if self.tolerance is None:
+            return usual
+        return (
+            max(usual, round(self.tolerance * len(self.records.stretches))) if self.tolerance else 0
+        )
+
+    @property
+    def _rules(self) -> list[RosterRule]:
+        return [*self.own, *(one.rule for one in self.found)]
+
+    def _drop_implied(self, searched: Sequence[Finding], pool: Changes) -> None:
+        """A rule goes if it refuses no change that the others allow. The weakest go first."""
+        refusals = {one: pool.effect(one.rule) > 0 for one in self.found if not one.rule.weight}
+        counts = sum(refusals.values(), np.zeros(len(pool), int))
+        for one in sorted(searched, key=lambda one: one.bits or 0):
+            if not (refusals[one] & (counts == 1)).any():
+                counts -= refusals[one]
+                self.found.remove(one)
 
     def _counted(self, rule: RosterRule, pool: Changes) -> Finding:
         refused = pool.effect(rule) > 0
@@ -125,23 +132,6 @@ class Selector:
             float(refused.mean()) if len(pool) else None,
         )
 
-    def _is_work_fixed(self) -> bool:
-        columns = self.records.columns
-        counts = columns.count(EVERYONE, self.records.team.work)
-        usual = np.array([np.median(counts[columns.weekday == day]) for day in columns.weekday])
-        return bool((counts == usual).mean() > 0.9)
-
-    def _drop_implied(self, pool: Changes) -> None:
-        """A rule goes if it refuses no change that the others allow. The least plain go first."""
-        searched = [one for one in self.found if not one.rule.weight]
-        refusals = {one: pool.effect(one.rule) > 0 for one in searched}
-        counts = sum(refusals.values(), np.zeros(len(pool), int))
-        for one in sorted(searched, key=lambda one: one.bits or 0):
-            is_plain_cover = one.rule.kind == "cover" and one.rule.who == EVERYONE and one.rule.min
-            if len(pool) and not is_plain_cover and not (refusals[one] & (counts == 1)).any():
-                counts -= refusals[one]
-                self.found.remove(one)
-
     @property
     def _is_short(self) -> bool:
         """So short a history may have no hard week in it, to show what gives way in one."""
@@ -149,7 +139,7 @@ class Selector:
 
     @property
     def _hard(self) -> list[RosterRule]:
-        return [rule for rule in (*self.own, *(one.rule for one in self.found)) if not rule.weight]
+        return [rule for rule in self._rules if not rule.weight and rule.kind != "rotation"]
 
     def _draw(self) -> Changes:
         cells = int(self.records.sizes @ self.records.lengths)
@@ -174,93 +164,46 @@ class Selector:
             cases = ones(records.lines.days(rule.on, rule.who)).sum()
         return np.count_nonzero(misses) * (2 + log2(max(cases, 1)))
 
-    def _choose(self, proposals: Sequence[Proposal], pool: Changes, sure: float) -> Changes:
+    def _choose(self, proposals: Sequence[Proposal], pool: Changes) -> Changes:
         """Takes the best until none pays, and gives back the changes that are still allowed."""
         self.proposals += proposals
         refusals: dict[Proposal, Array] = {}
         for one in dict.fromkeys(proposals):
-            if self.is_up():
-                break
-            if len(refused := np.flatnonzero(pool.effect(one.rule) > 0)):
+            if not self.is_up() and len(refused := np.flatnonzero(pool.effect(one.rule) > 0)):
                 refusals[one] = refused.astype(np.int32)
-        slip_bits = {one: self._slip_bits(one.rule) for one in refusals}
         alive = np.ones(len(pool), bool)
         for is_preference in (False, True):
-            left = alive.copy() if is_preference else alive
-            rivals = [one for one in refusals if one.is_preference == is_preference]
-            while rivals:
-                sites = np.bincount(pool.site[left], minlength=len(self.records.codes) * WIDTH)
-                gains = {}
-                for one in rivals:
-                    refused = refusals[one][left[refusals[one]]]
-                    bits = bits_saved(sites, pool.site[refused], pool.breadth)
-                    bits = bits if one.most_bits == np.inf else min(one.most_bits, 3 * bits)
-                    gains[one] = bits - one.price - slip_bits[one] if len(refused) else -np.inf
-                best = max(rivals, key=gains.__getitem__)
-                if gains[best] < _UNSURE:
-                    break
-                rivals = [one for one in rivals if one is not best and gains[one] > 3 * _UNSURE]
-                if gains[best] < sure and not is_preference:
-                    self._unsure.append((gains[best], best))
-                    left = left.copy()
-                elif is_preference:
-                    self._firm.append((gains[best], best))
+            rivals = {one: at for one, at in refusals.items() if one.is_preference == is_preference}
+            for best, bits, share in self._best_first(rivals, pool, alive.copy()):
+                is_early = self._is_short and not (
+                    best.rule.kind == "ban" and not best.rule.who.names
+                )
+                if bits < _SURE or best.may_be_side_effect or is_early:
+                    self._kept[best] = bits
                 else:
-                    share = left[refusals[best]].sum() / left.sum()
-                    self.found.append(Finding(best.rule, gains[best], float(share)))
+                    self.found.append(Finding(best.rule, bits, share))
                     alive[refusals[best]] = False
-                left[refusals[best]] = False
         return pool.only(alive)
 
-    def _weigh(self, pool: Changes) -> None:
-        kept = [*self._firm, *self._unsure]
-        bans = [*self._hard, *(one.rule for _, one in kept)]
-        own = [Proposal(rule, 0) for rule in self.own if rule.weight]
-        fixed = [Proposal(RosterRule("wishes"), 0), *own]
-        proposals = [*amounts.fair_shares(self._choices, bans), *amounts.preferences(self._choices)]
-        proposals += [one for _, one in kept]
-        self.proposals += proposals
-        if not len(pool):
-            return
-        weigher = Weigher(pool, self.is_up)
-        weighed = weigher.choose(fixed, proposals)
-        net = {one.rule: bits for bits, one in self._unsure}
-        for one in (one for one in weighed if one.proposal not in own):
-            rule, bits = one.proposal.rule, one.bits - one.proposal.price
-            least = (
-                _LEAST_FOR_WISHES if rule.kind == "wishes" else _doubtful(net.get(rule, _UNSURE))
-            )
-            weight = max(round(_UNIT * one.weight), least)
-            self.found.append(Finding(replace(rule, weight=weight), bits if bits > 0 else None))
-        taken = {one.proposal.rule for one in weighed}
-        others = {
-            one: bits
-            for bits, one in sorted(kept, key=lambda pair: -pair[0])
-            if one.rule not in taken
-        }
-        habits = [
-            one
-            for one in weigher.left_to_explain(weighed, list(others))
-            if one.proposal.rule in net or one.bits > _LEAST_FOR_A_HABIT
-        ]
-        staying = set(map(name_key, self.records.stretches[-1].names))
-        habits = [
-            one for one in habits if staying.issuperset(map(name_key, one.proposal.rule.who.names))
-        ]
-        habits.sort(key=lambda one: one.proposal.is_preference)
-        for one in habits[:_MOST_HABITS]:
-            bits = (
-                min(others[one.proposal], one.bits - one.proposal.price)
-                if one.proposal.is_preference
-                else others[one.proposal]
-            )
-            self.found.append(
-                Finding(
-                    replace(one.proposal.rule, weight=_doubtful(bits)),
-                    others[one.proposal],
-                    is_doubtful=True,
-                )
-            )
+    def _best_first(
+        self, refusals: Mapping[Proposal, Array], pool: Changes, left: Array
+    ) -> Iterator[tuple[Proposal, float, float]]:
+        """Each with its bits and the share that it refuses, given those before it."""
+        costs = {one: one.price + self._slip_bits(one.rule) for one in refusals}
+        while costs:
+            sites = np.bincount(pool.site[left], minlength=len(self.records.codes) * WIDTH)
+            gains = {}
+            for one, cost in costs.items():
+                if len(refused := refusals[one][left[refusals[one]]]):
+                    bits = bits_saved(sites, pool.site[refused], pool.breadth)
+                    bits = bits if one.most_bits == np.inf else min(one.most_bits, _UNSEEN * bits)
+                    gains[one] = bits - cost
+            best = max(gains, key=gains.__getitem__, default=None)
+            if best is None or gains[best] < _UNSURE:
+                return
+            yield best, gains[best], float(left[refusals[best]].sum() / left.sum())
+            left[refusals[best]] = False
+            costs = {one: costs[one] for one in gains if gains[one] > 3 * _UNSURE}
 
     def _record_run(self) -> list[RosterRule]:
         """Every team has a longest run of working days, though few runs may come near it."""
@@ -280,30 +223,7 @@ class Selector:
         record = -edge(-lengths, self._slips)[0]
         is_sure = record >= _USUAL_RUN or (lengths == record).sum() >= _USUAL_RUN * 2
         is_sure &= not self._is_short
-        self._unsure = [
-            pair for pair in self._unsure if pair[1].rule != RosterRule("run", work, max=record)
-        ]
-        rule = RosterRule("run", work, max=record, weight=None if is_sure else _doubtful(1))
+        same = RosterRule("run", work, max=record)
+        self._kept = {one: bits for one, bits in self._kept.items() if one.rule != same}
+        rule = RosterRule("run", work, max=record, weight=None if is_sure else doubtful_weight(1))
         return [rule] if record < records.lengths.max() else []
-
-    def _presumed(self) -> Iterator[RosterRule]:
-        """What any team would want, where the history is too short to show it."""
-        rules = [*self.own, *(one.rule for one in self.found)]
-        if not any(rule.kind == "wishes" for rule in rules):
-            yield RosterRule("wishes", weight=_LEAST_FOR_WISHES)
-        shares = [
-            r
-            for r in rules
-            if r.kind == "fair" or (r.kind == "total" and r.min is not None and not r.weight)
-        ]
-        is_spread = any(
-            r.codes == self.records.team.work and (not r.on or r.window) for r in shares
-        )
-        if not is_spread:
-            spreads = amounts.spread_as_it_was(self._choices, rules)
-            yield from (replace(rule, weight=_PRESUMED) for rule in spreads)
-
-
-def _doubtful(bits: float) -> int:
-    """The weight of what was always kept, but may have been so by chance."""
-    return min(round(_UNIT * 2 ** (min(bits, 99) / 2.5 - 1.5)), FIRM) or 1

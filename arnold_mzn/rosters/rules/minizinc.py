@@ -37,9 +37,9 @@ def whole_bounds(rule: RosterRule, team: Team) -> tuple[int | None, int | None]:
 
 
 class _RuleWriter:
-    def __init__(self, rule: RosterRule, team: Team) -> None:
+    def __init__(self, rule: RosterRule, team: Team, person: str = "p") -> None:
         self._rule, self._team = rule, team
-        self._p, self._d, self._e, self._c = map(self._fresh, "pdec")
+        self._p, self._d, self._e, self._c = map(self._fresh, f"{person}dec")
         self._roster = quote_name(team.mapping.roster)
 
     def text(self) -> RuleText:
@@ -48,6 +48,8 @@ class _RuleWriter:
             return RuleText(self._cover())
         if rule.kind in BY_PATTERN:
             return RuleText(self._patterns())
+        if rule.kind == "rotation":
+            return self._rotation()
         if rule.kind == "wishes":
             cases = f"{self._people()}, {d} in DAY where unwanted[{p}, {d}] != {{}}"
             return RuleText(self._never(cases, [f"{self._roster}[{p}, {d}] in unwanted[{p}, {d}]"]))
@@ -142,6 +144,24 @@ class _RuleWriter:
         facts = [self._has(cell, codes) for cell, codes in steps if codes != self._team.codes]
         return self._never(f"{self._people()}, {self._days(len(pattern))}", facts or ["true"])
 
+    def _rotation(self) -> RuleText:
+        rule, p, d, c = self._rule, self._p, self._d, self._c
+        q, k, givers, takers = map(self._fresh, ("q", "k", f"{rule.name}_from", f"{rule.name}_to"))
+        declarations = tuple(
+            f"array[int] of string: {array} = "
+            f"[{', '.join(quote_string(name_key(n)) for n in names)}];"
+            for array, names in ((givers, rule.who.names), (takers, rule.to))
+        )
+        there = [f"not {quote_name(name)}[{q}, {d}]" for name in self._team.mapping.given.values()]
+        cases = (
+            f"{k} in index_set({givers}), {p} in PERSON where known_as[{p}] = {givers}[{k}], "
+            f"{q} in PERSON where known_as[{q}] = {takers}[{k}], "
+            + _generator(f"{d} in DAY", [f"{d} + n_before > {rule.window}", *there])
+            + f", {c} in {self._set(rule.codes)}"
+        )
+        facts = [f"code_on({p}, {d} - {rule.window}) = {c}", f"{self._roster}[{q}, {d}] != {c}"]
+        return RuleText(self._never(cases, facts), declarations)
+
     def _done(self, days: str, cell: str) -> str:
         if not self._rule.unit:
             return f"count({days})({self._has(cell, self._rule.codes)})"
@@ -200,15 +220,14 @@ class _RuleWriter:
         ) or f"{quote_name(rule.column)}[{p}]"
         counts = " /\\ ".join(self._tests())
         sized = f"if {counts} then {amount} else 0.0 endif" if counts else amount
-        weight = f"{size}[{p}]" + f" * (n_days - {self._leave(f'{d} in DAY', d)})" * bool(
-            rule.leave
-        )
-        formula = f"{total} * {weight} / max({SLACK:f}, sum({p} in PERSON)({weight}))"
+        others = _RuleWriter(rule, team, "q")
+        q, weights = others._p, [one._weight(size) for one in (self, others)]
+        formula = f"{total} * {weights[0]} / max({SLACK:f}, sum({q} in PERSON)({weights[1]}))"
         if rule.carry:
-            stay = f"{size}[{p}] * past_days[{p}]"
             formula += (
-                f" - {self._past()} + sum({self._people()})({self._past()}) * {stay}"
-                f" / max({SLACK:f}, sum({p} in PERSON)({stay}))"
+                f" - {self._past()} + sum({others._people()})({others._past()})"
+                f" * {size}[{p}] * past_days[{p}]"
+                f" / max({SLACK:f}, sum({q} in PERSON)({size}[{q}] * past_days[{q}]))"
             )
         declarations = (
             declared,
@@ -222,6 +241,10 @@ class _RuleWriter:
         done = self._done(self._days(), f"{self._roster}[{p}, {d}]")
         return RuleText(self._within(self._people(), done, low, high), declarations)
 
+    def _weight(self, size: str) -> str:
+        present = f" * (n_days - {self._leave(f'{self._d} in DAY', self._d)})"
+        return f"{size}[{self._p}]" + present * bool(self._rule.leave)
+
     def _past(self) -> str:
         c, e = self._c, self._e
         parts = ", ".join(str(part + 1) for part in past_parts(self._rule, self._team))
@@ -230,9 +253,11 @@ class _RuleWriter:
 
     def _past_rate(self) -> str:
         """As if each had also worked a week at the team's rate, as a newcomer is taken to."""
-        p, past = self._p, self._past()
-        usual = f"(1 + sum({self._people()})({past})) / (1 + sum({self._people()})(past_days[{p}]))"
-        return f"({past} + 7 * {usual}) / (past_days[{p}] + 7)"
+        others = _RuleWriter(self._rule, self._team, "q")
+        shifts, days = (
+            f"sum({others._people()})({one})" for one in (others._past(), f"past_days[{others._p}]")
+        )
+        return f"({self._past()} + 7 * (1 + {shifts}) / (1 + {days})) / (past_days[{self._p}] + 7)"
 
 
 def past_parts(rule: RosterRule, team: Team) -> list[int]:

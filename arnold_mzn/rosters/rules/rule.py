@@ -45,6 +45,8 @@ class RosterRule:
     if_staffed: bool = False
     """Whether `min` applies only when anybody at all is on those codes."""
     steps: Pattern = ()
+    to: tuple[str, ...] = ()
+    """In a rotation, who takes over from each of the names, `window` days later."""
     unit: str = ""
     """`hours`, for a total or a rest that is not in shifts or days."""
     window: int = 0

@@ -60,9 +60,11 @@ def name_of(rule: RosterRule, team: Team) -> str:
             f"in {rule.window}" * bool(rule.window),
         ],
         "fair": ["fair", what],
+        "rotation": ["rotation", what],
         "wishes": ["requests"],
     }[rule.kind]
-    who = [*rule.who.names, *(f"{c} {' '.join(map(_fact, v))}" for c, v in rule.who.where)]
+    names = () if rule.to else rule.who.names
+    who = [*names, *(f"{c} {' '.join(map(_fact, v))}" for c, v in rule.who.where)]
     days = " ".join(WEEKDAYS[day] for day in rule.on)
     days = {team.weekend: "weekend", _other_days(team.weekend): "weekdays"}.get(rule.on, days)
     if len(rule.on) == 6:
@@ -208,7 +210,14 @@ class _Sayer:
 
     def _run(self) -> list[str]:
         what = {"a shift": "working days", "a day off": "days off"}.get(self._what)
-        return [self._for, self._bounds(), what or f"days of {self._what}", "in a row"]
+        return [
+            self._for,
+            self._bounds(),
+            (what or f"days of {self._what}").replace(
+                "days", "day" if (self._rule.max or self._rule.min) == 1 else "days"
+            ),
+            "in a row",
+        ]
 
     def _rest(self) -> list[str]:
         if self._rule.unit:
@@ -277,6 +286,15 @@ class _Sayer:
             ", less for those with leave" * bool(rule.leave),
             ", making up for earlier periods" * rule.carry,
         ]
+
+    def _rotation(self) -> list[str]:
+        rule = self._rule
+        what = "every shift" if rule.codes == self._team.work else self._what
+        if rule.to == rule.who.names:
+            return [what, f"comes back to the same person {rule.window} days later"]
+        turns = [f"from {a} to {b}" for a, b in zip(rule.who.names, rule.to, strict=True)]
+        later = "the next time" if rule.window == 1 else f"{rule.window} days later"
+        return [what, "passes", _joined(turns), later]
 
     def _wishes(self) -> list[str]:
         return [self._for, "requests are granted"]

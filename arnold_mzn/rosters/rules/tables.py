@@ -10,7 +10,7 @@ from typing import Any
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.rosters.rules.rule import PAST, Fact, RosterRule, Who
 from arnold_mzn.rosters.rules.team import CodeSet, Team
-from arnold_mzn.sheets.rotas.instances import Codebook
+from arnold_mzn.sheets.rotas.codebook import Codebook
 from arnold_mzn.sheets.rotas.text.hours import clock, hours_in
 from arnold_mzn.sheets.text.dates import WEEKDAYS, weekdays_each
 from arnold_mzn.sheets.text.words import fold, listing, suggestion
@@ -45,6 +45,10 @@ FORMS: Mapping[str, tuple[str, tuple[str, ...]]] = {
         "{codes} on {on} is shared out in proportion to {column}",
         ("codes", "on", "column", "leave", "need", "carry", "max"),
     ),
+    "rotation": (
+        "{codes} passes from each of {names} to the next, {window} days later",
+        ("codes", "to", "window"),
+    ),
     "wishes": ("Requests are granted", ()),
 }
 """For each kind: a sentence with blanks, and its keys beside `COMMON_KEYS`."""
@@ -63,7 +67,7 @@ def table_of(rule: RosterRule, team: Team) -> dict[str, Any]:
     who = rule.who
     where = {name: values[0] if len(values) == 1 else list(values) for name, values in who.where}
     table: dict[str, Any] = {"kind": rule.kind, "name": rule.name, "where": where}
-    table |= {"names": list(who.names), "except": list(who.without)}
+    table |= {"names": list(who.names), "except": list(who.without), "to": list(rule.to)}
     table |= {"codes": codes(rule.codes), "steps": list(map(codes, rule.steps))}
     table |= {"on": [WEEKDAYS[day] for day in rule.on], "need": list(rule.need)}
     table |= {"hours": rule.hours and "-".join(map(clock, rule.hours))}
@@ -110,6 +114,8 @@ def fault_of(rule: RosterRule, team: Team) -> str:
         return "give two or more `steps`"
     if rule.kind == "pair" and len(rule.who.names) < 2:
         return "give two or more `names`"
+    if rule.kind == "rotation" and not (rule.window and len(rule.to) == len(rule.who.names) > 0):
+        return "give `names`, as many in `to` or none, and the days between turns as `window`"
     if (rule.unit or rule.hours) and not team.hours:
         lacking = listing(code for code in team.work if code not in team.mapping.hours)
         return f"this needs the hours of every shift; give those of {lacking} under [hours]"
@@ -138,11 +144,12 @@ class _TableReader:
         unit = self._text("unit")
         if unit not in ("", "hours", "shifts", "days"):
             raise self._error("`unit` must be `hours`, or left out")
+        names = self._texts("names")
         is_plain_pair = kind == "pair" and not {"each", "hours", "codes"} & self._table.keys()
         return RosterRule(
             kind,
             codes=self._codes(get("codes", "work")) if "codes" in FORMS[kind][1] else (),
-            who=Who(self._where(), self._texts("names"), self._texts("except")),
+            who=Who(self._where(), names, self._texts("except")),
             on=self._weekdays(),
             min=self._number("min"),
             max=1 if kind == "pair" else self._number("max"),
@@ -150,6 +157,7 @@ class _TableReader:
             hours=self._hours(),
             if_staffed=self._flag("if_staffed"),
             steps=tuple(map(self._codes, self._list("steps"))),
+            to=self._texts("to") or (names[1:] + names[:1] if kind == "rotation" else ()),
             unit=unit if unit == "hours" else "",
             window=abs(int(self._number("window", whole=True) or 0)),
             column=self._amount_column(),

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arnold_mzn.sheets.files.grid import FORMULA
-from arnold_mzn.sheets.rotas.instances import amount_in
+from arnold_mzn.sheets.rotas.codebook import amount_in
 from arnold_mzn.sheets.rotas.period import Period
 from arnold_mzn.sheets.rotas.text.vocabulary import IDENTIFIERS
 from arnold_mzn.sheets.text import words

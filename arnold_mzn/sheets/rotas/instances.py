@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,11 +12,10 @@ from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 from arnold_mzn.sheets.known import Known
-from arnold_mzn.sheets.mapping import SheetMapping
 from arnold_mzn.sheets.rotas import archive
+from arnold_mzn.sheets.rotas.codebook import Codebook, amount_in
 from arnold_mzn.sheets.rotas.period import JOINT, Period, Wish
 from arnold_mzn.sheets.rotas.text import vocabulary
-from arnold_mzn.sheets.rotas.text.hours import hours_in
 from arnold_mzn.sheets.rotas.wishes import days_meant, unwanted_by
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import WEEKDAYS
@@ -31,55 +29,6 @@ SUPPLIED = (
     *("past_shifts", "past_days", "starts", "ends", "paid"),
 )
 """The parameters that every project has. A user may delete those that nothing uses."""
-_AMOUNT = re.compile(r"(-?\d+(?:[.,]\d+)?) ?(%|h|hrs?|hours|std\.?)?", re.IGNORECASE)
-
-
-def amount_in(text: str) -> float | None:
-    """`0,5`, `80%` or `37.5h`."""
-    found = _AMOUNT.fullmatch(text)
-    return float(found[1].replace(",", ".")) / (100 if found[2] == "%" else 1) if found else None
-
-
-@dataclass(frozen=True, eq=False)
-class Codebook:
-    """The members of CODE, without quotes, and the texts that stand for them."""
-
-    mapping: SheetMapping
-    members: tuple[str, ...]
-
-    @cached_property
-    def rest(self) -> str:
-        return self.mapping.codes.get("", self.members[0])
-
-    @cached_property
-    def work(self) -> frozenset[str]:
-        return frozenset(self.members) - {self.rest, *self.mapping.given}
-
-    @cached_property
-    def _loosely(self) -> dict[str, str]:
-        pairs = [*((member, member) for member in self.members), *self.mapping.codes.items()]
-        return {fold(text): member for text, member in reversed(pairs)}
-
-    def find(self, text: str) -> str | None:
-        if found := self.mapping.codes.get(text) or self._loosely.get(fold(text)):
-            return found
-        if vocabulary.is_day_off(text):
-            return self.rest
-        hours = str(hours_in(text))
-        return next(
-            (m for t, m in self.mapping.codes.items() if hours_in(t) and str(hours_in(t)) == hours),
-            None,
-        )
-
-    def meant_by(self, word: str) -> frozenset[str]:
-        """In a wish, `nights` may stand for N, and `late` for L."""
-        if found := self.find(word) if word else None:
-            return frozenset({found})
-        stem = fold(word).removesuffix("s").replace("ie", "y")
-        if not (len(stem) > 2 and vocabulary.DUTIES.is_all_of(word)):
-            return frozenset()
-        named = (m for m in self.work if stem in map(fold, words.pieces(m)) or fold(m) == stem[0])
-        return frozenset(named)
 
 
 @dataclass(eq=False)

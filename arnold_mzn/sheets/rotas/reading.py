@@ -18,8 +18,9 @@ from arnold_mzn.sheets.load import condensed
 from arnold_mzn.sheets.mapping import SheetMapping
 from arnold_mzn.sheets.reader import SheetReader
 from arnold_mzn.sheets.rotas import archive
+from arnold_mzn.sheets.rotas.codebook import Codebook
 from arnold_mzn.sheets.rotas.filling import Filler
-from arnold_mzn.sheets.rotas.instances import SUPPLIED, Codebook, RotaInstance
+from arnold_mzn.sheets.rotas.instances import SUPPLIED, RotaInstance
 from arnold_mzn.sheets.rotas.period import Booking, Period, Wish
 from arnold_mzn.sheets.rotas.text.days import RotaDay
 from arnold_mzn.sheets.rotas.wishes import days_meant

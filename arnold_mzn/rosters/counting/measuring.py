@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rosters.learning.records import FIRST, UNKNOWN, Columns, Lines, Records, bits_of
+from arnold_mzn.rosters.counting.records import FIRST, UNKNOWN, Columns, Lines, Records, bits_of
 from arnold_mzn.rosters.rules.minizinc import SLACK, in_units, past_parts, whole_bounds
 from arnold_mzn.rosters.rules.rule import BY_PATTERN, PAST, RosterRule, Who
 
@@ -51,6 +51,9 @@ def day_misses(rule: RosterRule, columns: Columns) -> Array:
 def breaches(rule: RosterRule, lines: Lines) -> Iterator[Array]:
     """For each pattern, or for the wishes, the days on which a breach ends."""
     records, days = lines.records, lines.days(rule.on, rule.who)
+    if rule.kind == "rotation":
+        yield from _missed_turns(rule, records)
+        return
     if rule.kind == "wishes":
         yield np.bitwise_or.reduce(lines.bits & records.unwanted[:, lines.line], axis=0) & days
         return
@@ -61,9 +64,20 @@ def breaches(rule: RosterRule, lines: Lines) -> Iterator[Array]:
         yield found
 
 
+def _missed_turns(rule: RosterRule, records: Records) -> Iterator[Array]:
+    """On the line of the one whose turn it was. It spans two lines, so changes cannot be judged."""
+    lines = records.lines
+    for giver, taker in zip(rule.who.names, rule.to, strict=True):
+        gives, days = records.members(Who(names=(giver,))), lines.days((), Who(names=(taker,)))
+        for bits in (lines.having((code,)) for code in rule.codes):
+            handed = np.zeros(len(records.stretches), np.uint64)
+            handed[records.stretch[gives]] = bits[gives] << np.uint64(rule.window)
+            yield handed[records.stretch] & days & ~bits & ~lines.having(records.team.leave)
+
+
 def line_misses(rule: RosterRule, lines: Lines) -> Array:
     nothing = np.zeros(len(lines.line), np.int16)
-    if rule.kind in (*BY_PATTERN, "wishes"):
+    if rule.kind in (*BY_PATTERN, "wishes", "rotation"):
         return sum(map(ones, breaches(rule, lines)), nothing)
     step = in_units(1, rule, lines.records.team)
     return sum((np.ceil(tally.miss / step) for tally in line_tallies(rule, lines)), nothing)

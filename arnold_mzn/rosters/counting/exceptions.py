@@ -10,8 +10,8 @@ from itertools import product
 import numpy as np
 
 from arnold_mzn.learn.evidence.facts import Spread
-from arnold_mzn.rosters.learning.measuring import Tally, breaches, day_tallies, line_tallies, ones
-from arnold_mzn.rosters.learning.records import FIRST, Records, Stretch
+from arnold_mzn.rosters.counting.measuring import Tally, breaches, day_tallies, line_tallies, ones
+from arnold_mzn.rosters.counting.records import FIRST, Records, Stretch
 from arnold_mzn.rosters.rules.minizinc import in_units
 from arnold_mzn.rosters.rules.rule import BY_DAY, BY_TOTAL, RosterRule, Who
 

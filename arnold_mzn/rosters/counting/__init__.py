@@ -1,0 +1,1 @@
+"""Counting how plans keep or break the rules of a roster."""

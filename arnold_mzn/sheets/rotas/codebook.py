@@ -1,0 +1,63 @@
+"""What the text of a cell stands for: a member of CODE, or an amount."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from arnold_mzn.sheets.mapping import SheetMapping
+from arnold_mzn.sheets.rotas.text import vocabulary
+from arnold_mzn.sheets.rotas.text.hours import hours_in
+from arnold_mzn.sheets.text import words
+from arnold_mzn.sheets.text.words import fold
+
+_AMOUNT = re.compile(r"(-?\d+(?:[.,]\d+)?) ?(%|h|hrs?|hours|std\.?)?", re.IGNORECASE)
+
+
+def amount_in(text: str) -> float | None:
+    """`0,5`, `80%` or `37.5h`."""
+    found = _AMOUNT.fullmatch(text)
+    return float(found[1].replace(",", ".")) / (100 if found[2] == "%" else 1) if found else None
+
+
+@dataclass(frozen=True, eq=False)
+class Codebook:
+    """The members of CODE, without quotes, and the texts that stand for them."""
+
+    mapping: SheetMapping
+    members: tuple[str, ...]
+
+    @cached_property
+    def rest(self) -> str:
+        return self.mapping.codes.get("", self.members[0])
+
+    @cached_property
+    def work(self) -> frozenset[str]:
+        return frozenset(self.members) - {self.rest, *self.mapping.given}
+
+    @cached_property
+    def _loosely(self) -> dict[str, str]:
+        pairs = [*((member, member) for member in self.members), *self.mapping.codes.items()]
+        return {fold(text): member for text, member in reversed(pairs)}
+
+    def find(self, text: str) -> str | None:
+        if found := self.mapping.codes.get(text) or self._loosely.get(fold(text)):
+            return found
+        if vocabulary.is_day_off(text):
+            return self.rest
+        hours = str(hours_in(text))
+        return next(
+            (m for t, m in self.mapping.codes.items() if hours_in(t) and str(hours_in(t)) == hours),
+            None,
+        )
+
+    def meant_by(self, word: str) -> frozenset[str]:
+        """In a wish, `nights` may stand for N, and `late` for L."""
+        if found := self.find(word) if word else None:
+            return frozenset({found})
+        stem = fold(word).removesuffix("s").replace("ie", "y")
+        if not (len(stem) > 2 and vocabulary.DUTIES.is_all_of(word)):
+            return frozenset()
+        named = (m for m in self.work if stem in map(fold, words.pieces(m)) or fold(m) == stem[0])
+        return frozenset(named)
