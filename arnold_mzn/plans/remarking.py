@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from arnold_mzn.model.reading import Model
 from arnold_mzn.plans.cases import IndexNamer
 from arnold_mzn.plans.marking import Marker, Marks
 from arnold_mzn.plans.partial import Partial
+from arnold_mzn.problem.source import ConstraintItem
 from arnold_mzn.syntax import nodes
 
 
@@ -24,9 +25,8 @@ class Remarker:
         changed = {bare(name) for name in new if not np.array_equal(old[name], new[name])}
         self._affected = affected = _dependants(model, changed)
         pairs = zip(model.source.constraints, model.constraints, strict=True)
-        stale = {item: one for item, one in pairs if affected & _mentions(one.expression)}
-        source = replace(model.source, constraints=tuple(stale))
-        narrowed = replace(model, source=source, constraints=tuple(stale.values()))
+        stale = {item for item, one in pairs if affected & _mentions(one.expression)}
+        narrowed = with_only(model, stale.__contains__)
         self._base, self._own = base, Marker(narrowed, namer, only_terms=affected)
         self._names = affected | {rule.name for rule, _ in self._own.hard}
 
@@ -52,6 +52,14 @@ class Remarker:
             cases=(*(case for case in old.cases if case.rule not in self._names), *own.cases),
             unchecked=tuple(dict.fromkeys((*old.unchecked, *own.unchecked))),
         )
+
+
+def with_only(model: Model, is_wanted: Callable[[ConstraintItem], bool]) -> Model:
+    """For the interpreter: the model's text still has its other constraints."""
+    pairs = zip(model.source.constraints, model.constraints, strict=True)
+    kept = {item: written for item, written in pairs if is_wanted(item)}
+    source = replace(model.source, constraints=tuple(kept))
+    return replace(model, source=source, constraints=tuple(kept.values()))
 
 
 def _other_data(namer: IndexNamer) -> list[str]:

@@ -112,7 +112,10 @@ class _Pages:
                 address = ACTIONS[name](site, fields)
                 return JSONResponse({"go": address, "version": site.workspace.version()})
             except Exception as error:
-                return _refusal(error, 409 if isinstance(error, ChangedError) else 400)
+                message = site.workspace.localised(message_of(error))
+                return _refusal(
+                    ArnoldError(message), 409 if isinstance(error, ChangedError) else 400
+                )
 
     def _attachment(self, make: Callable[[], tuple[str, bytes]]) -> Response:
         with self._site.lock:

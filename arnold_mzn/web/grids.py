@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from itertools import groupby, product
 
 import numpy as np
@@ -24,6 +25,8 @@ _HUES = 10
 _MOST_OUTLINED = 9
 """A case of more cells, such as a total, marks them lightly, or one breach would hide the grid."""
 _MOST_FLAGGED = 3
+_LONGEST_CODE = 4
+_NARROW = 14
 _MOST_COUNTED = 8
 _SATURDAY = 5
 _SIGNS = {"<": "is less than", ">": "is more than", "!=": "is not"}
@@ -86,6 +89,24 @@ class GridTable:
         runs = groupby(days if len(days) == len(self.columns) else (), lambda day: f"{day:%B %Y}")
         return [(month, len(list(run))) for month, run in runs]
 
+    @cached_property
+    def short(self) -> dict[str, str]:
+        """In a wide grid, two letters for each long word, where those tell the words apart."""
+        words = {*self.choices, *(cell.text for cell in self.cells)}
+        long = (word for word in words if len(word) > _LONGEST_CODE and word[:2].isalpha())
+        short = {word: _initials(word) for word in long if len(self.columns) > _NARROW}
+        uses = Counter([*short.values(), *words])
+        return {word: letters for word, letters in short.items() if uses[letters] == 1}
+
+    @property
+    def changes(self) -> list[str]:
+        places = product(self.rows, map(str, self.columns))
+        return [
+            f"{', '.join(filter(None, place)) or self.title}: {cell.was} → {cell.text}"
+            for place, cell in zip(places, self.cells, strict=True)
+            if cell.was is not None
+        ]
+
     def is_broken(self, axis: int, line: int) -> bool:
         """Whether a hard rule is broken along a row, for axis 0, or a column."""
         width = len(self.columns)
@@ -101,6 +122,11 @@ class GridTable:
     def mark(self, kind: str, positions: Iterable[int]) -> None:
         for position in positions:
             self.cells[position].classes.append(kind)
+
+
+def _initials(text: str) -> str:
+    first, *others = text.replace("_", " ").split()
+    return (first[0] + "".join(word[0] for word in others[:2])).upper() if others else first[:2]
 
 
 def colours(choices: Sequence[str]) -> dict[str, str]:

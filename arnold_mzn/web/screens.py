@@ -49,6 +49,7 @@ def page(site: Site, name: str, query: Query) -> str:
         "progress": _progress_values(site.activity),
         "megabytes": MOST_MEGABYTES,
         "has_model": False,
+        "local": workspace.localised,
         "is_roster": True,
     }
     try:

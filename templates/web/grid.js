@@ -165,7 +165,8 @@ document.addEventListener("mouseover", (event) => {
 });
 
 document.addEventListener("dblclick", ({target}) => {
-  if (target.matches("[role=grid] td.c")) edit(target.textContent);
+  const cell = target.closest("[role=grid] td.c");
+  if (cell) edit(cell.textContent);
 });
 
 document.addEventListener("click", (event) => {

@@ -36,7 +36,7 @@ async function refresh(address) {
   const focused = document.activeElement?.id;
   const scrolls = kept(".sheet[id]").map((one) => [one.id, one.scrollLeft, one.scrollTop]);
   const choices = kept("#desk select[id]").map((one) => [one.id, one.value]);
-  for (const one of kept("details[id]")) twin(one).open = one.open;
+  for (const one of kept("details[id]:not([data-load])")) twin(one).open = one.open;
   document.title = fresh.title;
   patch(page(), fresh.getElementById("page"));
   version = page().dataset.version;
@@ -77,7 +77,8 @@ async function watch() {
     }
     isWatching = false;
     await refresh();
-    page().querySelector("main > .error")?.scrollIntoView({block: "center"});
+    const news = ["main > .error", ".question", ".told"].map((query) => page().querySelector(query));
+    news.find(Boolean)?.scrollIntoView({block: "center"});
   } catch {
     isWatching = false;
     complain(GONE);

@@ -95,4 +95,9 @@ class RosterDesk:
 
 def _tally(row: TotalsRow, is_filled: Sequence[bool]) -> Tally:
     figures = zip(row.values, row.low, row.high, is_filled, strict=True)
-    return Tally(row.label, [Total(*figure) for figure in figures])
+    totals = []
+    for value, low, high, is_final in figures:
+        if low is not None and high is not None and low > high:  # two aims that pull apart
+            low, high = high, low
+        totals.append(Total(value, low, high, is_final))
+    return Tally(row.label, totals)

@@ -63,7 +63,11 @@ def kept_evidence(workspace: Workspace) -> KeptEvidence | None:
 
 
 def example_stamps(workspace: Workspace) -> list[str]:
-    files = workspace.examples()[1].files
+    files = (
+        [workspace.inside(path) for path in workspace.data_files()]
+        if workspace.project
+        else workspace.examples()[1].files
+    )
     return [f"{file.name} {hashlib.sha256(file.read_bytes()).hexdigest()[:16]}" for file in files]
 
 

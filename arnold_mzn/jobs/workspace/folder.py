@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -86,6 +87,12 @@ class Workspace:
             raise ArnoldError("this leads out of the page's folder", Place(str(path)))
         return path
 
+    def localised(self, message: str) -> str:
+        """With its files named from the folder, and a waiting one by its name alone."""
+        for folder in (self.root / INCOMING, self.root):
+            message = re.sub(rf"(?<![^\s(]){re.escape(f'{folder}{os.sep}')}", "", message)
+        return message
+
     def write(self, path: Path, content: str | bytes) -> None:
         self.inside(path).parent.mkdir(parents=True, exist_ok=True)
         require_writable(path, [])
@@ -101,22 +108,27 @@ class Workspace:
 
     def version(self, *, with_plans: bool = True) -> str:
         """It differs whenever a file does. Hidden files do not count."""
-        digest = hashlib.sha256()
-        for path in self._files(self.root, with_plans):
-            try:
-                facts = path.stat()
-            except OSError:
-                continue
-            digest.update(os.fsencode(f"{path} {facts.st_ino} {facts.st_size} {facts.st_mtime_ns}"))
-        return digest.hexdigest()[:16]
+        return _stamp(self._files(self.root, with_plans))
+
+    def data_files(self) -> list[Path]:
+        """All but the model, its answers and settings, and what is not history yet."""
+        files = self._files(self.root, with_plans=False)
+        return [
+            path
+            for path in files
+            if path.suffix not in (".mzn", ".toml", ".before") and path.parent.name != INCOMING
+        ]
 
     def require_version(self, version: str, *, with_plans: bool = True) -> None:
         if self.version(with_plans=with_plans) != version:
             raise ChangedError
 
-    def remembered(self, key: str, compute: Callable[[], T]) -> T:
-        """Worked out again only when a file other than a plan has changed."""
+    def remembered(self, key: str, compute: Callable[[], T], settings: str | None = None) -> T:
+        """Worked out again when a file other than a plan changes; given `settings`, only when they
+        or the data do."""
         version = self.version(with_plans=False)
+        if settings is not None:
+            version = _stamp(self.data_files()) + settings
         if self._remembered.get(key, ("", None))[0] != version:
             self._remembered[key] = version, compute()
         value: T = self._remembered[key][1]
@@ -127,7 +139,13 @@ class Workspace:
 
     def examples(self) -> tuple[FileSources, Problem]:
         """Its subfolders, if they hold whole examples. Data beside them is then a new period's."""
-        return self.remembered("examples", self._examples)
+        source = self.model().source
+        start, end = source.block or (0, 0)
+        others = [Path(one.file) for one in self.model().documents[1:]]
+        settings = _stamp([*others, self.root / mapping.FILE_NAME])
+        return self.remembered(
+            "examples", self._examples, settings + source.text[:start] + source.text[end:]
+        )
 
     def _examples(self) -> tuple[FileSources, Problem]:
         for path in self._files(self.root, with_plans=False):
@@ -164,6 +182,15 @@ class Workspace:
                 yield from self._files(path, with_plans)
             else:
                 yield path
+
+
+def _stamp(paths: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        with suppress(OSError):
+            facts = path.stat()
+            digest.update(os.fsencode(f"{path} {facts.st_ino} {facts.st_size} {facts.st_mtime_ns}"))
+    return digest.hexdigest()[:16]
 
 
 def visible(folder: Path) -> list[Path]:

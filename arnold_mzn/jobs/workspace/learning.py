@@ -29,12 +29,13 @@ def learn_rules(workspace: Workspace, control: Control, *, optimal: bool = False
     version = workspace.version(with_plans=False)
     require_writable(workspace.model_path, [])
     control.step("Reading the examples")
-    result = learn(learn_request(workspace, optimal=optimal), replace(control, on_notice=_unheard))
+    result = learn(learn_request(workspace, optimal=optimal), unheard(control))
     save_learned(workspace, result, version)
 
 
-def _unheard(notice: str) -> None:
+def unheard(control: Control) -> Control:
     """What was assumed in reading is shown with the history."""
+    return replace(control, on_notice=lambda notice: None)
 
 
 def save_learned(workspace: Workspace, result: LearnResult, version: str) -> None:

@@ -16,6 +16,7 @@ from arnold_mzn.jobs.workspace.folder import INCOMING, Workspace, unused, visibl
 from arnold_mzn.plans.cases import IndexNamer
 from arnold_mzn.plans.marking import MarkedCase, Marker
 from arnold_mzn.plans.partial import Partial
+from arnold_mzn.plans.remarking import with_only
 from arnold_mzn.problem.instances import Origin
 from arnold_mzn.resources import resource_folder
 from arnold_mzn.rosters.setup.understanding import Understood
@@ -59,8 +60,13 @@ def reread(workspace: Workspace, choices: ReadingChoices, control: Control) -> N
 
 
 def understood(workspace: Workspace) -> list[Understood]:
-    project = workspace.project
-    return workspace.remembered("understood", project.understood) if project else []
+    if (project := workspace.project) is None:
+        return []
+    for path in workspace.data_files():
+        workspace.inside(path)
+    settings = project.mapping
+    reading = repr((settings.reading, settings.codes, settings.people))
+    return workspace.remembered("understood", project.understood, reading)
 
 
 def demo_files() -> tuple[dict[str, bytes], dict[str, bytes]]:
@@ -78,8 +84,7 @@ def examples_of(workspace: Workspace) -> list[tuple[str, Origin]]:
 
 def shown_example(workspace: Workspace, name: str, solution: str, rule: str) -> ShownExample:
     """`solution` is an origin in words."""
-    model, sources = workspace.model(), workspace.examples()[0]
-    problem = workspace.remembered("judged", lambda: sources.problem(model, need_examples=True))
+    model, problem = workspace.model(), workspace.examples()[1]
     for instance in problem.instances:
         for position, origin in enumerate(instance.origins):
             if instance.name == name and str(origin) == solution:
@@ -95,7 +100,8 @@ def shown_example(workspace: Workspace, name: str, solution: str, rule: str) -> 
                 codec = CellCodec(model, problem, instance)
                 namer = IndexNamer(problem, instance, labels)
                 plan = codec.whole(instance.example(position))
-                cases = Marker(model, namer).marks(plan).cases if rule else ()
+                narrowed = with_only(model, lambda item: item.name == rule)
+                cases = Marker(narrowed, namer, only_terms=[rule]).marks(plan).cases if rule else ()
                 return ShownExample(codec, namer, plan, [one for one in cases if one.rule == rule])
     raise ArnoldError("this example is no longer among the files")
 
