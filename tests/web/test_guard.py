@@ -1,4 +1,7 @@
 import json
+import subprocess
+import sys
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
@@ -89,3 +92,16 @@ def test_a_broken_model_is_a_message_on_every_screen(serve, rota):
     (rota / "rota.mzn").write_text("var 1..3 x;")
     for screen in ("history", "rules", "plan"):
         assert "rota.mzn:1." in site.get(screen)
+
+
+def test_the_command_prints_its_address_offers_the_demo_and_ends_on_a_signal(tmp_path):
+    command = [sys.executable, "-m", "arnold_mzn", "serve", tmp_path / "new", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            opener = build_opener(ProxyHandler({}))
+            with opener.open(process.stdout.readline().decode().strip()) as page:
+                assert b"Try the demo ward" in page.read()
+        finally:
+            process.terminate()
+        assert b"Traceback" not in process.communicate(timeout=60)[1]
+    assert not (tmp_path / "new").exists()
