@@ -21,7 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from arnold_mzn.errors import ArnoldError  # noqa: E402
-from arnold_mzn.jobs.evaluation.protocol import FOLDS, Evaluation, SamplingPlan  # noqa: E402
+from arnold_mzn.jobs.evaluation.protocol import FOLDS, CrossValidation, SamplingPlan  # noqa: E402
 from arnold_mzn.jobs.evaluation.scores import Score  # noqa: E402
 from arnold_mzn.learn.paper.search import Strategy, search_paper  # noqa: E402
 from arnold_mzn.learn.pipeline import Settings  # noqa: E402
@@ -86,7 +86,7 @@ def table(
     for name in options.problems:
         model, data = read_model(MODELS / name / "complete.mzn"), MODELS / name / "data.dzn"
         try:
-            evaluation = Evaluation(model, [data], (), protocol)
+            evaluation = CrossValidation(model, [data], (), protocol)
         except ArnoldError as error:
             print(error, file=sys.stderr)
             print_row([name, "", *["no sample"] * len(columns)])

@@ -13,7 +13,7 @@ from itertools import groupby, product
 import numpy as np
 
 from arnold_mzn.jobs.planning.cells import CellCodec, differing
-from arnold_mzn.jobs.planning.tallies import Tally, Total
+from arnold_mzn.jobs.planning.tallies import LineTotals, Total
 from arnold_mzn.model.outline import bare
 from arnold_mzn.plans.cases import IndexNamer
 from arnold_mzn.plans.marking import MarkedCase
@@ -71,8 +71,8 @@ class GridTable:
     """Row by row."""
     choices: Mapping[str, str] = field(default_factory=dict)
     """What a cell can hold, with the class that colours it."""
-    row_tallies: Sequence[Tally] = ()
-    column_tallies: Sequence[Tally] = ()
+    row_tallies: Sequence[LineTotals] = ()
+    column_tallies: Sequence[LineTotals] = ()
     across: str = ""
     """What the columns are, if they have only numbers."""
 
@@ -192,7 +192,7 @@ class PlainWords:
         return ": ".join(filter(None, (where, values))) or "the whole plan"
 
 
-def plain_tallies(table: GridTable, axis: int) -> Iterator[Tally]:
+def plain_tallies(table: GridTable, axis: int) -> Iterator[LineTotals]:
     """For lines that no rule counts: how often each choice comes, or else the sum."""
     width = len(table.columns)
     if len(table.rows) < 2 or width < 2:
@@ -202,11 +202,11 @@ def plain_tallies(table: GridTable, axis: int) -> Iterator[Tally]:
     if axis == 0:
         lines = [texts[k : k + width] for k in range(0, len(texts), width)]
     if not table.choices:
-        yield Tally("total", [Total(sum(float(t) for t in line if t)) for line in lines])
+        yield LineTotals("total", [Total(sum(float(t) for t in line if t)) for line in lines])
     elif len(table.choices) <= _MOST_COUNTED:
         counts = list(map(Counter, lines))
         for choice in list(table.choices)[1:]:
-            yield Tally(choice, [Total(count[choice]) for count in counts])
+            yield LineTotals(choice, [Total(count[choice]) for count in counts])
 
 
 def _table(codec: CellCodec, namer: IndexNamer, tensor: Tensor, plan: Partial) -> GridTable:

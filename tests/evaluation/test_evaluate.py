@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from arnold_mzn.jobs.evaluation import job
-from arnold_mzn.jobs.evaluation.protocol import Evaluation, SamplingPlan
+from arnold_mzn.jobs.evaluation.protocol import CrossValidation, SamplingPlan
 from arnold_mzn.jobs.evaluation.sampling import reservoir
 from arnold_mzn.jobs.evaluation.scores import FoldScore, Score, as_table
 from arnold_mzn.learn.pipeline import Settings
@@ -29,7 +29,7 @@ PAPER = Settings("paper", "all", 1, 1)
 
 def evaluation(folder, text, *defines, **protocol):
     (folder / "m.mzn").write_text(text)
-    return Evaluation(read_model(folder / "m.mzn"), [], defines, SamplingPlan(**protocol))
+    return CrossValidation(read_model(folder / "m.mzn"), [], defines, SamplingPlan(**protocol))
 
 
 def test_the_command_reports_every_fold(run, tmp_path):
@@ -135,13 +135,13 @@ def test_each_paper_model_accepts_its_solutions(folder):
 
 
 def test_the_time_limit_is_for_the_whole_command(run, monkeypatch):
-    score = Evaluation.score
+    score = CrossValidation.score
 
     def then_an_hour_passes(*arguments):
         monkeypatch.setattr(job, "time", SimpleNamespace(monotonic=lambda: float("inf")))
         return score(*arguments)
 
-    monkeypatch.setattr(Evaluation, "score", then_an_hour_passes)
+    monkeypatch.setattr(CrossValidation, "score", then_an_hour_passes)
     Path("m.mzn").write_text("array[1..3] of var 0..9: x; constraint sum(x) <= 9;")
     result = run("evaluate", "m.mzn", "--time-limit", 600_000, "--json")
     [only] = json.loads(result.stdout)["scores"]

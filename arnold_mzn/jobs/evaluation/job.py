@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from arnold_mzn.jobs.control import Control
-from arnold_mzn.jobs.evaluation.protocol import FOLDS, Evaluation, SamplingPlan
+from arnold_mzn.jobs.evaluation.protocol import FOLDS, CrossValidation, SamplingPlan
 from arnold_mzn.jobs.evaluation.scores import FoldScore, Score
 from arnold_mzn.jobs.sources import NO_SOURCES, FileSources, ModelFile
 from arnold_mzn.learn.pipeline import Settings
@@ -41,7 +41,9 @@ def evaluate(request: EvaluateRequest, control: Control) -> EvaluateResult:
     if settings.seconds:
         plan = replace(plan, seconds=settings.seconds * _SAMPLE_SHARE)
     control.step("Drawing solutions of the complete model")
-    evaluation = Evaluation(request.model.read(), request.data.paths, request.data.defines, plan)
+    evaluation = CrossValidation(
+        request.model.read(), request.data.paths, request.data.defines, plan
+    )
     folds: dict[int, list[FoldScore]] = {}
     runs = list(product(range(FOLDS), counts))
     for done, (fold, count) in enumerate(runs):

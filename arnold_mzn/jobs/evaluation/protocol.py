@@ -45,7 +45,7 @@ class SamplingPlan:
     """Among how many of a learned model's first solutions the draws are made."""
 
 
-class Evaluation:
+class CrossValidation:
     """A complete model with its data, and a sample of its solutions dealt into folds."""
 
     def __init__(

@@ -11,7 +11,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.planning.cells import is_whole
 from arnold_mzn.jobs.planning.desk import PINNED, PLAN, Desk, Selection
-from arnold_mzn.jobs.planning.tallies import Tally, Total
+from arnold_mzn.jobs.planning.tallies import LineTotals, Total
 from arnold_mzn.plans.partial import Partial
 from arnold_mzn.rosters.editing import RosterProject
 from arnold_mzn.rosters.rules.sentences import codes_text
@@ -38,7 +38,7 @@ class RosterDesk:
     def variable(self) -> str:
         return self.draft.instance.roster.name
 
-    def tallies(self, plan: Partial) -> tuple[list[Tally], list[Tally]]:
+    def tallies(self, plan: Partial) -> tuple[list[LineTotals], list[LineTotals]]:
         """Those of the people, and those of the days."""
         desk, filled = self.desk, plan.filled[self.variable]
         totals = totals_of(desk.model, desk.namer.problem, desk.namer.instance, plan.values)
@@ -93,11 +93,11 @@ class RosterDesk:
             desk.save({PLAN: [desk.codec.whole(desk.plan.values)], PINNED: [desk.leave()]})
 
 
-def _tally(row: TotalsRow, is_filled: Sequence[bool]) -> Tally:
+def _tally(row: TotalsRow, is_filled: Sequence[bool]) -> LineTotals:
     figures = zip(row.values, row.low, row.high, is_filled, strict=True)
     totals = []
     for value, low, high, is_final in figures:
         if low is not None and high is not None and low > high:  # two aims that pull apart
             low, high = high, low
         totals.append(Total(value, low, high, is_final))
-    return Tally(row.label, totals)
+    return LineTotals(row.label, totals)

@@ -40,7 +40,7 @@ class Total:
 
 
 @dataclass(frozen=True)
-class Tally:
+class LineTotals:
     label: str
     totals: Sequence[Total | None]
     """One for each row, or for each column."""
@@ -70,7 +70,7 @@ class Tallier:
             with suppress(Stop):
                 self._counted += self._of_rule(scope, rule, cases)
 
-    def tallies(self, plan: Partial) -> dict[tuple[str, int], list[Tally]]:
+    def tallies(self, plan: Partial) -> dict[tuple[str, int], list[LineTotals]]:
         """By variable and axis: 0 for the totals of the rows, 1 for those of the columns."""
         scope = self._marker.scope_for(plan)
         lines: dict[tuple[str, int, str], list[Total | None]] = {}
@@ -83,10 +83,10 @@ class Tallier:
                 self._values[one] = state, value if isinstance(value, int | float) else 0
             if np.ravel(plan.filled[name])[one.cells[name]].all():
                 totals[one.line] = Total(self._values[one][1], one.low, one.high)
-        found: dict[tuple[str, int], list[Tally]] = {}
+        found: dict[tuple[str, int], list[LineTotals]] = {}
         for (name, axis, label), totals in lines.items():
             if any(total and (total.low or total.high is not None) for total in totals):
-                found.setdefault((name, axis), []).append(Tally(label, totals))
+                found.setdefault((name, axis), []).append(LineTotals(label, totals))
         return found
 
     def _of_rule(
