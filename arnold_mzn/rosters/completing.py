@@ -103,7 +103,7 @@ def learn_roster(
     found = [
         replace(one, rule=left) for one in selector.select() if (left := beside(one.rule, own))
     ]
-    found = _heeding(guidance, _with_ranges(found), selector, problem, result)
+    found = _heeding(guidance, _with_days_joined(_with_ranges(found)), selector, problem, result)
     used = {item.name for item in problem.source.constraints}
     learned = with_names((one.rule for one in found), team, used)
     found = [replace(one, rule=rule) for one, rule in zip(found, learned, strict=True)]
@@ -151,6 +151,21 @@ def _with_ranges(found: Sequence[Finding]) -> list[Finding]:
         else:
             joined.append(one)
     return joined
+
+
+def _with_days_joined(found: Sequence[Finding]) -> list[Finding]:
+    """`Never on Mondays` and `never on Tuesdays` are one rule."""
+    joined: dict[RosterRule, Finding] = {}
+    for one in found:
+        key = replace(one.rule, on=(7,)) if one.rule.kind == "ban" and one.rule.on else one.rule
+        if other := joined.get(key):
+            days = tuple(sorted({*one.rule.on, *other.rule.on}))
+            bits = (one.bits or 0) + (other.bits or 0)
+            one = replace(
+                other, rule=replace(other.rule, on=days if len(days) < 7 else ()), bits=bits
+            )
+        joined[key] = one
+    return list(joined.values())
 
 
 def _heeding(

@@ -55,7 +55,7 @@ def find_aims(
     for one in weigher.left_to_explain(weighed, others):
         proposal, bits = one.proposal, kept[one.proposal]
         if proposal.may_be_side_effect:
-            bits = min(bits, max(one.bits - proposal.price, -2))
+            bits = min(bits, max(one.bits - proposal.price, 0))
         if one.bits > _LEAST_FOR_A_HABIT or not proposal.may_be_side_effect:
             habits.append(
                 Finding(

@@ -56,7 +56,8 @@ def contract(choices: Choices, slips: int) -> list[RosterRule]:
             replace(_with_bound(rule, side, sign * bound, scale), weight=None if is_met else FIRM)
         )
     low, high = (np.quantile(surplus, share, method="nearest") for share in (0.2, 0.8))
-    if any(number != int(number) for number in (rule.times, rule.leave)):
+    is_inside = (surplus < low).mean() > 0.05 or (surplus > high).mean() > 0.05
+    if is_inside and any(number != int(number) for number in (rule.times, rule.leave)):
         usual = _with_bound(_with_bound(rule, "min", low, scale), "max", high, scale)
         found.append(replace(usual, weight=_NEAR_THE_MIDDLE))
     return found

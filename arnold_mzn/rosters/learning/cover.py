@@ -21,7 +21,7 @@ _ALIKE = 3.0
 _LEAST_MET, _LEAST_SHARE = 4, 0.15
 """A bound that fewer days meet exactly may only be the extreme so far."""
 _RARER = 6
-"""A slip is this many times rarer than the next number."""
+"""A slip is this many times rarer than the next number. If twice that, there may be more of them."""
 _LOOSE_NEED, _LOOSE_LIMIT = 50, 10
 """The weight of a least and a most that are not met often."""
 
@@ -125,10 +125,9 @@ def edge(values: Array, slips: int) -> tuple[int, bool]:
     """The least value but for slips, and whether it is met often enough to be a bound."""
     distinct, counts = np.unique(values, return_counts=True)
     below = np.cumsum(counts) - counts
-    fitting = np.flatnonzero(
-        (below <= slips) & (_RARER * below <= counts) & (12 * below <= len(values))
-    )
-    at = fitting[-1]
+    is_slip = (below <= slips) & (_RARER * below <= counts) & (12 * below <= len(values))
+    is_cliff = (2 * _RARER * below <= counts) & (25 * below <= len(values))
+    at = np.flatnonzero(is_slip | is_cliff)[-1]
     return int(distinct[at]), bool(counts[at] >= max(_LEAST_MET, _LEAST_SHARE * len(values)))
 
 

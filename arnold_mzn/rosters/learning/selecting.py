@@ -26,6 +26,8 @@ from arnold_mzn.rosters.rules.tables import MOST_DAYS
 _DAYS_FOR_A_SLIP = 60
 """A rule may be broken once in this many days of history, and once more."""
 _LEAST_DAYS = 28
+_FEW = 3
+"""It may also be broken once in four weeks, up to this many times."""
 _POOL = 40_000
 _DRAWN_AT_ONCE = 80_000
 _DRAWN_FOR_A_CELL = 40
@@ -36,6 +38,8 @@ _UNSURE = -4.0
 """From here up to there it gets a weight."""
 _UNSEEN = 3
 """Where chance is worked out, the changes need only show a part of the evidence: one in this."""
+_HARDLY = 0.002
+"""Beside a slip, a rule may refuse a few changes though another implies it."""
 _USUAL_RUN = 5
 
 
@@ -103,7 +107,8 @@ class Selector:
 
     @property
     def _slips(self) -> int:
-        usual = 1 + int(self.records.lengths.sum()) // _DAYS_FOR_A_SLIP
+        days = int(self.records.lengths.sum())
+        usual = max(1 + days // _DAYS_FOR_A_SLIP, min(days // _LEAST_DAYS, _FEW))
         if self.tolerance is None:
             return usual
         return (
@@ -119,7 +124,7 @@ class Selector:
         refusals = {one: pool.effect(one.rule) > 0 for one in self.found if not one.rule.weight}
         counts = sum(refusals.values(), np.zeros(len(pool), int))
         for one in sorted(searched, key=lambda one: one.bits or 0):
-            if not (refusals[one] & (counts == 1)).any():
+            if (refusals[one] & (counts == 1)).sum() <= _HARDLY * refusals[one].sum():
                 counts -= refusals[one]
                 self.found.remove(one)
 

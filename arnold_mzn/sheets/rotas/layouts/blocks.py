@@ -44,7 +44,7 @@ class Orientation:
 class DayBlock:
     view: Orientation
     header: range
-    body: range
+    body: Sequence[int]
     spans: list[range]
     """The columns of each day."""
     days: list[RotaDay]
@@ -124,7 +124,7 @@ def find_blocks(view: Orientation, header_row: int = 0) -> list[DayBlock]:
     headers = [_header(view, at, line, lines) for at, line in heads.items()]
     ends = [*(header.start for header in headers[1:]), len(view.rows)]
     return [
-        _block(view, at, line, header, max(end, header.stop), lines)
+        _block(view, at, line, header, max(end, header.stop), lines, is_only=len(heads) == 1)
         for (at, line), header, end in zip(heads.items(), headers, ends, strict=True)
     ]
 
@@ -192,7 +192,14 @@ def _heads_parts(row: Sequence[str], line: DayLine) -> bool:
 
 
 def _block(
-    view: Orientation, at: int, line: DayLine, header: range, end: int, lines: dict[int, DayLine]
+    view: Orientation,
+    at: int,
+    line: DayLine,
+    header: range,
+    end: int,
+    lines: dict[int, DayLine],
+    *,
+    is_only: bool,
 ) -> DayBlock:
     grid, columns = view.grid, list(line.texts)
     named = [row for row, other in lines.items() if other.marking is Marking.WEEKDAYS]
@@ -210,7 +217,10 @@ def _block(
     days, remark = read_days(texts, beside, titles)
     certainty = max(line.marking, 2 * (days[0].weekday is not None or days[0].date is not None))
     spans = spans_of(columns, len(view.rows[0]))
-    return DayBlock(view, header, range(header.stop, end), spans, days, certainty, remark)
+    body: Sequence[int] = range(header.stop, end)
+    if view.is_turned and is_only:  # the dates need not be the first column
+        body = [*(row for row in range(header.start) if row not in lines), *body]
+    return DayBlock(view, header, body, spans, days, certainty, remark)
 
 
 def headless_block(view: Orientation) -> DayBlock | None:

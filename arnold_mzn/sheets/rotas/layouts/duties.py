@@ -57,7 +57,7 @@ def _lines(block: DayBlock, column: int | None) -> list[tuple[int, str]]:
         is_used = any(block.cells(row))
         if not label and lines and lines[-1][0] == row - 1 and is_used:
             label = lines[-1][1]
-        elif column is None and (is_used or row == block.body.start):
+        elif column is None and (is_used or row == block.header.stop):
             label = UNNAMED
         lines += [(row, label)] if label else []
     return lines

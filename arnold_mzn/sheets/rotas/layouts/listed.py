@@ -52,7 +52,12 @@ class HeadedTable:
 def is_whole_date(text: str) -> bool:
     """Neither hours such as 9-17 nor a number such as 1.5."""
     found = date_text(text)
-    return len(found) > 5 or (bool(found) and ("/" in found or any(map(str.isalpha, found))))
+    is_serial = len(found) == 5 and found.startswith("4") and found.isdecimal()
+    return (
+        len(found) > 5
+        or is_serial
+        or (bool(found) and ("/" in found or any(map(str.isalpha, found))))
+    )
 
 
 def dated_table(grid: CellGrid, header_row: int = 0) -> HeadedTable | None:

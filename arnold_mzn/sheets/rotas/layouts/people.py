@@ -206,7 +206,8 @@ class _Sorter:
         label = line.label
         explains = bool(re.search(r"=|: \S", label)) or bool(hours_in(label))
         is_title = vocabulary.LEGENDS.is_all_of(label) or is_note_heading(label.rstrip(":"))
-        return explains or is_title or fold(label) in self._codes
+        is_a_rule = not any(map(str.isalnum, label))  # a line of dashes, say
+        return explains or is_title or is_a_rule or fold(label) in self._codes
 
     def _refuse_nameless(self, line: _Line) -> None:
         coded = [text for text in line.filled if fold(text) in self._codes and not is_figure(text)]
