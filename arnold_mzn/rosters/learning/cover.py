@@ -21,7 +21,7 @@ _ALIKE = 3.0
 _LEAST_MET, _LEAST_SHARE = 4, 0.15
 """A bound that fewer days meet exactly may only be the extreme so far."""
 _RARER = 6
-"""A slip is this many times rarer than the next number. If twice that, there may be more of them."""
+"""A slip is this many times rarer than the next number. If twice that, there may be more."""
 _LOOSE_NEED, _LOOSE_LIMIT = 50, 10
 """The weight of a least and a most that are not met often."""
 
