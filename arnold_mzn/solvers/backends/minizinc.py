@@ -30,6 +30,7 @@ _GRACE = 0.5
 """Seconds that a solver gets to stop by itself."""
 _NODES_TIMES_CELLS = 10_000_000
 """A node costs about as much as the model is large."""
+_COPIES = 50
 _GECODE_ID = "org.gecode.gecode"
 _FINAL = ("UNSATISFIABLE", "ALL_SOLUTIONS", "OPTIMAL_SOLUTION")
 
@@ -74,7 +75,7 @@ class MiniZincBackend:
         items = task_items(task, wanted) + ending
         variant = Variant(task.source, items, task.without, task.shows_output)
         ration = _ration(solver, task, wanted.count) if wanted.restarts and wanted.may_stall else []
-        flags = [*self._flags(task, solver.stdFlags, wanted), *ration]
+        flags = [*self._flags(task, solver.stdFlags, wanted), *ration, *_thrift(solver, task)]
         with TemporaryDirectory(prefix="arnold-") as folder:
             stage = Stage(Path(folder), task.source, task.without, drops_solve=True)
             files = stage.model(variant.text()), stage.data(task.layout.instance.data)
@@ -151,8 +152,18 @@ def _configured(name: str) -> Any:
 def _ration(solver: Any, task: Task, count: int | None) -> list[str]:
     size = task.layout.size + 50
     nodes = _NODES_TIMES_CELLS // size + 2 * size * (count or 1)
-    flags = [flag for flag, *_ in solver.extraFlags if flag.lstrip("-") == "node"]
-    return [flags[0], str(nodes)] if flags else []
+    return _own_flag(solver, "node", nodes)
+
+
+def _thrift(solver: Any, task: Task) -> list[str]:
+    """Gecode copies the model at every eighth level of a search that is as deep as it is large."""
+    distance = task.layout.size // _COPIES
+    return _own_flag(solver, "c-d", distance) if distance > 8 else []
+
+
+def _own_flag(solver: Any, name: str, value: int) -> list[str]:
+    flags = [flag for flag, *_ in solver.extraFlags if flag.lstrip("-") == name]
+    return [flags[0], str(value)] if flags else []
 
 
 def _ending(task: Task, annotations: str) -> str:

@@ -83,6 +83,8 @@ def call(function: str, arguments: dict[str, Any], cutoff: Cutoff) -> Generator[
                 continue
             if kind == "failed":
                 raise CrashError(content)
+            if kind == "refused":  # our own fault, which must not pass for a crash
+                raise ValueError(content)
             is_done = kind == "returned"
             yield content
     finally:

@@ -187,6 +187,8 @@ def serve() -> None:
         name, arguments = line.requests.get()
         try:
             line.reply("returned", functions[name](line, **arguments))
+        except ValueError as error:
+            line.reply("refused", str(error))
         except Exception as error:
             line.reply("failed", f"{type(error).__name__}: {error}")
         line.interrupt = lambda: None
