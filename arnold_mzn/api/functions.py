@@ -26,12 +26,11 @@ from arnold_mzn.api.values import (
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.answers import answers_path
 from arnold_mzn.jobs import checking
-from arnold_mzn.jobs.asking import Interview
+from arnold_mzn.jobs.asking import AnyProbe, Interview
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.solving import SolveJob, SolveRequest
 from arnold_mzn.jobs.sources import ModelFile
-from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.pipeline import Settings
 from arnold_mzn.plans.messages import failure_lines
 from arnold_mzn.problem.instances import Problem
@@ -115,7 +114,7 @@ def ask(
 def _put(
     interview: Interview,
     problem: Problem,
-    probe: Probe,
+    probe: AnyProbe,
     oracle: Callable[[Question], bool | Answer],
 ) -> Answer:
     said = [interview.said(candidate) for candidate in probe.broken]

@@ -13,9 +13,7 @@ from arnold_mzn.cli import options
 from arnold_mzn.cli.learn import learn_request, learning_options, print_result
 from arnold_mzn.cli.progress import progress
 from arnold_mzn.emit.summary import counted
-from arnold_mzn.jobs.asking import Interview
-from arnold_mzn.learn.asking.questions import Probe
-from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.jobs.asking import AnyProbe, AnyRule, Interview
 from arnold_mzn.learn.evidence.facts import Sheet
 from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.learn.pipeline import Settings
@@ -91,7 +89,7 @@ def _review(interview: Interview) -> None:
             _judge_rule(interview, rules, reply)
 
 
-def _judge_rule(interview: Interview, rules: Sequence[Candidate], reply: str | None) -> bool:
+def _judge_rule(interview: Interview, rules: Sequence[AnyRule], reply: str | None) -> bool:
     """False if the reply is no verdict on one of the rules."""
     match = re.fullmatch(r"([+-]) *([0-9]{1,4})", reply or "")
     if match is None or not 1 <= int(match[2]) <= len(rules):
@@ -110,11 +108,11 @@ def _reply(prompt: str) -> str | None:
     return line.strip().lower() if line else None
 
 
-def _rule_lines(interview: Interview, rules: Sequence[Candidate]) -> list[str]:
+def _rule_lines(interview: Interview, rules: Sequence[AnyRule]) -> list[str]:
     return [f"  {k}. {interview.said(rule)[1]}" for k, rule in enumerate(rules, 1)]
 
 
-def _plan_lines(interview: Interview, problem: Problem, probe: Probe) -> Iterator[str]:
+def _plan_lines(interview: Interview, problem: Problem, probe: AnyProbe) -> Iterator[str]:
     plan, changed = probe.plan.example(0), interview.changes(probe)
     marks = {name: values != probe.example[name] for name, values in plan.items()}
     yield readable(f"This is {probe.plan.origins[0]}, with the cells in [brackets] changed:")

@@ -10,6 +10,7 @@ from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import guidance_of
 from arnold_mzn.jobs.learning import ControlledClock, LearnRequest, conclude, prepare
 from arnold_mzn.jobs.outputs import require_writable
+from arnold_mzn.jobs.roster_learning import roster_settings
 from arnold_mzn.learn.asking.questions import Probe, Prober
 from arnold_mzn.learn.asking.revising import Reviser
 from arnold_mzn.learn.candidates import Candidate
@@ -17,9 +18,16 @@ from arnold_mzn.learn.evidence.cells import changes
 from arnold_mzn.learn.evidence.facts import Change
 from arnold_mzn.learn.pipeline import learn_problem
 from arnold_mzn.problem.instances import Instance
+from arnold_mzn.rosters.completing import LearnedRoster, claim_of, learn_roster, team_of
+from arnold_mzn.rosters.questions import RosterProbe, RosterProber
+from arnold_mzn.rosters.rules.rule import RosterRule
+from arnold_mzn.rosters.rules.team import Team
 from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.words import Speaker
 from arnold_mzn.syntax.text import readable
+
+AnyProbe = Probe | RosterProbe
+AnyRule = Candidate | RosterRule
 
 _ANSWERS_PER_SEARCH = 5
 _REVISIONS = 3
@@ -36,20 +44,28 @@ class Interview:
         self._prober = Prober(self.problem)
         self._asked: list[Instance] = []
         self._unlearned = 0
-        self._reviser = self._learn()
+        self._team = team_of(history.model, history.problem.files)
+        if self._team:
+            self._roster = RosterProber(self._learn_roster(self._team), request.settings.seed)
+        else:
+            self._reviser = self._learn()
 
     @property
     def answers(self) -> Answers:
         return self._history.answers
 
-    def settled_rules(self) -> list[Candidate]:
+    def settled_rules(self) -> list[AnyRule]:
         """Those that `learn` chooses, given the answers so far."""
+        if self._team:
+            return [rule for rule in self._learn_roster(self._team).rules if not rule.is_own]
         self._reviser = self._learn()
         return list(self._reviser.chosen)
 
-    def question(self) -> Probe | None:
+    def question(self) -> AnyProbe | None:
         """None when nothing is left in doubt. Learning anew is slow, so between times the
         candidates at hand are weighed again."""
+        if self._team:
+            return self._roster.next()
         if self._unlearned >= _ANSWERS_PER_SEARCH:
             self._reviser = self._learn()
         beliefs = self._reviser.revise(_REVISIONS, only_add=not self.answers.plans)
@@ -61,24 +77,31 @@ class Interview:
         self._asked += [probe.plan] if probe else []
         return probe
 
-    def changes(self, probe: Probe) -> tuple[Change, ...]:
+    def changes(self, probe: AnyProbe) -> tuple[Change, ...]:
         return changes(self.problem, probe.plan, probe.example, probe.plan.example(0))
 
-    def said(self, candidate: Candidate) -> tuple[str, str]:
+    def said(self, candidate: AnyRule) -> tuple[str, str]:
         """Its expression and its sentence."""
+        if isinstance(candidate, RosterRule):
+            assert self._team
+            return claim_of(candidate, self._team), candidate.sentence
         [expression], _ = as_claims(self.problem, [candidate.rule])
         return readable(expression), readable(candidate.rule.words(Speaker()))
 
-    def judge_plan(self, probe: Probe, *, accepted: bool) -> None:
+    def judge_plan(self, probe: AnyProbe, *, accepted: bool) -> None:
         plan = probe.plan
         changed = tuple(readable(str(one)) for one in self.changes(probe)[:_MOST_CHANGES_SAVED])
         self._save(
             self.answers.with_plan(self.problem, plan, plan.example(0), changed, accepted=accepted)
         )
+        if self._team:
+            return
         self._reviser.accept_plan(plan) if accepted else self._reviser.refuse_plan(plan)
 
-    def judge_rule(self, candidate: Candidate, *, accepted: bool) -> None:
+    def judge_rule(self, candidate: AnyRule, *, accepted: bool) -> None:
         self._save(self.answers.with_rule(RuleAnswer(accepted, *self.said(candidate))))
+        if isinstance(candidate, RosterRule):
+            return
         self._reviser.accept_rule(candidate) if accepted else self._reviser.reject_rule(candidate)
 
     def finish(self) -> LearnResult:
@@ -90,6 +113,10 @@ class Interview:
             write_answers(self._history.answers_file, answers)
         self._history = replace(self._history, answers=answers)
         self._unlearned += 1
+
+    def _learn_roster(self, team: Team) -> LearnedRoster:
+        settings, clock = roster_settings(self._request.settings), ControlledClock(self.control)
+        return learn_roster(self.problem, team, settings, guidance_of(self._history)[0], clock)
 
     def _learn(self) -> Reviser:
         guidance, _ = guidance_of(self._history)

@@ -19,7 +19,7 @@ from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import History, guidance_of, read_history
 from arnold_mzn.jobs.outputs import require_writable, write_result
-from arnold_mzn.jobs.roster_learning import complete_roster, contradictions
+from arnold_mzn.jobs.roster_learning import complete_roster, contradictions, roster_settings
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
@@ -27,7 +27,7 @@ from arnold_mzn.learn.evidence.facts import Evidence, Spread
 from arnold_mzn.learn.evidence.gathering import Gatherer
 from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
 from arnold_mzn.problem.instances import Problem
-from arnold_mzn.rosters.completing import RosterSettings, team_of
+from arnold_mzn.rosters.completing import team_of
 from arnold_mzn.rules.written import write_rules
 from arnold_mzn.solvers.driver.compiler import compile_check
 
@@ -133,8 +133,7 @@ def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResu
 def _learned(settings: Settings, history: History, clock: Clock) -> LearnResult:
     team = team_of(history.model, history.problem.files)
     if team and (settings.language, settings.keep) == ("full", "useful"):
-        chosen = RosterSettings(settings.seed, settings.tolerance or None)
-        return complete_roster(history, team, chosen, clock)
+        return complete_roster(history, team, roster_settings(settings), clock)
     guidance, warnings = guidance_of(history)
     result = complete_problem(history.problem, settings, guidance, clock, warnings)
     return replace(_changed(result, history), kept_files=history.kept_files)

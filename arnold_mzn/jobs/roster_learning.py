@@ -12,11 +12,11 @@ from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.history import History, guidance_of
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.facts import Evidence, Spread
+from arnold_mzn.learn.pipeline import Settings
 from arnold_mzn.problem.instances import Problem
-from arnold_mzn.rosters.completing import RosterSettings, learn_roster
+from arnold_mzn.rosters.completing import AIM, RosterSettings, claim_of, learn_roster
 from arnold_mzn.rosters.evidence import RosterEvidence
 from arnold_mzn.rosters.rules.block import roster_block
-from arnold_mzn.rosters.rules.minizinc import rule_text
 from arnold_mzn.rosters.rules.team import Team
 from arnold_mzn.solvers.driver.compiler import compile_check
 from arnold_mzn.solvers.premises import broken_constraints
@@ -50,6 +50,10 @@ class RosterResult(LearnResult):
         return {**times, **counts, "rules": len(self.evidence.rules)}
 
 
+def roster_settings(settings: Settings) -> RosterSettings:
+    return RosterSettings(settings.seed, settings.tolerance or None)
+
+
 def complete_roster(
     history: History, team: Team, settings: RosterSettings, clock: Clock
 ) -> RosterResult:
@@ -65,8 +69,10 @@ def complete_roster(
     with clock.phase("write"):
         clock.report("Writing the model")
         rules = [finding.rule for finding in roster.findings]
-        written = {rule_text(rule, team).expression for rule in rules}
-        confirmed = [text for text in guidance.accepted if text not in written]
+        written = {claim_of(rule, team) for rule in rules}
+        confirmed = [
+            text for text in guidance.accepted if text not in written and not text.startswith(AIM)
+        ]
         block = roster_block(source, team, rules, roster.remarks(), learned.switched_off, confirmed)
         compile_check(with_block(source, block), source, problem.instances[-1].data)
         if len(source.constraints) > len(team.leave):

@@ -10,6 +10,7 @@ import numpy as np
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.loading.cases import Case
+from arnold_mzn.loading.roster_defaults import with_roster_defaults
 from arnold_mzn.model.data_text import data_text
 from arnold_mzn.model.given import Assignments, Solution
 from arnold_mzn.model.outline import Members, TensorOutline, bare, extent_of, fitted, outline_of
@@ -34,7 +35,7 @@ class Evaluated:
 
 
 def evaluated(model: Model, case: Case, *, is_one_of_many: bool = False) -> Evaluated:
-    scope = ModelScope(model, case.data)
+    scope = ModelScope(model, with_roster_defaults(model, case.data))
     try:
         scope.require_data()
     except Missing as error:

@@ -28,6 +28,8 @@ from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.words import suggestion, unquote
 from arnold_mzn.syntax.text import read_text
 
+AIM = "true /* the aim "
+
 
 def team_of(model: Model, files: Sequence[Path] = ()) -> Team | None:
     """None unless the model is one of `init`, of format 2, with what its rules need."""
@@ -41,6 +43,13 @@ def team_of(model: Model, files: Sequence[Path] = ()) -> Team | None:
         if path.is_file() and (mapping := read_mapping(path)).format > 1:
             return Team.of(model, mapping)
     return None
+
+
+def claim_of(rule: RosterRule, team: Team) -> str:
+    """What the answers file knows it by. To accept an aim is to keep it, with its weight."""
+    if rule.kind in ("fair", "wishes", "rotation"):
+        return f"{AIM}{rule.name} */"
+    return rule_text(replace(rule, weight=None), team).expression
 
 
 def staleness(model: Model) -> list[str]:
@@ -109,7 +118,10 @@ def learn_roster(
     found = [replace(one, rule=rule) for one, rule in zip(found, learned, strict=True)]
     found += [Finding(rule) for rule in _changed_before(problem, learned, team, used)]
     for one in found:
-        is_rejected = rule_text(one.rule, team).expression in guidance.rejected
+        claim = claim_of(one.rule, team)
+        is_rejected = claim in guidance.rejected
+        if one.is_doubtful and claim in guidance.accepted:
+            one = Finding(replace(one.rule, weight=None), one.bits)
         rule = changed(one.rule, team.mapping.learned.get(one.rule.name, {}), team)
         if rule and not is_rejected:
             result.findings.append(replace(one, rule=rule))
@@ -187,15 +199,21 @@ def _heeding(
     for number, one in enumerate(found):
         if good and not one.rule.weight and is_worse(one.rule, good):
             found[number] = replace(one, rule=replace(one.rule, weight=FIRM))
+    found = [one for one in found if not (good and one.is_doubtful and is_worse(one.rule, good))]
     for instance in guidance.bad:
         for position, origin in enumerate(instance.origins):
             bad = Records.of(problem, result.team, [instance.only([position])])
             hard = [*selector.own, *(one.rule for one in found)]
-            if any(not rule.weight and slips_of(rule, bad) for rule in hard):
+            if any(not rule.weight and is_worse(rule, bad) for rule in hard):
                 continue
-            tried = (one.rule for one in sorted(selector.proposals, key=lambda one: one.price))
-            kept = (r for r in tried if slips_of(r, bad) and not slips_of(r, result.records))
-            rule = next((r for r in kept if not (good and slips_of(r, good))), None)
+            tried = [replace(one.rule, weight=None) for one in found if one.is_doubtful]
+            tried += [one.rule for one in sorted(selector.proposals, key=lambda one: one.price)]
+            kept = (
+                r
+                for r in tried
+                if slips_of(r, bad) and len(slips_of(r, result.records)) <= 1 and is_worse(r, bad)
+            )
+            rule = next((r for r in kept if not (good and is_worse(r, good))), None)
             if rule is None:
                 result.unrefused.append(origin)
             else:

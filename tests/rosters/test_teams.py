@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import shutil
 from pathlib import Path
 
@@ -10,7 +11,11 @@ import pytest
 from click.testing import CliRunner
 
 from arnold_mzn.cli.main import group
+from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.reading import read_model
 from arnold_mzn.rosters.editing import RosterProject
+from arnold_mzn.rosters.older import presumptions
+from arnold_mzn.rules.written import write_rules
 from tests.rosters.sheets import PEOPLE, days, grid, on, plan_in, rotating, succeeds, write_csv
 
 SHOP = Path(__file__).parent / "shop"
@@ -139,3 +144,27 @@ def test_a_rotation_goes_on_by_name(run):
     write_csv("next.csv", grid({name: [""] * 5 for name in reversed(PEOPLE)}, days(5, 30)))
     succeeds(run("solve", "p/model.mzn", "--fix", "next.csv", "-o", "out.csv"))
     assert plan_in("out.csv") == rotating(5, 30)
+
+
+def test_ask_settles_the_doubtful_rules(run):
+    succeeds(run("init", write_csv("past.csv", grid(rotating(10), days(10))), "-o", "p"))
+    told = succeeds(run("ask", *LEARN[1:], input="n\ny\nq\n"))
+    refused, accepted = re.findall(r"in doubt:\n  1\. (.*)", told)[:2]
+    weights = {rule.sentence: rule.weight for rule in RosterProject(Path("p")).rules()}
+    assert weights[refused] is None and accepted not in weights
+
+
+def test_data_that_is_no_sheet_needs_only_what_a_sheet_would_state(run):
+    succeeds(run("init", write_csv("past.csv", grid(rotating(10), days(10))), "-o", "p"))
+    succeeds(run(*LEARN))
+    data = "PERSON = {Ash, Elm, Oak}; n_days = 1; weekday = [Mon]; day_type = [Weekday];"
+    printed = run("solve", "p/model.mzn", "-D", data).stdout
+    assert [printed.count(code) for code in ("Early", "Late", "Night")] == [1, 1, 1]
+
+
+def test_the_record_run_is_presumed_of_a_project_of_format_1():
+    folder = Path(__file__).parents[1] / "release/stored/ward"
+    problem = load_problem(read_model(folder / "model.mzn", keep_block=False), [folder])
+    unordered, rules = presumptions(problem)
+    [written] = write_rules(problem.source, rules)
+    assert unordered == ("PERSON",) and written.declarations == ("int: max_run_WORK = 5;",)

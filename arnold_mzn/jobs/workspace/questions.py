@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from arnold_mzn.jobs.asking import Interview
+from arnold_mzn.jobs.asking import AnyProbe, Interview
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.workspace.folder import Workspace
 from arnold_mzn.jobs.workspace.learning import learn_request, save_learned, unheard
-from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.evidence.facts import Change, Sheet
 from arnold_mzn.learn.evidence.sheets import sheets_of
 
@@ -28,7 +27,7 @@ class Questioning:
         self._workspace, self._count = workspace, 0
         self._version = workspace.version(with_plans=False)
         self._interview = Interview(learn_request(workspace), unheard(control))
-        self._probe: Probe | None = None
+        self._probe: AnyProbe | None = None
         self.question: OpenQuestion | None = None
         self._advance(control)
 
