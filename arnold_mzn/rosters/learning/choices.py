@@ -42,6 +42,12 @@ class Proposal:
         return self.is_preference or self.is_unusual
 
 
+def bound_bits(met: float) -> float:
+    """The most evidence for a fitted bound that is met so often. Any sample has an extreme, and
+    beyond one that is met often, about as many would have been expected."""
+    return 1.5 * float(met)
+
+
 def number_price(number: float) -> float:
     return 1 + 2 * log2(1 + abs(number))
 

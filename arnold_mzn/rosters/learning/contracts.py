@@ -12,7 +12,13 @@ import numpy as np
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rosters.counting.measuring import amounts_due, done, leave_days, spans
 from arnold_mzn.rosters.counting.records import Records
-from arnold_mzn.rosters.learning.choices import EVERYONE, Choices, Proposal, number_price
+from arnold_mzn.rosters.learning.choices import (
+    EVERYONE,
+    Choices,
+    Proposal,
+    bound_bits,
+    number_price,
+)
 from arnold_mzn.rosters.learning.cover import edge
 from arnold_mzn.rosters.learning.findings import FIRM
 from arnold_mzn.rosters.learning.head_counts import extremes
@@ -214,7 +220,10 @@ def _bounded(
         found = _with_bound(rule, side, bound, scale)
         is_met = (surplus == bound).sum() >= max(_LEAST_MET, _MET_SHARE * len(surplus))
         yield Proposal(
-            found, price + number_price(bound / scale), is_preference=not (is_contract and is_met)
+            found,
+            price + number_price(bound / scale),
+            np.inf if rule.column else bound_bits((surplus == bound).sum()),
+            is_preference=not (is_contract and is_met),
         )
 
 

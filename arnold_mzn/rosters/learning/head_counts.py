@@ -10,7 +10,13 @@ from math import log2
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rosters.learning.choices import EVERYONE, Proposal, Proposer, number_price
+from arnold_mzn.rosters.learning.choices import (
+    EVERYONE,
+    Proposal,
+    Proposer,
+    bound_bits,
+    number_price,
+)
 from arnold_mzn.rosters.learning.cover import is_by_the_hour
 from arnold_mzn.rosters.rules.rule import RosterRule, Who
 
@@ -85,7 +91,12 @@ class HeadCounts(Proposer):
                         "min",
                         1,
                     )
-                    yield Proposal(found, 2 + price + number_price(bound), is_preference=is_loose)
+                    yield Proposal(
+                        found,
+                        2 + price + number_price(bound),
+                        bound_bits((values == bound).sum()),
+                        is_preference=is_loose,
+                    )
 
     def bans(self, *, is_plain: bool) -> Iterator[Proposal]:
         """Those for a grade on every day, or for everyone on some days, are plain."""

@@ -8,7 +8,14 @@ from itertools import product
 from math import log2
 
 from arnold_mzn.rosters.counting.measuring import line_misses
-from arnold_mzn.rosters.learning.choices import EVERYONE, Choices, Proposal, Proposer, number_price
+from arnold_mzn.rosters.learning.choices import (
+    EVERYONE,
+    Choices,
+    Proposal,
+    Proposer,
+    bound_bits,
+    number_price,
+)
 from arnold_mzn.rosters.rules.rule import Pattern, RosterRule, Who
 from arnold_mzn.rosters.rules.tables import MOST_DAYS
 from arnold_mzn.rosters.rules.team import CodeSet
@@ -87,8 +94,12 @@ class Patterns(Proposer):
             runs = [RosterRule("run", codes, who, max=most) for most in range(1, MOST_DAYS)]
             held = [rule for rule in runs if self._holds(rule)]
             for rule in held:
+                longest = line_misses(replace(rule, max=(rule.max or 1) - 1), self._records.lines)
                 yield Proposal(
-                    rule, 2 + price + cost + number_price(rule.max or 0), is_preference=not is_work
+                    rule,
+                    2 + price + cost + number_price(rule.max or 0),
+                    bound_bits(longest.sum()),
+                    is_preference=not is_work,
                 )
                 if not line_misses(rule, self._records.lines).any():
                     break

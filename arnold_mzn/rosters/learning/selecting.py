@@ -201,7 +201,7 @@ class Selector:
             for one, cost in costs.items():
                 if len(refused := refusals[one][left[refusals[one]]]):
                     bits = bits_saved(sites, pool.site[refused], pool.breadth)
-                    bits = bits if one.most_bits == np.inf else min(one.most_bits, _UNSEEN * bits)
+                    bits = min(one.most_bits, bits * (_UNSEEN if one.rule.who.names else 1))
                     gains[one] = bits - cost
             best = max(gains, key=gains.__getitem__, default=None)
             if best is None or gains[best] < _UNSURE:

@@ -46,7 +46,7 @@ class Weigher:
             costs = weights @ table
             odds = self._odds(costs)[0]
             hopes = {
-                one: self._hope(effects[one], odds) - one.price
+                one: min(self._hope(effects[one], odds), one.most_bits) - one.price
                 for one in effects
                 if one not in chosen
             }
@@ -92,7 +92,10 @@ class Weigher:
                 self._fit(np.delete(table, n, 0), np.delete(weights, n), steps=3)
                 for n in range(len(chosen))
             ]
-            bits = [(trial[1] - loss) * self._to_bits for trial in trials]
+            bits = [
+                min((trial[1] - loss) * self._to_bits, one.most_bits)
+                for trial, one in zip(trials, chosen, strict=True)
+            ]
             worst = min(
                 range(fixed, len(chosen)), key=lambda n: bits[n] - chosen[n].price, default=None
             )
