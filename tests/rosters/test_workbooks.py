@@ -310,3 +310,17 @@ def test_the_filled_workbook_keeps_its_extensions_and_its_computed_dates(run):
         assert b"macroEnabled" in filled.read("[Content_Types].xml")
     assert openpyxl.load_workbook("out.xlsm").sheetnames == ["Rota", "Totals"]
     assert read("out.xlsm").instances[0].parameters["weekday"].tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("title", "heading"), [("Requests", "What"), ("Sheet2", "Request"), ("Sheet2", "What")]
+)
+def test_requests_on_different_days_in_order_are_no_grid(run, title, heading):
+    requests = [
+        ["Name", "Date", heading],
+        *([n, d, "Off"] for n, d in zip(PEOPLE, days(), strict=False)),
+    ]
+    write_book("a.xlsx", Rota=grid(rotating(), days()), **{title: requests})
+    assert "found 1 roster" in succeeds(run("init", "a.xlsx", "-o", "p"))
+    wishes = read("a.xlsx").instances[0].parameters["unwanted"].any(axis=-1)
+    assert wishes.sum() == wishes.diagonal().sum() == 5

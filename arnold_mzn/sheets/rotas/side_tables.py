@@ -69,6 +69,17 @@ def named_table(grid: CellGrid, people: Collection[str]) -> tuple[HeadedTable, i
     return None
 
 
+def is_dated_list(grid: CellGrid, people: Collection[str]) -> bool:
+    """Whether each row has a name and a date."""
+    named = named_table(grid, people)
+    return bool(named and named[0].holding(is_whole_date))
+
+
+def is_list_of_requests(grid: CellGrid) -> bool:
+    named = named_table(grid, ())
+    return bool(named and named[0].headed(vocabulary.REQUESTS) and is_dated_list(grid, ()))
+
+
 def read_side_table(grid: CellGrid, people: Collection[str], found: SideTables) -> str:
     """Adds what the sheet holds, and says what that is. Empty if it is of no use."""
     named = named_table(grid, people)

@@ -107,6 +107,8 @@ def _rotas(grids: Sequence[CellGrid], expected: Expectations, *, by_title: bool)
     ]
     periods, failures = [], []
     for grid in chosen:
+        if by_title and len(chosen) > 1 and side_tables.is_list_of_requests(grid):
+            continue
         try:
             periods += periods_in(grid, expected, is_alone=len(chosen) == 1)
         except ArnoldError as error:
@@ -117,9 +119,17 @@ def _rotas(grids: Sequence[CellGrid], expected: Expectations, *, by_title: bool)
         raise failures[0]
     if any(period.days[0].date or period.days[0].weekday is not None for period in periods):
         periods = [p for p in periods if p.days[0].date or p.days[0].weekday is not None]
+    periods = [one for one in periods if not any(_lies_within(one, other) for other in periods)]
     gridded = [period for period in periods if period.people_run != "list"]
     covered = {day.date for period in gridded for day in period.days}
     return [p for p in periods if p in gridded or covered.isdisjoint(d.date for d in p.days)]
+
+
+def _lies_within(period: Period, other: Period) -> bool:
+    """As a few requests do, on another sheet, within the days of their rota."""
+    days = {day.date for day in period.days}
+    is_within = None not in days and days < {day.date for day in other.days}
+    return is_within and period.grid is not other.grid and 2 * len(period.cells) < len(other.cells)
 
 
 def _is_titled_for_staff(grid: CellGrid) -> bool:
@@ -165,7 +175,8 @@ def _is_our_own(grid: CellGrid) -> bool:
 def _as_grid(grid: CellGrid, expected: Expectations, tables: SideTables) -> str:
     """Requests or leave that are laid out like a rota."""
     is_requests = side_tables.is_of_requests(grid)
-    if not is_requests and not side_tables.is_of_leave(grid):
+    is_titled = is_requests or side_tables.is_of_leave(grid)
+    if not is_titled or side_tables.is_dated_list(grid, expected.people):
         return ""
     choices = replace(expected.choices, people="", header_row=0, name_column="")
     periods = periods_in(grid, Expectations(choices, people=expected.people), lines_are_people=True)
