@@ -5,7 +5,7 @@ from __future__ import annotations
 import shutil
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import tomli_w
@@ -15,7 +15,7 @@ from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
 from arnold_mzn.rosters.setup.codes import Codes, sort_codes
-from arnold_mzn.rosters.setup.columns import Column, find_columns
+from arnold_mzn.rosters.setup.columns import Column, days_asked_off, find_columns
 from arnold_mzn.rosters.setup.understanding import Understood
 from arnold_mzn.sheets import SUFFIXES, is_sheet, mapping
 from arnold_mzn.sheets.rotas.choices import Expectations, ReadingChoices
@@ -53,6 +53,12 @@ def plan_scaffold(
     found = read_rota_files(paths, Expectations(choices))
     side_files = [path for path in paths if all(p.grid.path != path for p in found.periods)]
     notices: list[str] = []
+    if asked := [
+        h for h in days_asked_off(found.periods) if fold(h) not in map(fold, choices.columns)
+    ]:
+        choices = replace(choices, columns={**choices.columns, **dict.fromkeys(asked, "wishes")})
+        found = read_rota_files(paths, Expectations(choices))
+        notices += [f"took the column `{heading}` as days that were asked off" for heading in asked]
     rosters = found.periods = _finished(found.periods, meanings, notices)
     sheets = list(dict.fromkeys(roster.grid.path for roster in rosters))
     namer = MemberNamer(_OWN_NAMES)

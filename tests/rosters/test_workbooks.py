@@ -324,3 +324,20 @@ def test_requests_on_different_days_in_order_are_no_grid(run, title, heading):
     assert "found 1 roster" in succeeds(run("init", "a.xlsx", "-o", "p"))
     wishes = read("a.xlsx").instances[0].parameters["unwanted"].any(axis=-1)
     assert wishes.sum() == wishes.diagonal().sum() == 5
+
+
+def test_content_goes_before_words(run):
+    """`Training` is staffed every day, and the column's heading says nothing of requests."""
+    plan = rotating(codes=("Early", "Training", "", "", ""))
+    free = ["Rather not", *(f"{days()[row.index('')]:%d %b}" for row in plan.values())]
+    rows = [[*row, text] for row, text in zip(grid(plan, days()), free, strict=True)]
+    succeeds(run("init", write_csv("past.csv", rows), "-o", "p"))
+    given = read("p").instances[0].parameters
+    assert (given["WORK"].sum(), given["unwanted"].any(axis=-1).sum()) == (2, 5)
+
+
+def test_a_duty_may_be_called_like_the_column_of_weekdays(run):
+    rows = names_down(rotating())
+    rows[2][2] = "Day"
+    succeeds(run("init", write_csv("past.csv", rows), "-o", "p"))
+    assert plan_in("past.csv") == rotating(codes=("Day", "Late", "Night", "", ""))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.sheets.files.grid import Spot
+from arnold_mzn.sheets.rotas.period import Period
 from arnold_mzn.sheets.rotas.side_tables import LegendEntry, legend_in
 from arnold_mzn.sheets.rotas.text.hours import ShiftHours, hours_in
 from arnold_mzn.sheets.rotas.text.vocabulary import is_day_off, is_leave
@@ -53,6 +54,8 @@ def sort_codes(
     usual = {text: usual.get(text, text) for text in texts}
     legend = _legend(files, texts)
     meaning = {t: told.get(t) or _guess(t, legend.get(t, LegendEntry())) for t in usual.values()}
+    for text in (text for text in meaning if meaning[text] == "given" and text not in told):
+        meaning[text] = "work" if _is_staffed(text, periods) else "given"
     if "off" not in meaning.values():
         _choose_rest(meaning, told, notices)
     resting = [text for text in texts if meaning[usual[text]] == "off"]
@@ -89,6 +92,22 @@ def _guess(text: str, entry: LegendEntry) -> str:
     if is_day_off(text) or (explained and is_day_off(explained)):
         return "off"
     return "given" if is_leave(text) or is_leave(explained) else "work"
+
+
+def _is_staffed(text: str, periods: Sequence[Period]) -> bool:
+    """Leave comes and goes. What has the same head count week after week is a duty."""
+    counts: dict[int | None, list[int]] = defaultdict(list)
+    for period in periods:
+        for day, cells in zip(period.days, zip(*period.rows, strict=True), strict=False):
+            counts[day.weekday].append(cells.count(text))
+    usual = [(Counter(each).most_common(1)[0], len(each)) for each in counts.values()]
+    is_steady = sum(times for (_, times), _ in usual) >= 0.95 * sum(days for _, days in usual)
+    takers = {
+        key for period in periods for (key, _), one in period.cells.items() if one.text == text
+    }
+    return (
+        is_steady and sum(times for (count, times), _ in usual if count) >= 12 and len(takers) > 2
+    )
 
 
 def _choose_rest(meaning: dict[str, str], told: Mapping[str, str], notices: list[str]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -11,9 +12,11 @@ import numpy as np
 from arnold_mzn.sheets.files.grid import FORMULA
 from arnold_mzn.sheets.rotas.codebook import amount_in
 from arnold_mzn.sheets.rotas.period import Period
-from arnold_mzn.sheets.rotas.text.vocabulary import IDENTIFIERS
+from arnold_mzn.sheets.rotas.text.vocabulary import IDENTIFIERS, is_day_off, is_leave
+from arnold_mzn.sheets.rotas.wishes import days_meant, wishes_in_column
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import is_date
+from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import fold, unquote
 
@@ -125,3 +128,27 @@ def _column(heading: str, texts: Sequence[str], namer: MemberNamer) -> Column:
         if fold(text) not in by_fold:
             by_fold[fold(text)] = namer.member(text or f"no_{unquote(name)}")
     return Column(heading, name, enum, {text: by_fold[fold(text)] for text in sorted(set(texts))})
+
+
+def days_asked_off(rosters: Sequence[Period]) -> list[str]:
+    """The headings, whatever their words, over days that people then mostly had off."""
+    found = []
+    counts = Counter(text for roster in rosters for row in roster.rows for text in row)
+    usual = max(counts, key=counts.__getitem__, default="")  # the day off, if it has an odd code
+    for heading in dict.fromkeys(heading for roster in rosters for heading in roster.columns):
+        entries = [
+            (r, wish)
+            for r in rosters
+            if heading in r.columns
+            for wish in wishes_in_column(r, heading)
+        ]
+        meant = [
+            (r, wish, days_meant(wish, r.days)) for r, wish in entries if not _is_amount(wish.when)
+        ]
+        had = [r.text(name_key(wish.name), day) for r, wish, days in meant for day in days or ()]
+        is_of_days = sum(bool(days) for _, _, days in meant) >= _LEAST_FILLED * len(entries) > 2
+        if is_of_days and sum(is_day_off(t) or t == usual for t in had) >= _LEAST_FILLED * sum(
+            not is_leave(t) for t in had
+        ):
+            found.append(heading)
+    return found

@@ -13,6 +13,7 @@ from arnold_mzn.sheets.text.names import name_key, names_in
 from arnold_mzn.sheets.text.words import fold, is_note_heading, is_total
 
 UNNAMED = "Duty"
+_WEEKDAYS = "it holds the weekdays"
 
 
 def read_duties(block: DayBlock, column: int | None, expected: Expectations) -> Period:
@@ -29,7 +30,7 @@ def read_duties(block: DayBlock, column: int | None, expected: Expectations) -> 
         meaning = meanings.get(fold(duty), "wishes" if vocabulary.REQUESTS.is_in(duty) else "")
         reason = _why_no_duty(duty, block.cells(row), others, len(lines), expected)
         if meaning == "ignore" or (reason and not meaning):
-            if reason and any(block.cells(row)):
+            if reason not in ("", _WEEKDAYS) and any(block.cells(row)):
                 period.notices.append(grid.notice(f"left out `{duty}`: {reason}"))
             continue
         for day, span in enumerate(block.spans):
@@ -66,13 +67,13 @@ def _lines(block: DayBlock, column: int | None) -> list[tuple[int, str]]:
 def _why_no_duty(
     duty: str, cells: list[str], others: set[str], lines: int, expected: Expectations
 ) -> str:
+    filled = [text for text in cells if text]
+    if len(filled) > 2 and weekdays_named(filled):
+        return _WEEKDAYS
     if fold(duty) in expected.codes:
         return ""
-    filled = [text for text in cells if text]
     if not filled:
         return "" if vocabulary.is_leave(duty) or _sounds_like_a_duty(duty, expected) else "empty"
-    if len(filled) > 2 and weekdays_named(filled):
-        return "it holds the weekdays"
     if all(date_text(text) or (":" in text and time_of_day(text) is not None) for text in filled):
         return "it holds dates or times"
     if share(is_figure, filled) > 0.5 and (lines > 1 or is_total(duty)):
