@@ -17,7 +17,7 @@ import numpy as np
 
 from arnold_mzn.jobs.learning import complete_problem
 from arnold_mzn.learn.asking.guidance import merged
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.loading.load import load_like, load_problem
 from arnold_mzn.model.reading import read_model
 from arnold_mzn.problem.instances import Instance, Problem

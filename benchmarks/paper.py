@@ -24,7 +24,7 @@ from arnold_mzn.errors import ArnoldError  # noqa: E402
 from arnold_mzn.jobs.evaluation.protocol import FOLDS, CrossValidation, SamplingPlan  # noqa: E402
 from arnold_mzn.jobs.evaluation.scores import Score  # noqa: E402
 from arnold_mzn.learn.paper.search import Strategy, search_paper  # noqa: E402
-from arnold_mzn.learn.pipeline import Settings  # noqa: E402
+from arnold_mzn.learn.settings import Settings  # noqa: E402
 from arnold_mzn.loading.load import load_problem  # noqa: E402
 from arnold_mzn.model.reading import read_model  # noqa: E402
 

@@ -31,7 +31,7 @@ from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.solving import SolveJob, SolveRequest
 from arnold_mzn.jobs.sources import ModelFile
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.plans.messages import failure_lines
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.solvers.driver.program import installed
@@ -47,7 +47,8 @@ def complete(
     language: Literal["full", "paper"] = "full",
     terms: int | None = None,
     factors: int | None = None,
-    tolerance: float = 0.0,
+    tolerance: float | None = None,
+    ignore: str | Sequence[str] = (),
     non_solutions: Source | Sequence[Source] = (),
     answers: PathLike | None = None,
     include_folders: Sequence[PathLike] = (),
@@ -63,7 +64,9 @@ def complete(
     """
     _require_positive(terms=terms, factors=factors, threads=threads, time_limit=time_limit)
     threads = threads or os.cpu_count() or 1
-    settings = Settings(language, keep, terms, factors, tolerance, _seed(seed), threads, time_limit)
+    settings = Settings(
+        language, keep, terms, factors, tolerance, _seed(seed), threads, time_limit, _names(ignore)
+    )
     if answers is not None and not Path(answers).is_file():
         raise ArnoldError(f"there is no answers file {answers}")
     arguments = Arguments()
@@ -83,7 +86,8 @@ def ask(
     *examples: Source,
     oracle: Callable[[Question], bool | Answer],
     questions: int = 20,
-    tolerance: float = 0.0,
+    tolerance: float | None = None,
+    ignore: str | Sequence[str] = (),
     non_solutions: Source | Sequence[Source] = (),
     answers: PathLike | None = None,
     include_folders: Sequence[PathLike] = (),
@@ -99,7 +103,7 @@ def ask(
     request = LearnRequest(
         _model_file(model, include_folders),
         arguments.sources(examples, instance_by=instance_by),
-        Settings(tolerance=tolerance, seed=_seed(seed)),
+        Settings(tolerance=tolerance, seed=_seed(seed), ignore=_names(ignore)),
         arguments.sources(listed(non_solutions), "non-solutions"),
         _answers_file(model, answers),
     )
@@ -109,6 +113,10 @@ def ask(
         if probe is None or _put(interview, interview.problem, probe, oracle).stop:
             break
     return Completion(interview.finish())
+
+
+def _names(names: str | Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
 
 
 def _put(

@@ -16,7 +16,7 @@ from arnold_mzn.emit.summary import counted
 from arnold_mzn.jobs.asking import AnyProbe, AnyRule, Interview
 from arnold_mzn.learn.evidence.facts import Sheet
 from arnold_mzn.learn.evidence.sheets import sheets_of
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.syntax.text import readable
 
@@ -43,7 +43,9 @@ def command(**given: Any) -> None:
     Each shows a plan close to one of the examples in PATH. Answers are saved at once beside MODEL,
     in NAME.answers.toml, and `learn` honours them. The model goes to standard output or to -o.
     """
-    request = learn_request(given, Settings(tolerance=given["tolerance"], seed=given["seed"]))
+    request = learn_request(
+        given, Settings(tolerance=given["tolerance"], seed=given["seed"], ignore=given["ignore"])
+    )
     with progress() as control:
         interview = Interview(request, control)
     before = interview.answers

@@ -14,7 +14,7 @@ from arnold_mzn.formats.answers import answers_path
 from arnold_mzn.jobs.evaluation.backtest import BacktestRequest, backtest, table_lines
 from arnold_mzn.jobs.learning import LearnRequest
 from arnold_mzn.jobs.sources import FileSources, ModelFile
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.syntax.text import readable
 
 

@@ -15,7 +15,7 @@ from arnold_mzn.jobs.evaluation import scores
 from arnold_mzn.jobs.evaluation.job import EvaluateRequest, evaluate
 from arnold_mzn.jobs.evaluation.protocol import FOLDS, SOLUTIONS
 from arnold_mzn.jobs.sources import FileSources, ModelFile
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 
 
 @click.command()

@@ -15,7 +15,7 @@ from arnold_mzn.formats.answers import answers_path
 from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.sources import FileSources, ModelFile
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.syntax.text import readable
 
 _SHARED = (
@@ -27,9 +27,15 @@ _SHARED = (
     click.option(
         "--tolerance",
         type=click.FloatRange(0, 0.5),
-        default=0.0,
         metavar="F",
-        help="Let this share of the examples, up to 0.5, break a rule.",
+        help="Let this share of the examples, up to 0.5, break a rule. 0 admits no exception. "
+        "By default a strong rule may have a few.",
+    ),
+    click.option(
+        "--ignore",
+        multiple=True,
+        metavar="NAME",
+        help="Keep this parameter or variable out of all rules.",
     ),
     click.option(
         "--non-solutions",
@@ -101,7 +107,8 @@ def command(**given: Any) -> None:
         raise click.UsageError("--json takes standard output, so give -o for the model")
     settings = Settings(
         **{
-            key: given[key] for key in ("language", "keep", "terms", "factors", "tolerance", "seed")
+            key: given[key]
+            for key in ("language", "keep", "terms", "factors", "tolerance", "seed", "ignore")
         },
         threads=given["threads"] or os.cpu_count() or 1,
         seconds=given["time_limit"] and given["time_limit"] / 1000,

@@ -10,7 +10,7 @@ from pathlib import PurePath
 
 from arnold_mzn.emit import report_plots, summary
 from arnold_mzn.emit.templating import render
-from arnold_mzn.learn.evidence.facts import CurvePoint, Evidence, Exhibits, Picture
+from arnold_mzn.learn.evidence.facts import CurvePoint, Evidence, Exhibits, Picture, Sheet
 from arnold_mzn.syntax.text import readable
 
 _HUES = 10
@@ -22,6 +22,7 @@ def report_page(evidence: Evidence, exhibits: Exhibits) -> str:
     curve = list(exhibits.curve)
     if curve and evidence.recall:
         curve.append(CurvePoint(evidence.examples, evidence.recall.estimate, 1.0))
+    drawn = evidence.looseness.plan if evidence.looseness else ()
     folder = _common_folder(evidence, exhibits.pictures)
     plots = map(report_plots.rule_plot, exhibits.spreads)
     page = render(
@@ -31,7 +32,7 @@ def report_page(evidence: Evidence, exhibits: Exhibits) -> str:
         rules=list(zip(evidence.rules, plots, strict=False)),
         warnings=[warning.replace("warning: ", "", 1) for warning in evidence.warnings],
         pictures=exhibits.pictures,
-        colours=_colours(exhibits.pictures),
+        colours=_colours([*(s for p in exhibits.pictures for s in p.sheets), *drawn]),
         curve=curve,
         curve_plot=report_plots.curve_plot(curve) if curve else None,
         frame=report_plots,
@@ -55,11 +56,11 @@ def _common_folder(evidence: Evidence, pictures: Sequence[Picture]) -> str:
     return "".join(names[0].removesuffix(os.sep) + os.sep for names in shared)
 
 
-def _colours(pictures: Sequence[Picture]) -> dict[str, Mapping[str, str]]:
+def _colours(sheets: Sequence[Sheet]) -> dict[str, Mapping[str, str]]:
     """For each variable, the style of each value. It is the same in every picture."""
     counts: dict[str, Counter[str]] = {}
     is_amount = {}
-    for sheet in (sheet for picture in pictures for sheet in picture.sheets):
+    for sheet in sheets:
         counts.setdefault(sheet.variable, Counter()).update(c for row in sheet.cells for c in row)
         is_amount[sheet.variable] = sheet.is_amount
     return {
@@ -76,5 +77,5 @@ def _hues(counts: Counter[str]) -> dict[str, str]:
 
 
 def _shades(counts: Counter[str]) -> dict[str, str]:
-    ranked = sorted(counts, key=int)
+    ranked = sorted(counts, key=float)
     return {text: f"shade{k * _SHADES // len(ranked)}" for k, text in enumerate(ranked)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from arnold_mzn.learn.evidence.facts import Evidence, Outlier, Recall, RuleFacts
+from arnold_mzn.learn.evidence.facts import Evidence, Looseness, Outlier, Recall, RuleFacts
 
 _FEW_EXAMPLES = 5
 _MOST_LISTED = 12
@@ -58,11 +58,14 @@ def headline(evidence: Evidence) -> str:
 def findings(evidence: Evidence) -> Iterator[str]:
     """About the model as a whole."""
     if evidence.rules and evidence.recall:
-        yield f"It should accept {recall_text(evidence.recall)} of good solutions like these."
+        yield (
+            f"It should accept {recall_text(evidence.recall)} of good solutions like these. "
+            "That is only about good plans: it does not say that bad ones are refused."
+        )
     if evidence.more_examples_would_help:
         yield "More examples would help."
-    elif evidence.rules and evidence.recall:
-        yield "More examples of the same kind are unlikely to change it."
+    elif evidence.rules and evidence.recall and not evidence.looseness:
+        yield "More examples of the same kind are unlikely to take a rule away."
     if unused := (*evidence.unused_parameters, *evidence.unused_variables):
         yield f"No rule uses {', '.join(unused)}."
 
@@ -87,13 +90,33 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
             f"warning: the model may be incomplete: in the examples, {_listed(names)} "
             f"closely follow{'s' * (len(names) == 1)} the other variables, but no rule says how."
         )
+    if loose := evidence.looseness:
+        yield f"warning: the model may be incomplete: {looseness_text(loose)}"
+    elif evidence.unused_parameters and not evidence.rules and not evidence.unexplained_variables:
+        yield (
+            "warning: the model may be incomplete: no rule was found, and nothing uses "
+            f"{_listed(evidence.unused_parameters)}."
+        )
     if evidence.skipped:
-        yield f"warning: skipped for size: {'; '.join(evidence.skipped)}."
+        yield f"warning: skipped: {'; '.join(evidence.skipped)}."
     if evidence.cut_short:
         yield (
             "warning: the time limit cut learning short; this is the best model so far. "
             "The limit is in milliseconds."
         )
+
+
+def looseness_text(loose: Looseness) -> str:
+    seen = (
+        f"from {loose.least} to {loose.greatest}"
+        if loose.least != loose.greatest
+        else f"always {loose.least}"
+    )
+    return (
+        f"its solutions are unlike the examples. In the examples of {loose.instance}, "
+        f"{loose.measure} is {seen}; in {loose.outside} of {loose.draws} solutions drawn from the "
+        f"model it is not (it is {loose.drawn} in one)."
+    )
 
 
 def outlier_text(outlier: Outlier) -> str:

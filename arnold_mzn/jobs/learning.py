@@ -25,7 +25,8 @@ from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.facts import Evidence, Spread
 from arnold_mzn.learn.evidence.gathering import Gatherer
-from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
+from arnold_mzn.learn.pipeline import Outcome, learn_problem
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.completing import team_of
 from arnold_mzn.rules.written import write_rules

@@ -12,7 +12,7 @@ from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.history import History, guidance_of
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.facts import Evidence, Spread
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.completing import AIM, RosterSettings, claim_of, learn_roster
 from arnold_mzn.rosters.evidence import RosterEvidence

@@ -1,35 +1,59 @@
-"""A rule that the examples follow, with what it costs and where they do not."""
+"""A rule that the examples follow, with its length and where they do not."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from arnold_mzn.learn.contrast.definitions import definition_in
+from arnold_mzn.learn.examples import tensors_of
+from arnold_mzn.learn.score.prices import ordered_axes
+from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.arithmetic import Linear
-from arnold_mzn.rules.node import Index, cached
+from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.rule import Rule
 
-_FEW_EXAMPLES = 12
-_LARGE_EXAMPLE = 20
+FEW_EXAMPLES = 5
+_SLIP_BITS = 14.0
+"""Unless the user says that the examples have faults, each is so unlikely."""
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
     rule: Rule
     bits: float
-    """Its length, and the price of its exceptions."""
+    """Its length."""
     broken_examples: int = 0
     broken_cells: int = 0
+    exception_bits: float = 0.0
+    """What it takes to point at those."""
     most_evidence: float = math.inf
-    """A number read off the examples is no surer than the cells that attain it."""
+    """What the examples alone allow it, whatever the contrast plans say."""
     parameters: frozenset[str] = frozenset()
-    """Those that it uses, but for sizes and for what the expert's constraints use."""
+    """Those that it uses and the model does not."""
+    coincidence: float = 0.0
+    """The bits that it saves in describing its bound, if the examples go right up to that."""
+    bound: str = ""
+    """The name of that bound."""
     is_presumed: bool = False
-    """So usual that it needs no evidence beyond the examples' reaching its bound."""
-    instances_met: int = 0
-    """In how many instances the examples go right up to its bound, if that is a parameter."""
     is_fitted: bool = False
-    """Whether its bound was read off the examples."""
+    """Whether a number in it was read off the examples."""
+
+    @cached
+    def variables(self) -> frozenset[str]:
+        return frozenset(tensors_of(self.rule, variable=True))
+
+    @cached
+    def ordered(self) -> tuple[IndexSet, ...]:
+        return ordered_axes(self.rule)
+
+    @cached
+    def defines(self) -> bool:
+        """Whether it gives every cell of a variable from other variables."""
+        definition = definition_in(self.rule) if self.rule.op == "=" else None
+        return definition is not None and definition.is_whole and definition.value.is_variable
 
     @cached
     def form(self) -> tuple[str, ...]:
@@ -39,21 +63,62 @@ class Candidate:
         return (self.rule.op.replace(">", "<"), *kinds)
 
 
+class Suggestion(NamedTuple):
+    rule: Rule
+    bits: float
+    check: Callable[[], None]
+
+
+@dataclass
+class Found:
+    candidates: list[Candidate] = field(default_factory=list)
+    nearly: list[Candidate] = field(default_factory=list)
+    """Rules that one or two examples break, priced as if the user had allowed that."""
+    skipped: list[str] = field(default_factory=list)
+    """What was left out for its size."""
+    tried: int = 0
+    measures: list[Node] = field(default_factory=list)
+    """The cheapest terms of the variables, by which plans can be compared."""
+    waiting: list[Suggestion] = field(default_factory=list)
+    """The dearer rules that a sample suggests. Most follow from cheaper ones, so they are held
+    against all examples only once they are seen to have work to do."""
+
+    def wake(self, work: Callable[[Rule], float] = bool, most: float = math.inf) -> list[Candidate]:
+        """Check the waiting rules that do most for their length. Returns the new candidates."""
+        known, waiting, self.waiting = len(self.candidates), self.waiting, []
+        merits = [work(one.rule) / max(one.bits, 8) ** 2 for one in waiting]
+        for merit, suggestion in sorted(
+            zip(merits, waiting, strict=True), key=lambda pair: -pair[0]
+        ):
+            if merit and len(self.candidates) - known < most:
+                suggestion.check()
+            else:
+                self.waiting.append(suggestion)
+        return self.candidates[known:]
+
+
 @dataclass(frozen=True)
 class Allowance:
-    """How far the examples may break a rule."""
+    """How far the search lets the examples break a rule."""
 
     examples: int = 0
-    cell_share: float = 0.0
+    """So many may, in any number of cases."""
+    case_share: float = 0.0
+    """Or this share of all its cases, in any number of examples."""
+    slip_odds: float = 8.0
+    """Chance must be expected to break it so many times more often than the examples do."""
+    slip_bits: float = _SLIP_BITS
+    """What an exception costs, beside pointing at it. Infinite if none is admitted."""
+    thrift: float = 1.0
+    """The share of the evidence needed that a rule must promise, to be kept as a candidate."""
 
     @classmethod
-    def of(cls, tolerance: float, count: int) -> Allowance:
-        return cls(
-            math.floor(tolerance * count + 1e-9), tolerance if count <= _FEW_EXAMPLES else 0.0
-        )
-
-    def cells(self, cells: int, count: int) -> int:
-        """How many of a rule's cells, over `count` examples, may break it in any of them."""
-        if cells < _LARGE_EXAMPLE * count:
-            return 0
-        return math.floor(2 * self.cell_share * math.sqrt(cells))
+    def of(cls, tolerance: float | None, count: int, *, keeps_all: bool = False) -> Allowance:
+        # With few examples, questions and bad plans may yet bring the evidence.
+        thrift = 0.0 if keeps_all else min(count / (2 * FEW_EXAMPLES), 1.0) ** 2
+        if tolerance:
+            examples = math.floor(tolerance * count + 1e-9)
+            return cls(examples, tolerance / 5, min(3, 0.5 / tolerance), 2.0, thrift)
+        examples = 2 if count >= 15 else 1 if count >= 3 else 0
+        bits = math.inf if tolerance == 0 or keeps_all else _SLIP_BITS
+        return cls(examples, 0.003, slip_bits=bits, thrift=thrift)

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from arnold_mzn.problem.instances import Array, Instance, Problem
-from arnold_mzn.problem.tensors import Kind
-from arnold_mzn.rules.arithmetic import Distance, Linear
-from arnold_mzn.rules.leaves import Read
-from arnold_mzn.rules.node import Index, Node
+from arnold_mzn.problem.tensors import IndexSet, Kind
+from arnold_mzn.rules.leaves import Label, Read, Real
+from arnold_mzn.rules.node import Index, Node, T, unique
 from arnold_mzn.rules.scope import Scope
 
+# No array for one assignment may exceed the greatest of these, or twice the largest parameter.
 _LEAST_WORK_LIMIT = 30_000
 _WORK_PER_CELL = 24
 _MOST_WORK = 2**24
+"""Cells of an array for a whole batch."""
 
 
 class Examples:
@@ -31,17 +34,39 @@ class Examples:
             max(_WORK_PER_CELL * variable_cells(i), 2 * table_cells(i)) for i in self.instances
         )
         self.work_limit = min(max(_LEAST_WORK_LIMIT, widest), _MOST_WORK)
-        step = _MOST_WORK // self.work_limit
-        self.scopes = [scope for instance in self.instances for scope in _in_chunks(instance, step)]
-        self._one_each = list({id(scope.instance.extents): scope for scope in self.scopes}.values())
+        self._step = _MOST_WORK // self.work_limit
+        self.scopes = [
+            Scope.of_examples(chunk) for one in self.instances for chunk in self._chunks(one)
+        ]
+        self.axes = unique(axis for tensor in problem.tensors for axis in tensor.array_axes)
         self._spans: dict[Node, tuple[float, float]] = {}
         self._cells: dict[tuple[Index, ...], int] = {}
         self._affordable: dict[Node, bool] = {}
         self._sizes: dict[Index, list[int]] = {}
 
+    @cached_property
+    def alike(self) -> list[list[Instance]]:
+        """The instances, grouped by the members of their axes and named sets."""
+        sets = unique((*self.axes, *self.problem.index_sets))
+        groups: dict[object, list[Instance]] = {}
+        for instance in self.instances:
+            members = (instance.extents[one].members for one in sets)
+            key = tuple(m if isinstance(m, range) else tuple(m) for m in members)
+            groups.setdefault(key, []).append(instance)
+        return list(groups.values())
+
+    @cached_property
+    def stacks(self) -> list[Scope]:
+        """All examples in as few scopes as can hold them, each with its own parameters."""
+        found = []
+        for group in self.alike:
+            places = [(one, k) for one in group for k in range(len(one.origins))]
+            for start in range(0, len(places), self._step):
+                found.append(stacked(places[start : start + self._step]))
+        return found
+
     def values(self, node: Node) -> Iterator[Array]:
-        for scope in self.scopes if node.is_variable else self._one_each:
-            yield scope.value(node).values
+        return (scope.value(node).values for scope in self.stacks)
 
     def span(self, node: Node) -> tuple[float, float]:
         """The least and greatest value that the node takes."""
@@ -50,25 +75,9 @@ class Examples:
             self._spans[node] = float(min(e[0] for e in ends)), float(max(e[1] for e in ends))
         return self._spans[node]
 
-    def is_whole(self, node: Node) -> bool:
-        """Whether its values are integers or Booleans, not floats."""
-        return not any(isinstance(p, Read) and p.tensor.kind is Kind.FLOAT for p in node.parts)
-
     def members(self, index: Index) -> list[Sequence[int]]:
-        return [scope.members(index) for scope in self._one_each]
-
-    def is_natural(self, node: Node) -> bool:
-        """Whether the data and the declared domains keep the node from being negative."""
-        if not node.is_variable:
-            return self.span(node)[0] >= 0
-        if node.limits or isinstance(node, Distance):
-            return node.limits is None or node.limits[0] >= 0
-        if isinstance(node, Read):
-            domain = node.tensor.values
-            return domain is not None and all(m[0] >= 0 for m in self.members(Index(domain)) if m)
-        if isinstance(node, Linear) and any(coefficient < 0 for coefficient, _ in node.terms):
-            return False
-        return all(self.is_natural(child) for child in node.children)
+        """In each of the stacks."""
+        return [scope.members(index) for scope in self.stacks]
 
     def sizes(self, index: Index) -> list[int]:
         if index not in self._sizes:
@@ -89,13 +98,53 @@ class Examples:
             known = self._affordable[node] = known and self.cells(node.footprint) <= self.work_limit
         return known
 
-    def labels(self, index: Index) -> tuple[str, ...]:
-        """How MiniZinc spells the members of a set that is the same in every instance."""
-        extents = [instance.extents.get(index.set) for instance in self.instances]
-        first = extents[0]
-        if first is None or len(first) > 64 or any(extent != first for extent in extents):
-            return ()
-        return tuple(first.label(member) for member in first.members)
+    def is_fixed(self, one: IndexSet) -> bool:
+        """Whether it has the same members in every instance."""
+        first, *others = (instance.extents.get(one) for instance in self.instances)
+        return first is not None and all(extent == first for extent in others)
+
+    def labels(self, one: IndexSet) -> list[Label]:
+        """The members that every instance has, under the same name and in the same place."""
+        extents = [instance.extents[one] for instance in self.instances]
+        shortest = min(extents, key=len)
+        if one.enum and not self.is_fixed(one):
+            return []
+        members = (m for m in shortest.members if all(m in extent.members for extent in extents))
+        return [Label(member, shortest.label(member)) for member in members]
+
+    def _chunks(self, instance: Instance) -> Iterator[Instance]:
+        count = len(instance.origins)
+        for start in range(0, count, self._step):
+            yield instance.only(range(start, min(start + self._step, count)))
+
+
+def stacked(places: Sequence[tuple[Instance, int]]) -> Scope:
+    """One scope for examples of instances that have the same sets."""
+    first = places[0][0]
+    batch = {
+        name: np.stack([one.examples[name][k] for one, k in places], axis=-1)
+        for name in first.examples
+    }
+    if all(one is first for one, _ in places):
+        return Scope(first, batch)
+    data = {
+        name: np.stack([np.asarray(one.parameters[name]) for one, _ in places], axis=-1)
+        for name in first.parameters
+    }
+    return Scope(first, batch, data)
+
+
+def is_whole(node: Node) -> bool:
+    """Whether its values are integers or Booleans, not floats."""
+    return node.is_boolean or not any(
+        isinstance(part, Real) or (isinstance(part, Read) and part.tensor.kind is Kind.FLOAT)
+        for part in node.parts
+    )
+
+
+def tensors_of(node: Node, *, variable: bool) -> tuple[str, ...]:
+    reads = (part for part in node.parts if isinstance(part, Read))
+    return unique(read.tensor.name for read in reads if read.is_variable == variable)
 
 
 def variable_cells(instance: Instance) -> int:
@@ -107,7 +156,6 @@ def table_cells(instance: Instance) -> int:
     return max((int(np.size(values)) for values in instance.parameters.values()), default=0)
 
 
-def _in_chunks(instance: Instance, step: int) -> Iterator[Scope]:
-    count = len(instance.origins)
-    for start in range(0, count, step):
-        yield Scope.of_examples(instance.only(range(start, min(start + step, count))))
+def subsets(items: Sequence[T], least: int = 0, most: int = 99) -> Iterator[tuple[T, ...]]:
+    for size in range(least, min(most, len(items)) + 1):
+        yield from itertools.combinations(items, size)

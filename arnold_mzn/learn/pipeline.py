@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-from arnold_mzn.errors import ArnoldError
+from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.learn.asking.guidance import (
     Guidance,
     origins_of,
@@ -16,49 +17,26 @@ from arnold_mzn.learn.asking.guidance import (
     unrefuted,
     with_plans,
 )
+from arnold_mzn.learn.asking.recognising import meant
 from arnold_mzn.learn.asking.revising import Reviser
 from arnold_mzn.learn.asking.weakening import weakenings, wholes
-from arnold_mzn.learn.candidates import Allowance, Candidate
+from arnold_mzn.learn.candidates import FEW_EXAMPLES, Allowance, Candidate, Found
 from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.contrast.sampler import Sampler
+from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.examples import Examples
-from arnold_mzn.learn.misses.sampler import Sampler
-from arnold_mzn.learn.proposals import Depth
-from arnold_mzn.learn.prune import without_entailed
-from arnold_mzn.learn.search import Found, search
-from arnold_mzn.learn.select import Selection, select
-from arnold_mzn.learn.verdicts import Verdicts
+from arnold_mzn.learn.grammar.checking import Checker
+from arnold_mzn.learn.grammar.search import search
+from arnold_mzn.learn.grammar.sets import normalised
+from arnold_mzn.learn.select.greedy import Selection, select
+from arnold_mzn.learn.select.prune import without_entailed
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rules.rule import Rule
 
 _REVISIONS = 6
-_FEW_EXAMPLES = 5
-
-
-@dataclass(frozen=True)
-class Settings:
-    language: str = "full"
-    """`full` or `paper`."""
-    keep: str = "useful"
-    """`useful`, `irredundant` or `all`."""
-    terms: int | None = None
-    factors: int | None = None
-    tolerance: float = 0.0
-    seed: int = 0
-    threads: int = 1
-    seconds: float | None = None
-    progress: Callable[[str], None] | None = None
-
-    def __post_init__(self) -> None:
-        if self.language not in ("full", "paper"):
-            raise ArnoldError(f"the language is `full` or `paper`, not `{self.language}`")
-        if self.keep not in ("useful", "irredundant", "all"):
-            raise ArnoldError(f"keep is `useful`, `irredundant` or `all`, not `{self.keep}`")
-        if not 0 <= self.tolerance <= 0.5:
-            raise ArnoldError(f"the tolerance is a share from 0 to 0.5, not {self.tolerance}")
-        if self.tolerance and self.language == "paper":
-            raise ArnoldError(
-                "the paper's language has no exceptions: leave out --tolerance or --language paper"
-            )
+_MOST_WOKEN = 150
+"""In one round. The next takes up those that still have work to do."""
 
 
 @dataclass
@@ -81,19 +59,6 @@ class Outcome:
         return self.clock.ran_out
 
 
-class _Recorder(Sampler):
-    """Keeps its last verdicts, so that the evidence needs no pool of its own."""
-
-    last: Verdicts | None = None
-
-    def verdicts(
-        self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock
-    ) -> Verdicts:
-        self.last = None  # one pool in memory at a time
-        self.last = super().verdicts(candidates, chosen, clock)
-        return self.last
-
-
 def learn_problem(
     problem: Problem,
     settings: Settings,
@@ -102,7 +67,8 @@ def learn_problem(
 ) -> Outcome:
     """Give a `clock` if the time limit is running already."""
     guidance = guidance or Guidance()
-    clock = clock or Clock(settings.seconds, settings.progress)
+    clock = clock or Clock(settings.seconds)
+    problem = _prepared(problem, settings)
     with clock.phase("search", share=1.0 if settings.keep == "all" else 0.5):
         found = _search(problem, settings, guidance, clock)
         found.candidates += _recovered(problem, settings, guidance, found, clock)
@@ -111,15 +77,11 @@ def learn_problem(
     bad = unexplained(problem, guidance.bad)
     if settings.keep == "useful":
         with clock.phase("select"):
-            sampler = outcome.sampler = _Recorder(
-                Examples(problem), found.candidates, settings.seed, settings.threads
-            )
+            sampler = outcome.sampler = Sampler(Examples(problem), found.candidates, settings)
             reviser = outcome.reviser = Reviser(problem, found.candidates, sampler, bad, clock)
             for candidate in accepted:
                 reviser.accept_rule(candidate)
-            for candidate in rejected:
-                reviser.reject_rule(candidate)
-            outcome.selection = _select(reviser, sampler, guidance, clock)
+            outcome.selection = _select(found, reviser, sampler, guidance, rejected, clock)
             outcome.verdicts, chosen = sampler.last, outcome.selection.chosen
     else:
         chosen = [c for c in dict.fromkeys((*found.candidates, *accepted)) if c not in rejected]
@@ -136,12 +98,27 @@ def learn_problem(
     return outcome
 
 
+def _prepared(problem: Problem, settings: Settings) -> Problem:
+    names = [tensor.name for tensor in problem.tensors]
+    for name in (name for name in settings.ignore if name not in names):
+        close = difflib.get_close_matches(name, names, 1)
+        hint = f"did you mean `{close[0]}`?" if close else f"it has {', '.join(names)}"
+        message = f"cannot ignore `{name}`: the model has no such parameter or variable; {hint}"
+        raise ArnoldError(message, Place(str(problem.source.path)))
+    return normalised(problem) if settings.language == "full" else problem
+
+
 def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clock) -> Found:
     widened = with_plans(problem, guidance.good) if guidance.good else problem
     if settings.language == "full":
-        allowance = Allowance.of(settings.tolerance, problem.example_count)
-        found = search(Examples(widened), Depth(settings.terms, settings.factors), allowance, clock)
-        if settings.keep == "useful" and problem.example_count < _FEW_EXAMPLES:
+        allowance = Allowance.of(
+            settings.tolerance, problem.example_count, keeps_all=settings.keep != "useful"
+        )
+        found = search(Examples(widened), settings, allowance, clock)
+        is_guided = guidance.good or guidance.bad
+        if settings.keep != "useful" or is_guided or problem.example_count < FEW_EXAMPLES:
+            found.wake(lambda _: not clock.is_up())
+        if settings.keep == "useful" and problem.example_count < FEW_EXAMPLES:
             found.candidates += weakenings(found.candidates) + wholes(found.candidates)
         found.candidates = unrefuted(problem, found.candidates, guidance.good)
         found.nearly = unrefuted(problem, found.nearly, guidance.good)
@@ -149,8 +126,9 @@ def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clo
     from arnold_mzn.learn.paper.search import search_paper
 
     clock.report("Searching the paper's language")
+    spoken = tuple(t for t in widened.tensors if t.name not in settings.ignore)
     result = search_paper(
-        widened,
+        replace(widened, tensors=spoken),
         settings.terms or 1,
         settings.factors or 2,
         deadline=clock.deadline,
@@ -158,8 +136,10 @@ def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clo
     )
     clock.ran_out |= result.cut_short
     # Only selection needs lengths, which take longer to work out than this search does.
-    is_priced = settings.keep == "useful"
-    candidates = [Candidate(rule, rule.bits if is_priced else 0.0) for rule in result.rules]
+    candidates = [Candidate(rule, 0.0) for rule in result.rules]
+    if settings.keep == "useful":
+        checker = Checker(Examples(widened), settings, Allowance(thrift=0.0))
+        candidates = [checker.priced(rule) for rule in result.rules]
     return Found(candidates, skipped=list(result.notices), tried=result.candidates)
 
 
@@ -179,7 +159,14 @@ def _judged_rules(
 ) -> tuple[list[Candidate], list[Candidate]]:
     """The candidates that the user has accepted, and those rejected."""
     found = outcome.found
-    known = spelt(problem, found.candidates + found.nearly, guidance.accepted + guidance.rejected)
+    texts = guidance.accepted + guidance.rejected
+    known = spelt(problem, found.candidates + found.nearly, texts)
+    if lost := [text for text in texts if text not in known]:
+        # The search stays as it would be without the answers: only these are taken early.
+        waiting = [Candidate(one.rule, one.bits) for one in found.waiting]
+        listed = [*found.candidates, *found.nearly, *waiting]
+        known |= spelt(problem, waiting, lost)
+        known |= meant(problem, listed, [text for text in lost if text not in known])
     outcome.notices += [
         f"warning: you accepted `{text}`, but the examples no longer suggest it; "
         "write it into the model to keep it"
@@ -192,10 +179,30 @@ def _judged_rules(
     return accepted, rejected
 
 
-def _select(reviser: Reviser, sampler: Sampler, guidance: Guidance, clock: Clock) -> Selection:
+def _select(
+    found: Found,
+    reviser: Reviser,
+    sampler: Sampler,
+    guidance: Guidance,
+    rejected: Sequence[Candidate],
+    clock: Clock,
+) -> Selection:
     prover = partial(_not_entailed, reviser.problem, clock)
-    selection = select(reviser.candidates, sampler, prover, clock, reviser.fixed)
+
+    def wake(work: Callable[[Rule], float]) -> list[Candidate]:
+        woken = unrefuted(reviser.problem, found.wake(work, _MOST_WOKEN), guidance.good)
+        reviser.candidates += woken
+        return woken
+
+    selection = select(reviser.candidates, sampler, prover, clock, reviser.fixed, wake)
     reviser.chosen = list(selection.chosen)
+    # Rejected rules go only now, so that the others are chosen as they were.
+    for candidate in rejected:
+        reviser.reject_rule(candidate)
+        selection.dropped[candidate] = "you rejected it"
+    selection.chosen = list(reviser.chosen)
+    if rejected:
+        sampler.verdicts(reviser.chosen, reviser.chosen, clock)
     if not guidance.has_answers and refusals(reviser.chosen, reviser.bad).any(axis=0).all():
         return selection
     beliefs = reviser.revise(_REVISIONS, only_add=not guidance.has_answers)

@@ -121,7 +121,16 @@ def assemble(model: Model, cases: Sequence[Case], *, need_examples: bool) -> Pro
         raise ArnoldError("\n".join([reason, *notices]), cases[0].solutions[0].origin.place)
     pairs = zip(done, members, strict=True)
     instances = tuple(instance_of(one, outline.tensors, found) for one, found in pairs)
-    return Problem(model.source, outline.tensors, outline.index_sets, instances, tuple(notices))
+    known = {t.name for t in outline.tensors} | {one.name for one in outline.index_sets}
+    unusable = tuple(
+        quote_name(name)
+        for name, declaration in model.declarations.items()
+        if quote_name(name) not in known and not declaration.is_variable
+        if declaration.indices and declaration.element.base not in ("string", "ann")
+    )
+    return Problem(
+        model.source, outline.tensors, outline.index_sets, instances, tuple(notices), (), unusable
+    )
 
 
 def carried_notice(outline: TensorOutline) -> list[str]:

@@ -114,7 +114,8 @@ def fitted(
         axes = tuple(usable[axis] for axis in tensor.axes)
         tensor = replace(tensor, axes=axes, values=tensor.values and usable.get(tensor.values))
         if tensor.kind is Kind.SET and not (tensor.values or tensor.is_variable):
-            tensor = replace(tensor, values=_universe(tensor, index_sets, scopes, members))
+            universe = _universe(tensor, index_sets, scopes, members)
+            tensor = replace(tensor, values=universe or _own_members(tensor, scopes, members))
         if _is_dense(tensor, scopes, members):
             tensors.append(tensor)
         elif tensor.is_variable:
@@ -153,6 +154,20 @@ def _universe(
     if not scopes:
         return None
     return min(fitting, key=lambda one: sum(found[one].size for found in members), default=None)
+
+
+def _own_members(
+    tensor: Tensor, scopes: Sequence[ModelScope], members: Sequence[dict[IndexSet, IntSet]]
+) -> IndexSet | None:
+    """Where no declared set holds them: the set of all members of an array of sets."""
+    held = [IntSet.joining(_runs(scope, tensor)) for scope in scopes]
+    if not tensor.axes or not held or not all(one.size and is_listable(one) for one in held):
+        return None
+    cells = tensor.name if len(tensor.axes) == 1 else f"array1d({tensor.name})"
+    universe = IndexSet(f"array_union({cells})")
+    for found, one in zip(members, held, strict=True):
+        found[universe] = one
+    return universe
 
 
 def _runs(scope: ModelScope, tensor: Tensor) -> Iterator[tuple[int, int]]:

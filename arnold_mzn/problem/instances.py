@@ -93,6 +93,8 @@ class Problem:
     """What was assumed or skipped in reading, for the user to see."""
     files: tuple[Path, ...] = ()
     """The data and solution files that were read."""
+    unusable: tuple[str, ...] = ()
+    """The arrays of data that no tensor can hold, strings aside."""
 
     @property
     def variables(self) -> tuple[Tensor, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -97,3 +98,7 @@ class Tensor:
         if self.kind is Kind.SET and self.values is not None:
             return (*self.axes, self.values)
         return self.axes
+
+
+def is_named(one: IndexSet) -> bool:
+    return bool(re.fullmatch(r"\w+|'[^']*'", one.name))

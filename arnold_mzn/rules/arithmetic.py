@@ -26,11 +26,6 @@ class Linear(Node):
     terms: Terms
 
     @property
-    def own_bits(self) -> float:
-        written = [abs(c) for c, term in self.terms if not isinstance(term, Number)]
-        return len(self.terms) - 1.0 + sum(2 + c.bit_length() for c in written if c != 1)
-
-    @property
     def limits(self) -> tuple[int, int] | None:
         low = high = 0
         for coefficient, term in self.terms:
@@ -126,10 +121,6 @@ class Product(Node):
     factors: tuple[Node, ...]
 
     @property
-    def own_bits(self) -> float:
-        return len(self.factors) - 1.0
-
-    @property
     def is_boolean(self) -> bool:
         return all(factor.is_boolean for factor in self.factors)
 
@@ -179,10 +170,6 @@ class Quotient(Node):
     dividend: Node
     divisor: Node
 
-    @property
-    def own_bits(self) -> float:
-        return 2.0
-
     def compute(self, scope: Scope) -> Grid:
         grids = scope.value(self.dividend), scope.value(self.divisor)
         indices = joint_indices(grids)
@@ -204,13 +191,39 @@ class Quotient(Node):
 
 
 @dataclass(frozen=True, eq=False)
+class Remainder(Node):
+    """MiniZinc's `mod`, which has the sign of the dividend. The divisor must not be zero."""
+
+    dividend: Node
+    divisor: Node
+
+    def compute(self, scope: Scope) -> Grid:
+        grids = scope.value(self.dividend), scope.value(self.divisor)
+        indices = joint_indices(grids)
+        magnitude = max(grid.magnitude for grid in grids)
+        top, bottom = (as_type(grid.over(indices), magnitude) for grid in grids)
+        return Grid(indices, np.abs(top) % np.maximum(np.abs(bottom), 1) * np.sign(top), magnitude)
+
+    def code(self, printer: Printer) -> Code:
+        top, bottom = self.dividend.code(printer), self.divisor.code(printer)
+        return Code(
+            f"{top.within(Binding.PRODUCT)} mod {bottom.within(Binding.ATOM)}", Binding.PRODUCT
+        )
+
+    def bounded_words(self, op: str, bound: Node, speaker: Speaker) -> str | None:
+        if (op, bound) != ("=", ZERO):
+            return None
+        return f"{self.dividend.words(speaker)} is a multiple of {self.divisor.words(speaker)}"
+
+    def words(self, speaker: Speaker) -> str:
+        top, bottom = self.dividend.words(speaker), self.divisor.words(speaker)
+        return f"the remainder of {top} divided by {bottom}"
+
+
+@dataclass(frozen=True, eq=False)
 class Distance(Node):
     first: Node
     second: Node
-
-    @property
-    def own_bits(self) -> float:
-        return 2.5
 
     def compute(self, scope: Scope) -> Grid:
         difference = scope.value(Linear(((1, self.first), (-1, self.second))))

@@ -9,6 +9,15 @@ from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.rule import Rule
 
 
+def as_testable_claims(problem: Problem, rules: Sequence[Rule]) -> tuple[list[str], str]:
+    """Like `as_claims`, but a rule that cannot be negated is imposed, and its claim is `true`."""
+    claims, preamble = as_claims(problem, rules)
+    for position, rule in enumerate(rules):
+        if not rule.is_negatable:
+            preamble, claims[position] = f"{preamble}constraint {claims[position]};\n", "true"
+    return claims, preamble
+
+
 def as_claims(problem: Problem, rules: Sequence[Rule]) -> tuple[list[str], str]:
     """The expressions, and the include items that they need."""
     printer = Printer(problem.source.names)

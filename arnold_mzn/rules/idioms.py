@@ -4,12 +4,25 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from arnold_mzn.rules.arithmetic import Linear, linear, terms_of
+from arnold_mzn.rules.arithmetic import Linear, Product, linear, terms_of
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.leaves import ONE, ZERO, Number, Read
-from arnold_mzn.rules.logic import MIRRORED, Compare, Either, negate, unguarded
+from arnold_mzn.rules.logic import (
+    MIRRORED,
+    Compare,
+    Either,
+    Not,
+    Where,
+    alternatives,
+    any_of,
+    negate,
+    unguarded,
+)
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.snippet import Binding, Code
+from arnold_mzn.rules.views.fold import Quantified
+from arnold_mzn.rules.views.label import Among
+from arnold_mzn.rules.views.lookup import At
 from arnold_mzn.rules.words import Speaker
 
 
@@ -72,11 +85,37 @@ def _sorted_by_sign(
     return [(c, t) for c, t in terms if c > 0], [(-c, t) for c, t in terms if c < 0]
 
 
+def is_denial(literal: Node) -> bool:
+    """Whether its opposite is the plainer thing to say."""
+    while isinstance(literal, At | Where):
+        literal = literal.body
+    if isinstance(literal, Compare):
+        is_off = literal.op == "=" and literal.right == ZERO and literal.left.limits == (0, 1)
+        return literal.op == "!=" or is_off
+    if isinstance(literal, Quantified):
+        return literal.universal
+    return isinstance(literal, Not) or (isinstance(literal, Among) and not literal.inside)
+
+
+def _clause(literals: list[Node]) -> Node:
+    """Denials become the premise. If all are denials, the last stays the conclusion."""
+    denials = [literal for literal in literals if is_denial(literal)]
+    premises = denials[: len(literals) - 1]
+    rest = any_of([literal for literal in literals if literal not in premises])
+    return (
+        Implies(
+            Product(tuple(map(negate, premises))) if premises[1:] else negate(premises[0]), rest
+        )
+        if premises
+        else rest
+    )
+
+
 def _logical(left: Node, op: str, right: Node) -> Node | None:
     if left.is_boolean and right.is_boolean and op in ("<=", ">="):
         return Implies(left, right) if op == "<=" else Implies(right, left)
     if left.is_boolean and (op, right) in ((">=", ONE), ("=", ONE), ("!=", ZERO)):
-        return left
+        return _clause(alternatives(left)) if isinstance(left, Either) else left
     if left.is_boolean and (op, right) in (("<=", ZERO), ("=", ZERO), ("!=", ONE)):
         return negate(left)
     terms = terms_of(left)

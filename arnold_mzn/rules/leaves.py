@@ -24,10 +24,6 @@ class Number(Node):
     value: int
 
     @property
-    def own_bits(self) -> float:
-        return float(abs(self.value).bit_length())
-
-    @property
     def limits(self) -> tuple[int, int] | None:
         return self.value, self.value
 
@@ -45,10 +41,6 @@ class Number(Node):
 class Learned(Number):
     """A number read off the examples. It becomes a named parameter, for the user to edit."""
 
-    @property
-    def own_bits(self) -> float:
-        return 3.0 + abs(self.value).bit_length()
-
     def code(self, printer: Printer) -> Code:
         name = printer.numbers.get(self)
         return Code(name) if name else super().code(printer)
@@ -60,15 +52,29 @@ class Label(Number):
 
     spelling: str
 
-    @property
-    def own_bits(self) -> float:
-        return 2.0
-
     def code(self, printer: Printer) -> Code:
         return Code(self.spelling, Binding.SUM if self.value < 0 else Binding.ATOM)
 
     def words(self, speaker: Speaker) -> str:
         return self.spelling
+
+
+@dataclass(frozen=True, eq=False)
+class Real(Node):
+    """A float. If it was read off the examples, it becomes a named parameter like `Learned`."""
+
+    value: float
+    is_learned: bool = False
+
+    def compute(self, scope: Scope) -> Grid:
+        return Grid((), np.array([self.value], dtype=np.float64), abs(float(self.value)))
+
+    def code(self, printer: Printer) -> Code:
+        text = printer.numbers.get(self) or np.format_float_positional(self.value, trim="0")
+        return Code(text, Binding.SUM if text[0] == "-" else Binding.ATOM)
+
+    def words(self, speaker: Speaker) -> str:
+        return np.format_float_positional(self.value, trim="-")
 
 
 ZERO, ONE = Number(0), Number(1)
@@ -84,10 +90,6 @@ class Extreme(Node):
     @cached
     def children(self) -> tuple[Node, ...]:
         return ()
-
-    @property
-    def own_bits(self) -> float:
-        return 1.0
 
     def compute(self, scope: Scope) -> Grid:
         members = scope.members(self.of)
@@ -145,15 +147,11 @@ class Read(Node):
             return 0, 1
         return None
 
-    @property
-    def own_bits(self) -> float:
-        return 2.0 if self.is_variable else 3.0
-
     def compute(self, scope: Scope) -> Grid:
         name = self.tensor.name
         if self.is_variable:
             return packed(self.subscripts, scope.batch[name])
-        return packed(self.subscripts, np.asarray(scope.instance.parameters[name])[..., None])
+        return packed(self.subscripts, scope.parameter(name))
 
     def reach(self, scope: Scope) -> dict[str, float]:
         return {self.tensor.name: 1.0}
@@ -170,6 +168,12 @@ class Read(Node):
         return Code(f"{member} in {self.element(printer)}", Binding.COMPARE)
 
     def words(self, speaker: Speaker) -> str:
+        return self._said(speaker, is_true=True)
+
+    def denial(self, speaker: Speaker) -> str:
+        return self._said(speaker, is_true=False)
+
+    def _said(self, speaker: Speaker, *, is_true: bool) -> str:
         axes = self.subscripts[: len(self.tensor.axes)]
         sets = [index.set for index in axes]
         unexpected = [
@@ -179,5 +183,5 @@ class Read(Node):
         ]
         name = self.tensor.name + (f" at {listed(unexpected)}" if unexpected else "")
         if self.tensor.kind is Kind.SET:
-            return f"{speaker.index(self.subscripts[-1])} is in {name}"
-        return f"{name} is true" if self.is_boolean else name
+            return f"{speaker.index(self.subscripts[-1])} is {'' if is_true else 'not '}in {name}"
+        return f"{name} is {str(is_true).lower()}" if self.is_boolean else name

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.problem.tensors import TOLERANCE, Kind
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, joint_indices
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
@@ -31,11 +33,27 @@ MIRRORED = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "=": "=", "!=": "!="}
 FLOAT_TOLERANCE = 1e-9
 
 
-def compare(left: Array, op: str, right: Array) -> Array:
-    """Cell by cell. Floats that differ only by rounding count as equal."""
+_ROUNDED = 5e-4, 2 * TOLERANCE
+"""The relative and absolute error of a sum of float variables, as a spreadsheet rounds them."""
+
+
+def has_float_variable(node: Node) -> bool:
+    reads = (part for part in node.parts if isinstance(part, Read))
+    return any(read.is_variable and read.tensor.kind is Kind.FLOAT for read in reads)
+
+
+def leeway(node: Node, size: float) -> float:
+    """By how much rounding may have moved a float of that size."""
+    relative, absolute = _ROUNDED if has_float_variable(node) else (FLOAT_TOLERANCE,) * 2
+    return relative * size + absolute
+
+
+def compare(left: Array, op: str, right: Array, within: Node = ZERO) -> Array:
+    """Cell by cell. Floats that differ only by the rounding in a node count as equal."""
     if left.dtype.kind == "f" or right.dtype.kind == "f":
         left, right = left.astype(np.float64), right.astype(np.float64)
-        close = np.isclose(left, right, rtol=FLOAT_TOLERANCE, atol=FLOAT_TOLERANCE)
+        least = leeway(within, 0)
+        close = np.abs(left - right) <= least + (leeway(within, 1) - least) * np.abs(right)
         left = np.where(close, right, left)
     elif left.dtype.kind == "b" or right.dtype.kind == "b":  # bytes need no cast
         left, right = (
@@ -54,11 +72,6 @@ class Compare(Node):
     def is_boolean(self) -> bool:
         return True
 
-    @property
-    def own_bits(self) -> float:
-        """A rule over all pairs of positions pays for its `i < j`."""
-        return 2.5 if self.op == "<" and isinstance(self.left, Index) else 1.0
-
     def negated(self) -> Node | None:
         if self.op == "=" and self.right in (ZERO, ONE) and self.left.limits == (0, 1):
             return Compare(self.left, "=", ONE if self.right == ZERO else ZERO)
@@ -67,7 +80,7 @@ class Compare(Node):
     def compute(self, scope: Scope) -> Grid:
         left, right = scope.value(self.left), scope.value(self.right)
         indices = joint_indices((left, right))
-        return Grid(indices, compare(left.over(indices), self.op, right.over(indices)), 1)
+        return Grid(indices, compare(left.over(indices), self.op, right.over(indices), self), 1)
 
     def code(self, printer: Printer) -> Code:
         right = self.right.code(printer)
@@ -97,10 +110,6 @@ class Not(Node):
     def is_boolean(self) -> bool:
         return True
 
-    @property
-    def own_bits(self) -> float:
-        return 0.5
-
     def negated(self) -> Node | None:
         return self.body
 
@@ -113,14 +122,7 @@ class Not(Node):
         return Code(f"not {self.body.code(printer).within(Binding.ATOM)}", Binding.COMPARE)
 
     def words(self, speaker: Speaker) -> str:
-        said = self.body.words(speaker)
-        if not isinstance(self.body, Read):
-            return f"it is false that {said}"
-        return (
-            said[:-4] + "false"
-            if said.endswith(" is true")
-            else said.replace(" is in ", " is not in ", 1)
-        )
+        return self.body.denial(speaker)
 
 
 def truth(node: Node) -> Node:
@@ -140,10 +142,6 @@ class Either(Node):
     @property
     def is_boolean(self) -> bool:
         return True
-
-    @property
-    def own_bits(self) -> float:
-        return 1.0
 
     def compute(self, scope: Scope) -> Grid:
         first, second = scope.value(self.first), scope.value(self.second)
@@ -188,6 +186,17 @@ class Where(Node):
 
     def words(self, speaker: Speaker) -> str:
         return self.body.words(speaker)
+
+
+def any_of(literals: Sequence[Node]) -> Node:
+    return functools.reduce(Either, literals)
+
+
+def alternatives(node: Node) -> list[Node]:
+    """The parts of a disjunction."""
+    if isinstance(node := unguarded(node), Either):
+        return [*alternatives(node.first), *alternatives(node.second)]
+    return [node]
 
 
 def guarded(body: Node, *conditions: Node) -> Node:

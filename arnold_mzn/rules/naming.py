@@ -6,12 +6,14 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from arnold_mzn.rules.arithmetic import terms_of
+from arnold_mzn.rules.arithmetic import Remainder, terms_of
 from arnold_mzn.rules.idioms import Implies, statement
 from arnold_mzn.rules.leaves import Label, Learned, Number, Read
-from arnold_mzn.rules.logic import Compare, negate, unguarded
+from arnold_mzn.rules.logic import Compare, unguarded
 from arnold_mzn.rules.node import Node, unique
+from arnold_mzn.rules.phrasing import forbidden_sequence
 from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.views.arrangement import BoxesApart, Circuit, Inverse, LexOrder, Precedes
 from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.interval import PeakUse
 from arnold_mzn.rules.views.label import Among
@@ -22,6 +24,13 @@ from arnold_mzn.rules.views.table import Table
 from arnold_mzn.rules.views.window import Lasts, Window
 from arnold_mzn.rules.words import noun
 
+_GLOBALS: dict[type, str] = {
+    Circuit: "tour",
+    Inverse: "inverse",
+    BoxesApart: "no_overlap",
+    LexOrder: "order",
+    Precedes: "first_uses",
+}
 _LIMITS = {"<=": "max", ">=": "min", "=": "fixed", "!=": "banned"}
 _RELATIONS = {"<=": "order", ">=": "order", "=": "same", "!=": "different"}
 
@@ -36,6 +45,10 @@ def rule_name(rule: Rule) -> str:
     if isinstance(left, Distinct | Uniform):
         kind = "distinct" if isinstance(left, Distinct) else "equal"
         return _identifier(kind, subject(left), *_per(rule))
+    if type(left) in _GLOBALS:
+        return _identifier(_GLOBALS[type(left)], variables[0])
+    if isinstance(left, Remainder):
+        return _identifier("multiple", variables[0])
     if isinstance(left, PeakUse) and not bounds:
         return "no_overlap" if rule.right.limits == (1, 1) else "resource_limit"
     if rule.op == "=" and isinstance(left, Read) and variables[1:]:
@@ -52,8 +65,16 @@ def rule_name(rule: Rule) -> str:
     if isinstance(left, Lasts) and (lengths := _tensors(left.steps, variable=False)):
         return _identifier(lengths[0])
     said = statement(rule.left, rule.op, rule.right)
+    if sequence := forbidden_sequence(said, rule.conditions):
+        steps = sequence[1]
+        names = [step.name() if step.inside else f"not {step.name()}" for step in steps]
+        if len(steps) > 2 or not steps[0].inside:
+            return _identifier("no", *names)
+        gap = steps[1].steps - steps[0].steps
+        after = "after" if gap == 1 else f"{gap} after"
+        return _identifier("no" if steps[1].inside else "only", steps[1].name(), after, names[0])
     if isinstance(said, Implies) and any(isinstance(c, Room) for c in rule.conditions):
-        return _identifier("no", subject(negate(said.conclusion)), "after", subject(said.premise))
+        return _identifier("sequence", variables[0])
     if len(variables) > 1:
         return _identifier(variables[0], "vs", variables[1])
     if rule.right.is_variable or sum(term.is_variable for _, term in terms_of(left)) > 1:

@@ -56,14 +56,13 @@ class Node:
         """Likewise in English."""
         return None
 
+    def denial(self, speaker: Any) -> str:
+        """The opposite of a Boolean node, in words."""
+        return f"it is false that {self.words(speaker)}"
+
     def negated(self) -> Node | None:
         """The opposite of a Boolean node, where it can be said without `not`."""
         return None
-
-    @property
-    def own_bits(self) -> float:
-        """What a rule pays for using this node, beside its children."""
-        return 0.0
 
     @property
     def is_boolean(self) -> bool:
@@ -113,11 +112,6 @@ class Node:
     def parts(self) -> tuple[Node, ...]:
         """Itself and all below it, each once."""
         return unique([self] + [part for child in self.children for part in child.parts])
-
-    @cached
-    def bits(self) -> float:
-        """Its length. A part that recurs is paid for once."""
-        return sum(part.own_bits for part in self.parts)
 
     def reach(self, scope: Any) -> dict[str, float]:
         """About how many cells of each variable one of its own cells depends on."""

@@ -11,10 +11,13 @@ from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, both, joint_indices, ordered
 from arnold_mzn.rules.idioms import statement
+from arnold_mzn.rules.leaves import ONE
 from arnold_mzn.rules.logic import OPPOSITE, compare
 from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.phrasing import forbidden_sequence, global_code, sequence_words
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Code
+from arnold_mzn.rules.views.arrangement import Circuit, Precedes
 from arnold_mzn.rules.words import Speaker, each
 
 
@@ -27,14 +30,10 @@ class Rule(Node):
     """`<=`, `>=`, `=` or `!=`. A Boolean statement is `statement >= 1`."""
     right: Node
 
-    @property
-    def own_bits(self) -> float:
-        return 3.0
-
     def compute(self, scope: Scope) -> Grid:
         left, right = scope.value(self.left), scope.value(self.right)
         indices = joint_indices((left, right))
-        broken = compare(left.over(indices), OPPOSITE[self.op], right.over(indices))
+        broken = compare(left.over(indices), OPPOSITE[self.op], right.over(indices), self)
         mask = scope.mask(self.conditions)
         if mask is None:
             return Grid(indices, broken, 1)
@@ -58,6 +57,21 @@ class Rule(Node):
         """Left minus right, laid out as in `sides`."""
         return self._applicable(Linear(((1, self.left), (-1, self.right))), scope)
 
+    @property
+    def is_negatable(self) -> bool:
+        """MiniZinc can impose a circuit or a chain of first uses, but not test one."""
+        return not isinstance(self.left, Circuit | Precedes)
+
+    def slack(self, scope: Scope) -> Array:
+        """How far inside the bound each cell of each assignment is, where the rule applies."""
+        indices = ordered(self.indices)
+        sign = -1 if self.op == "<=" else 1
+        grid = scope.value(Linear(((sign, self.left), (-sign, self.right))))
+        values = np.broadcast_to(grid.over(indices), (*scope.shape(indices), scope.size))
+        if (mask := scope.mask(self.conditions)) is None:
+            return values.ravel()
+        return np.asarray(values[np.broadcast_to(mask.over(indices), values.shape)])
+
     def code(self, printer: Printer) -> Code:
         if not self.indices:
             body = statement(self.left, self.op, self.right).code(printer)
@@ -65,13 +79,21 @@ class Rule(Node):
             for condition in reversed(conditions):
                 body = Code(f"if {condition} then {body.text} else true endif")
             return body
+        said = statement(self.left, self.op, self.right)
+        if idiom := global_code(said, self.conditions, printer):
+            return idiom
         generators, inner = printer.generators(self.indices, self.conditions)
-        body = statement(self.left, self.op, self.right).code(inner)
+        body = said.code(inner)
         return Code(f"forall({generators})({body.text})")
 
     def words(self, speaker: Speaker) -> str:
-        said = statement(self.left, self.op, self.right).words(speaker)
-        where = speaker.where(self.conditions)
+        body, where = statement(self.left, self.op, self.right), speaker.where(self.conditions)
+        if sequence := forbidden_sequence(body, self.conditions):
+            said = sequence_words(*sequence)
+            if where:
+                return f"For each {each(self.indices)}{where}: {said}."
+            return f"{said[0].upper()}{said[1:]}."
+        said = body.words(speaker)
         if self.indices:
             return f"For each {each(self.indices)}{where}, {said}."
         return f"In every solution{where}, {said}."
@@ -90,3 +112,7 @@ class Rule(Node):
         if (mask := scope.mask(self.conditions)) is not None:
             values = values[scope.spread(mask, indices).ravel()]
         return np.broadcast_to(values, (len(values), scope.size))
+
+
+def holds(statement: Node) -> Rule:
+    return Rule(statement, ">=", ONE)

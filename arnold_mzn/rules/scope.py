@@ -18,8 +18,10 @@ CACHE_BYTES = 48 * 2**20
 
 
 class Scope:
-    def __init__(self, instance: Instance, batch: Batch) -> None:
+    def __init__(self, instance: Instance, batch: Batch, data: Batch | None = None) -> None:
+        """With `data`, each assignment has parameters of its own, over the instance's sets."""
         self.instance = instance
+        self.data = data
         self.batch = batch
         self.size: int = next((values.shape[-1] for values in batch.values()), 0)
         self._fixed: dict[Node, Grid] = {}
@@ -33,6 +35,7 @@ class Scope:
 
     def on(self, batch: Batch) -> Scope:
         """A scope for other assignments, which shares the values of parameters with this one."""
+        assert self.data is None
         other = Scope(self.instance, batch)
         other._fixed = self._fixed
         return other
@@ -50,6 +53,11 @@ class Scope:
             cache[node] = grid
         return grid
 
+    def parameter(self, name: str) -> Array:
+        if self.data is not None:
+            return self.data[name]
+        return np.asarray(self.instance.parameters[name])[..., None]
+
     def mask(self, conditions: Sequence[Node]) -> Grid | None:
         """Where all the conditions hold; None if there are none."""
         if not conditions:
@@ -63,7 +71,7 @@ class Scope:
 
     def members(self, index: Index) -> Sequence[int]:
         if index.count is not None:
-            return range(1, int(self.value(index.count).values.item()) + 1)
+            return range(1, int(self.value(index.count).values.flat[0]) + 1)
         return self.instance.extents[index.set].members
 
     def positions(self, index: Index) -> Grid:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.rules.code import Printer
-from arnold_mzn.rules.leaves import Learned
+from arnold_mzn.rules.leaves import Real
 from arnold_mzn.rules.naming import number_name, numbered, rule_name
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
-from arnold_mzn.rules.views.table import Table
+from arnold_mzn.rules.views.table import Table, is_fitted
 from arnold_mzn.rules.words import Speaker
 from arnold_mzn.syntax.names import is_reserved
 
@@ -45,16 +45,11 @@ def write_rules(source: ModelSource, rules: Sequence[Rule]) -> list[WrittenRule]
         name = numbered(rule_name(rule), names.__contains__)
         names[name] += 1
         numbers: dict[Node, str] = {}
-        for part in (part for part in rule.parts if isinstance(part, Learned | Table)):
+        for part in (part for part in rule.parts if is_fitted(part)):
             numbers[part] = numbered(number_name(rule), lambda n: n in taken or is_reserved(n))
             taken.add(numbers[part])
         printer = Printer(source.names, numbers)
-        declarations = [
-            part.declaration(label, printer)
-            if isinstance(part, Table)
-            else f"int: {label} = {part.code(replace(printer, numbers={})).text};"
-            for part, label in numbers.items()
-        ]
+        declarations = [_declaration(part, label, printer) for part, label in numbers.items()]
         text = rule.code(printer).text
         sentence = rule.words(Speaker())
         written.append(
@@ -69,6 +64,13 @@ def write_rules(source: ModelSource, rules: Sequence[Rule]) -> list[WrittenRule]
             )
         )
     return written
+
+
+def _declaration(number: Node, name: str, printer: Printer) -> str:
+    if isinstance(number, Table):
+        return number.declaration(name, printer)
+    kind = "float" if isinstance(number, Real) else "int"
+    return f"{kind}: {name} = {number.code(replace(printer, numbers={})).text};"
 
 
 def _plainly(source: ModelSource, rule: Rule, name: str) -> WrittenRule:

@@ -4,13 +4,12 @@ import pytest
 
 from arnold_mzn.emit.model import completed_text
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.learn.proposals import holds
 from arnold_mzn.loading.load import declared_problem
 from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.problem.block import BEGIN, END, find_block
 from arnold_mzn.rules.arithmetic import minus, opposite, plus
 from arnold_mzn.rules.leaves import ONE, Label, Learned, Number, Read
-from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.rule import Rule, holds
 from arnold_mzn.rules.views.fold import total
 from arnold_mzn.rules.views.label import labelled
 from arnold_mzn.rules.views.offset import shifted

@@ -10,7 +10,7 @@ from arnold_mzn.jobs.evaluation import job
 from arnold_mzn.jobs.evaluation.protocol import CrossValidation, SamplingPlan
 from arnold_mzn.jobs.evaluation.sampling import reservoir
 from arnold_mzn.jobs.evaluation.scores import FoldScore, Score, as_table
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
 from arnold_mzn.solvers.premises import broken_constraints

@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from arnold_mzn.learn.pipeline import Settings, learn_problem
+from arnold_mzn.learn.pipeline import learn_problem
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.rules.code import Printer
 from tests.arrays import problem_from_arrays

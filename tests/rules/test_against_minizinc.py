@@ -1,4 +1,4 @@
-"""numpy and MiniZinc agree on random rules of every family, for random assignments."""
+"""numpy and MiniZinc agree on random rules of the grammar, for random assignments."""
 
 import itertools
 import json
@@ -11,21 +11,21 @@ import numpy as np
 import pytest
 
 from arnold_mzn.formats.dzn import format_assignment
+from arnold_mzn.learn.candidates import Allowance
+from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
-from arnold_mzn.learn.families import FAMILIES
-from arnold_mzn.learn.proposals import Claim, Depth, Measure
-from arnold_mzn.learn.terms import Terms
-from arnold_mzn.learn.vocabulary import Vocabulary
+from arnold_mzn.learn.grammar.search import search, vocabulary_of
+from arnold_mzn.learn.grammar.special import SPECIAL_PRODUCTIONS
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
 from arnold_mzn.problem.instances import Origin, Place
 from arnold_mzn.problem.tensors import Kind
-from arnold_mzn.rules.arithmetic import Product, minus
+from arnold_mzn.rules.arithmetic import Product
 from arnold_mzn.rules.leaves import ONE, Number, Read
-from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.rule import Rule, holds
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.views.fold import total
-from arnold_mzn.rules.views.offset import Carried
 from arnold_mzn.rules.written import write_rules
 
 MODELS = sorted((Path(__file__).parent / "models").glob("*.mzn"))
@@ -48,36 +48,42 @@ def with_random_examples(path):
     return replace(problem, instances=(replace(instance, examples=examples, origins=origins),))
 
 
-def as_rule(proposal, scope, rng):
-    """A measure gets a bound that the first assignment just meets, so that both verdicts occur."""
-    if not isinstance(proposal, Measure):
-        return proposal.rule if isinstance(proposal, Claim) else proposal
-    op = rng.choice(proposal.ops)
-    values = Rule(proposal.node, op, ONE).sides(scope)[0][:, 0]
+def as_rule(node, scope, rng):
+    """A term gets a bound that the first assignment just meets, so that both verdicts occur."""
+    if node.is_boolean:
+        return holds(node)
+    op = rng.choice(["<=", ">=", "="])
+    values = Rule(node, op, ONE).sides(scope)[0][:, 0]
     extreme = np.floor(values.min(initial=9)) if op == ">=" else np.ceil(values.max(initial=0))
-    return Rule(proposal.node, op, Number(int(extreme)))
+    return Rule(node, op, Number(int(extreme)))
 
 
 def one_of_each_form(problem):
+    """Of the terms, the special productions, and the rules that the search suggests."""
     examples, rng = Examples(problem), random.Random(0)
-    terms = Terms(Vocabulary(examples), Depth())
+    variables = vocabulary_of(examples, Settings(), Clock())
+    terms = [term for term in variables.stock.terms if term.node.is_variable and term.is_amount]
+    rules = [as_rule(term.node, examples.scopes[0], rng) for term in terms]
+    rules += [rule for produce in SPECIAL_PRODUCTIONS for rule in produce(variables)]
+    found = search(Examples(first_example(problem)), Settings(), Allowance(thrift=0), Clock())
+    rules += [one.rule for one in (*found.candidates, *found.waiting)]
     by_form = {}
-    for proposal in itertools.chain.from_iterable(family(terms) for family in FAMILIES.values()):
-        node = getattr(proposal, "node", None) or getattr(proposal, "rule", proposal)
-        if examples.affords(node):
-            form = frozenset(type(part).__name__ for part in node.parts), node.is_boolean
-            by_form.setdefault(form, []).append(proposal)
-    rules = [as_rule(rng.choice(alike), examples.scopes[0], rng) for alike in by_form.values()]
-    for read in terms.vocabulary.quantities:
-        if read.indices:
-            rules.append(Rule(minus(read, Carried(read, read.indices[-1], ONE)), "<=", Number(5)))
-    return rules
+    for rule in rules:
+        if examples.affords(rule) and rule.is_negatable:
+            by_form.setdefault(frozenset(type(part) for part in rule.parts), []).append(rule)
+    forms = list(by_form.values())
+    rare = [alike for alike in forms if len(alike) < 3]
+    return [rng.choice(alike) for alike in (*rng.sample(forms, 70), *rare[:30])]
+
+
+def first_example(problem):
+    return replace(problem, instances=(problem.instances[0].only([0]),))
 
 
 def broken_cells(entry):
     """`forall(generators)(body)` as `sum(generators)(not (body))`."""
     text = entry.expression
-    if not entry.rule.indices:
+    if not text.startswith("forall(") or not entry.rule.indices:
         return f"bool2int(not ({text}))"
     depths = itertools.accumulate((c == "(") - (c == ")") for c in text)
     end = next(k for k, depth in enumerate(depths) if k > len("forall") and depth == 0) + 1
@@ -119,9 +125,13 @@ def test_both_find_the_same_number_of_broken_cells(path, tmp_path):
     problem = with_random_examples(path)
     rules = one_of_each_form(problem)
     scope = Scope.of_examples(problem.instances[0])
-    ours = np.array([rule.breaks(scope) for rule in rules])
-    theirs = np.array(list(verdicts_of_minizinc(problem, rules, tmp_path))).T
     texts = [entry.expression for entry in write_rules(problem.source, rules)]
+    # A global constraint is broken once, in however many cells.
+    pairs = zip(rules, texts, strict=True)
+    ours = np.array(
+        [r.breaks(scope) if t.startswith("forall(") else r.refuses(scope) for r, t in pairs]
+    )
+    theirs = np.array(list(verdicts_of_minizinc(problem, rules, tmp_path))).T
     assert [text for text, a, b in zip(texts, ours, theirs, strict=True) if (a != b).any()] == []
     assert len(rules) > 25 and (ours == 0).any() and (ours > 1).any()
 

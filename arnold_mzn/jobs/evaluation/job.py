@@ -11,7 +11,7 @@ from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.evaluation.protocol import FOLDS, CrossValidation, SamplingPlan
 from arnold_mzn.jobs.evaluation.scores import FoldScore, Score
 from arnold_mzn.jobs.sources import NO_SOURCES, FileSources, ModelFile
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 
 _SAMPLE_SHARE = 1 / 3
 """Of the time limit, for the solutions of the complete model."""

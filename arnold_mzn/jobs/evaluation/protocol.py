@@ -13,7 +13,8 @@ from arnold_mzn.emit.model import completed_text
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.jobs.evaluation.sampling import Sample, SolutionSampler
 from arnold_mzn.jobs.evaluation.scores import FoldScore
-from arnold_mzn.learn.pipeline import Settings, learn_problem
+from arnold_mzn.learn.pipeline import learn_problem
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import Model, model_from_text
 from arnold_mzn.problem.instances import Array, Instance, Origin, Problem

@@ -12,7 +12,7 @@ from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.jobs.workspace.evidence import keep_evidence
 from arnold_mzn.jobs.workspace.folder import Workspace
-from arnold_mzn.learn.pipeline import Settings
+from arnold_mzn.learn.settings import Settings
 
 
 def learn_request(workspace: Workspace, *, optimal: bool = False) -> LearnRequest:

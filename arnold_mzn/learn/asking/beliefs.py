@@ -8,9 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
-from arnold_mzn.learn.asking.priors import cost, defines, plausibility
+from arnold_mzn.learn.asking.priors import defines, plausibility
 from arnold_mzn.learn.candidates import Candidate
-from arnold_mzn.learn.verdicts import Verdicts
+from arnold_mzn.learn.contrast.verdicts import Verdicts
+from arnold_mzn.learn.score.worth import evidence_needed
 from arnold_mzn.problem.instances import Array
 
 _TRUSTED_BITS = 3.0
@@ -110,7 +111,9 @@ class Beliefs:
             if not slot.witnesses and not slot.duties:
                 continue  # out of the moves' reach, or entailed: only a solver can tell
             score, heirs = self._heirs(slot, holder)
-            leniency = _MARGIN if heirs else _MARGIN * cost(holder.bits) * (1 - self._scarcity)
+            leniency = (
+                _MARGIN if heirs else _MARGIN * evidence_needed(holder.bits) * (1 - self._scarcity)
+            )
             if score > slot.scores[self.verdicts.row[holder]] + leniency:
                 place = self.chosen.index(holder)
                 self.chosen[place : place + 1] = heirs
@@ -221,7 +224,7 @@ class Beliefs:
         used = {name for candidate in given for name in candidate.parameters}
         is_first_use = [not c.parameters <= used for c in self.verdicts.candidates]
         taste = _FIRST_USE_BITS * np.array(is_first_use) + self._plausibility
-        return np.asarray(self._scarcity * taste - cost(self.verdicts.prices.beside(given)))
+        return np.asarray(self._scarcity * taste - self.verdicts.prices.beside(given))
 
     def _duties(self, holder: Candidate | None) -> Array:
         others = [self.verdicts.row[c] for c in self.chosen if c is not holder]

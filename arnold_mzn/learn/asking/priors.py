@@ -2,28 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
-
 from arnold_mzn.learn.candidates import Candidate
-from arnold_mzn.learn.misses.definitions import definition_in
-from arnold_mzn.problem.instances import Array
+from arnold_mzn.learn.contrast.definitions import definition_in
 from arnold_mzn.rules.leaves import Learned
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.lookup import At
 
-Bits = TypeVar("Bits", float, Array)
-
-_SHORT = 10.0
-_PER_BIT = 0.4
+_SHORT = 15.0
+_PER_BIT = 0.3
 _DEFINITION_BITS = 6.0
 _PRESUMED_BITS = 3.0
 _SINGLED_OUT_BITS = 3.0
 _FITTED_EQUALITY_BITS = 3.0
-
-
-def cost(price: Bits) -> Bits:
-    """The evidence that makes a rule of this length as likely as not."""
-    return 1.5 + 0.6 * price
 
 
 def plausibility(candidate: Candidate) -> float:
@@ -35,7 +25,7 @@ def plausibility(candidate: Candidate) -> float:
     return (
         _DEFINITION_BITS * defines(rule)
         + _PRESUMED_BITS * candidate.is_presumed
-        - _PER_BIT * (rule.bits - _SHORT)
+        - _PER_BIT * (candidate.bits - _SHORT)
         - _SINGLED_OUT_BITS * singles_out
         - _FITTED_EQUALITY_BITS * is_fitted
     )

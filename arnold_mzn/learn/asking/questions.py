@@ -10,10 +10,10 @@ import numpy as np
 from arnold_mzn.learn.asking.beliefs import Beliefs, Worlds
 from arnold_mzn.learn.asking.guidance import refusals
 from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.contrast.walk import Walker
 from arnold_mzn.learn.evidence.cells import pool_changes
-from arnold_mzn.learn.misses.walk import Walker
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
-from arnold_mzn.rules.claims import as_claims
+from arnold_mzn.rules.claims import as_testable_claims
 from arnold_mzn.solvers.driver.program import MiniZincError
 from arnold_mzn.solvers.premises import batch_of
 
@@ -96,7 +96,7 @@ class Prober:
 
         walker, problem = verdicts.pools[0].walker, self._problem
         listed = list(dict.fromkeys((*chosen, *doubted)))
-        claims, preamble = as_claims(problem, [candidate.rule for candidate in listed])
+        claims, preamble = as_testable_claims(problem, [candidate.rule for candidate in listed])
         self._tried.update(candidate.rule for candidate in doubted)
         try:
             drawer = Drawer(problem.source, walker.instance, problem.variables, claims, preamble)

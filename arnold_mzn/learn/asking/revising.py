@@ -11,7 +11,7 @@ from arnold_mzn.learn.asking.beliefs import Beliefs
 from arnold_mzn.learn.asking.guidance import merged, refusals, unrefuted
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.misses.sampler import Sampler
+from arnold_mzn.learn.contrast.sampler import Sampler
 from arnold_mzn.problem.instances import Instance, Problem
 
 _ALWAYS_LIVE = 150
@@ -51,13 +51,19 @@ class Reviser:
             rules += [] if candidate in rules else [candidate]
 
     def reject_rule(self, candidate: Candidate) -> None:
-        """Its other spellings go too: those that refuse the very same near misses."""
-        self._keep([other for other in self.candidates if other is not candidate])
-        live = [*self._live(), candidate]
-        refused = self._sampler.verdicts(live, [], self._clock).refused
-        if refused[-1].sum() >= _LEAST_WITNESSES:
-            twins = {live[row] for row in np.flatnonzero((refused == refused[-1]).all(axis=1))}
-            self._keep([other for other in self.candidates if other not in twins])
+        """Its look-alikes go too, which refuse much the same near misses. Chosen rules stay."""
+        others = [one for one in self.chosen if one.rule != candidate.rule]
+        live = [one for one in self.candidates if one.rule != candidate.rule]
+        verdicts = self._sampler.verdicts([*live, candidate], others, self._clock)
+        refused = verdicts.refused[:, verdicts.allowed_by(others).any(axis=0)]
+        own = refused[-1]
+        shared = (refused & own).sum(axis=1)
+        is_alike = (2 * shared > refused.sum(axis=1)) & (2 * shared > own.sum())
+        is_alike &= own.sum() >= _LEAST_WITNESSES
+        kept = [
+            one for one, alike in zip(live, is_alike, strict=False) if not alike or one in others
+        ]
+        self._keep(kept)
 
     def beliefs(self) -> Beliefs:
         """On a new pool of near misses."""

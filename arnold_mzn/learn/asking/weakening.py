@@ -56,4 +56,4 @@ def _joined(equalities: Sequence[Candidate]) -> Iterator[Candidate]:
             and subject not in value.parts
         ):
             rule = Rule(subject, "=", value)
-            yield replace(other, rule=rule, bits=rule.bits, most_evidence=math.inf)
+            yield replace(other, rule=rule, most_evidence=math.inf)

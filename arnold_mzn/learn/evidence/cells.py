@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from arnold_mzn.learn.contrast.walk import Pool
 from arnold_mzn.learn.evidence.facts import Change
-from arnold_mzn.learn.misses.walk import Pool
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.rules.grid import ordered
@@ -41,13 +41,13 @@ def broken_cells(rule: Rule, scope: Scope, column: int, most: int) -> Iterator[s
     sides = [single.spread(single.value(side), indices) for side in (rule.left, rule.right)]
     for spot in spots[:most].tolist():
         at = dict(zip(indices, spot, strict=True))
-        where = ", ".join(_member(single, index, at[index]) for index in rule.indices)
+        where = ", ".join(member_at(single, index, at[index]) for index in rule.indices)
         left, right = (number(side[(*spot, 0)]) for side in sides)
         values = f"{left} {OPPOSITE[rule.op]} {right}" if is_measured(rule) else ""
         yield ": ".join(filter(None, (where, values))) or "the whole plan"
 
 
-def _member(scope: Scope, index: Index, position: int) -> str:
+def member_at(scope: Scope, index: Index, position: int) -> str:
     extent = None if index.count else scope.instance.extents.get(index.set)
     if extent and extent.labels:
         return extent.labels[position].strip("'")
@@ -66,6 +66,8 @@ def labels(instance: Instance, tensor: Tensor) -> list[list[str]]:
 
 
 def cell_text(instance: Instance, tensor: Tensor, value: int) -> str:
+    if tensor.kind is Kind.FLOAT:
+        return number(value)
     if tensor.kind is not Kind.INT:
         return "true" if value else "false"
     if tensor.is_enum and tensor.values:

@@ -14,7 +14,8 @@ from arnold_mzn.learn.evidence.facts import CurvePoint, Evidence, Exhibits, Pict
 from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.learn.evidence.support import breaks, example_at
 from arnold_mzn.learn.examples import Examples
-from arnold_mzn.learn.pipeline import Outcome, Settings, learn_problem
+from arnold_mzn.learn.pipeline import Outcome, learn_problem
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Array, Problem
 from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.idioms import Implies, statement

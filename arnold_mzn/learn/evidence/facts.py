@@ -117,6 +117,7 @@ class Evidence:
     skipped: tuple[str, ...]
     cut_short: bool
     warnings: tuple[str, ...]
+    looseness: Looseness | None = None
 
     def as_json(self) -> dict[str, Any]:
         return {"format": FORMAT, **_with_lists(asdict(self))}
@@ -125,7 +126,7 @@ class Evidence:
 def _with_lists(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _with_lists(item) for key, item in value.items()}
-    return [_with_lists(item) for item in value] if isinstance(value, tuple) else value
+    return [_with_lists(item) for item in value] if isinstance(value, tuple | frozenset) else value
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,23 @@ class Sheet:
     marks: frozenset[tuple[int, int]]
     is_amount: bool
     is_cut: bool = False
+
+
+@dataclass(frozen=True)
+class Looseness:
+    """A measure that tells solutions of the learned model from the examples of one instance."""
+
+    measure: str
+    instance: str
+    least: str
+    greatest: str
+    """Its range in the examples."""
+    drawn: str
+    """Its value in `plan`."""
+    draws: int
+    outside: int
+    """How many of the solver's draws are outside that range."""
+    plan: tuple[Sheet, ...]
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,18 @@
-"""Signs that the model is incomplete: what no rule uses, and what no rule explains."""
+"""Variables that follow the others closely in the examples, though no rule says how."""
 
 from __future__ import annotations
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from arnold_mzn.learn.misses.walk import Pool
+from arnold_mzn.learn.contrast.walk import Pool
 from arnold_mzn.problem.instances import Array, Problem
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 from arnold_mzn.rules.scope import Scope
 
-_WORDS = re.compile(r"""%.*|/\*[\s\S]*?\*/|"(?:\\.|[^"\\])*"|('[^'\n]*'|\w+)""")
 _MOST_TERMS = 3
 _MOST_FEATURES = 60
 _MOST_CELLS = 2000
@@ -26,21 +24,6 @@ _LOOSER = 8.0
 """How many times more of it must be left in the plans that the model allows."""
 
 _Feature = tuple[Tensor, Tensor | None]
-
-
-def unused(problem: Problem, expressions: Sequence[str]) -> list[Tensor]:
-    """The tensors that neither the learned expressions nor the model's own text make use of."""
-    source = problem.source
-    text = source.text
-    for start, end in source.outputs:
-        text = text[:start] + " " * (end - start) + text[end:]
-    own = Counter(_WORDS.findall(text))
-    elsewhere = [*expressions, *(item.expression for item in source.constraints)]
-    elsewhere += [" ".join((one.name, *one.sized_by)) for one in problem.index_sets]
-    spoken = set(_WORDS.findall("\n".join(elsewhere)))
-    return [
-        t for t in problem.tensors if own[t.name] < 2 and t.name not in spoken and not t.defined
-    ]
 
 
 def unexplained(problem: Problem, pools: Sequence[Pool], allowed: Array) -> list[Tensor]:

@@ -13,12 +13,15 @@ import numpy as np
 from arnold_mzn.learn.asking.guidance import Guidance, origins_of, refusals
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.facts import Dropped, Evidence, Example, Hint, Recall, RuleFacts
-from arnold_mzn.learn.evidence.gaps import unexplained, unused
+from arnold_mzn.learn.evidence.gaps import unexplained
+from arnold_mzn.learn.evidence.looseness import looseness
 from arnold_mzn.learn.evidence.recall import recall_interval
 from arnold_mzn.learn.evidence.support import Support, breaks, example_at, outliers
 from arnold_mzn.learn.evidence.weighing import FOLDS, Scales
 from arnold_mzn.learn.examples import Examples
-from arnold_mzn.learn.pipeline import Outcome, Settings
+from arnold_mzn.learn.pipeline import Outcome
+from arnold_mzn.learn.score.mentions import unmentioned
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.rule import Rule
@@ -60,7 +63,18 @@ class Gatherer:
         problem, outcome = self._problem, self._outcome
         is_needed = self._scales or self._settings.tolerance
         rules = tuple(self._facts(one) if is_needed else self._bare(one) for one in self._written)
-        idle = unused(problem, [one.expression for one in self._written])
+        idle = unmentioned(problem, [one.expression for one in self._written])
+        idle = [
+            t
+            for t in idle
+            if not (t.defined and t.is_variable) and t.name not in self._settings.ignore
+        ]
+        loose = None
+        if outcome.sampler and not outcome.clock.ran_out:
+            sampler = outcome.sampler
+            loose = looseness(
+                sampler.problem, sampler.typical, outcome.rules, outcome.found.measures
+            )
         recall = self._recall(rules)
         is_unsettled = bool(
             self.examples.count < FEWEST_TO_VALIDATE
@@ -83,9 +97,10 @@ class Gatherer:
             non_solutions=len(origins_of(self._guidance.bad)),
             unrefused=tuple(self._unrefused()),
             dropped=(),
-            skipped=tuple(outcome.found.skipped),
+            skipped=(*outcome.found.skipped, *self._unread()),
             cut_short=outcome.cut_short,
             warnings=(),
+            looseness=loose,
         )
 
     def detailed(self, evidence: Evidence) -> Evidence:
@@ -96,6 +111,10 @@ class Gatherer:
             rules.append(replace(self._facts(one), sentence=sentence, witness=witness))
         dropped = tuple(itertools.islice(self._dropped(), _MOST_DROPPED))
         return replace(evidence, rules=tuple(rules), dropped=dropped)
+
+    def _unread(self) -> Iterator[str]:
+        for name in self._problem.unusable:
+            yield f"{name}, since rules cannot speak of its type"
 
     def _support(self, rule: Rule) -> Support:
         if rule not in self._supports:

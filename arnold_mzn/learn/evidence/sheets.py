@@ -41,6 +41,6 @@ def _sheet(instance: Instance, tensor: Tensor, values: Array, marks: Array | Non
         tuple(columns[k] for k in across),
         tuple(tuple(cell_text(instance, tensor, v) for v in row) for row in grid[shown].tolist()),
         frozenset((row, column) for row, column in np.argwhere(marked[shown]).tolist()),
-        is_amount=tensor.kind is Kind.INT and not tensor.is_enum,
+        is_amount=tensor.kind in (Kind.INT, Kind.FLOAT) and not tensor.is_enum,
         is_cut=grid[shown].size < grid.size,
     )

@@ -10,13 +10,13 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.evidence.cells import changes, pool_changes
 from arnold_mzn.learn.evidence.facts import Witness
 from arnold_mzn.learn.evidence.support import Support, breaks, example_at
 from arnold_mzn.learn.examples import Examples
-from arnold_mzn.learn.verdicts import Verdicts
 from arnold_mzn.problem.instances import Array, Assignment, Instance
-from arnold_mzn.rules.claims import as_claims
+from arnold_mzn.rules.claims import as_testable_claims
 from arnold_mzn.solvers.driver.program import MiniZincError
 
 FOLDS = 5
@@ -55,7 +55,7 @@ class Scales:
         if worth.witnesses[0] < _FEW_WITNESSES:  # moves cannot break it alone
             worth = verdicts.worth(rows, [])
         others = [other for other in self._chosen if other is not candidate]
-        need = float(verdicts.prices.needed(others)[rows[0]])
+        need = float(verdicts.prices.beside(others)[rows[0]])
         survived = 0
         for fold in range(min(FOLDS, count)):
             kept = np.arange(count) % FOLDS != fold
@@ -75,13 +75,10 @@ class Scales:
         verdicts = self._with_nearly
         rows = np.arange(len(self._chosen), len(verdicts.candidates))
         evidence = verdicts.worth(rows, self._chosen).evidence * (count - 1) / count
-        needs = verdicts.prices.needed(self._chosen)[rows]
+        needs = verdicts.prices.beside(self._chosen)[rows]
         for candidate, bits, need in zip(self._nearly, evidence, needs, strict=True):
             # Without that example, the rule would not pay for an exception.
-            if (
-                candidate.broken_examples == 1
-                and bits >= need * candidate.rule.bits / candidate.bits
-            ):
+            if candidate.broken_examples == 1 and bits >= need - candidate.exception_bits:
                 failures |= breaks(candidate.rule, self._examples) > 0
         return failures
 
@@ -105,7 +102,7 @@ class Scales:
         """Whether a rule that was passed over lacks only a little evidence."""
         verdicts = self._verdicts
         evidence = verdicts.worth(np.arange(len(verdicts.candidates)), self._chosen).evidence
-        return bool((evidence >= _PROMISING * verdicts.prices.needed(self._chosen)).any())
+        return bool((evidence >= _PROMISING * verdicts.prices.beside(self._chosen)).any())
 
     def passed_over(self) -> Iterator[tuple[Candidate, str]]:
         """Shortest first, with the reason."""
@@ -143,7 +140,7 @@ class Scales:
         origin = next((int(k) for k in walker.origins if not refused[k]), None)
         if origin is None:
             return None
-        claims, preamble = as_claims(problem, rules)
+        claims, preamble = as_testable_claims(problem, rules)
         try:
             drawer = Drawer(problem.source, walker.instance, problem.variables, claims, preamble)
         except MiniZincError:  # it can impose some constraints that it cannot negate

@@ -30,10 +30,6 @@ class Fold(Node):
     def bound_indices(self) -> tuple[Index, ...]:
         return self.over
 
-    @property
-    def own_bits(self) -> float:
-        return 1.5
-
     @cached
     def where(self) -> tuple[Node, ...]:
         return tuple(c for c in self.body.conditions if c not in self.conditions)
@@ -132,10 +128,6 @@ class Extremum(Fold):
 
     function: str
 
-    @property
-    def own_bits(self) -> float:
-        return 3.0
-
     def compute(self, scope: Scope) -> Grid:
         magnitude = scope.value(self.body).magnitude
         neutral = -magnitude if self.function == "max" else magnitude
@@ -168,10 +160,6 @@ class Quantified(Fold):
     @property
     def is_boolean(self) -> bool:
         return True
-
-    @property
-    def own_bits(self) -> float:
-        return 2.0
 
     def negated(self) -> Node | None:
         return Quantified(negate(self.body), self.over, not self.universal)

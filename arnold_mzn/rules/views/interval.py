@@ -34,10 +34,6 @@ class PeakUse(Node):
         return self.tasks
 
     @property
-    def own_bits(self) -> float:
-        return 2.0
-
-    @property
     def footprint(self) -> tuple[Index, ...]:
         return (*self.indices, *self.tasks)
 

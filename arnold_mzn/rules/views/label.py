@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid
 from arnold_mzn.rules.leaves import Label
@@ -31,10 +32,6 @@ class Among(Node):
     def is_boolean(self) -> bool:
         return True
 
-    @property
-    def own_bits(self) -> float:
-        return 2.5
-
     def negated(self) -> Node | None:
         return Among(self.body, self.labels, not self.inside)
 
@@ -51,3 +48,33 @@ class Among(Node):
     def words(self, speaker: Speaker) -> str:
         members = listed([label.spelling for label in self.labels], "or" if self.inside else "nor")
         return f"{self.body.words(speaker)} is {'' if self.inside else 'neither '}{members}"
+
+
+@dataclass(frozen=True, eq=False)
+class Member(Node):
+    """Whether a value is in one of the model's named sets."""
+
+    body: Node
+    of: IndexSet
+
+    @property
+    def is_boolean(self) -> bool:
+        return True
+
+    def compute(self, scope: Scope) -> Grid:
+        body, members = scope.value(self.body), scope.instance.extents[self.of].members
+        if isinstance(members, range):
+            return Grid(
+                body.indices, (body.values >= members.start) & (body.values < members.stop), 1
+            )
+        return Grid(body.indices, np.isin(body.values, members), 1)
+
+    def code(self, printer: Printer) -> Code:
+        body = self.body.code(printer).within(Binding.SUM)
+        return Code(f"{body} in {self.of.name}", Binding.COMPARE)
+
+    def words(self, speaker: Speaker) -> str:
+        return f"{self.body.words(speaker)} is in {self.of.name}"
+
+    def denial(self, speaker: Speaker) -> str:
+        return f"{self.body.words(speaker)} is not in {self.of.name}"

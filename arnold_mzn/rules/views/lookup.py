@@ -49,10 +49,6 @@ class At(Node):
     def limits(self) -> tuple[int, int] | None:
         return self.body.limits
 
-    @property
-    def own_bits(self) -> float:
-        return 0.5
-
     def negated(self) -> Node | None:
         return At(negate(self.body), self.places)
 

@@ -87,10 +87,6 @@ class Carried(Node):
     def limits(self) -> tuple[int, int] | None:
         return self.body.limits if self.body.limits == self.opening.limits else None
 
-    @property
-    def own_bits(self) -> float:
-        return 2.0
-
     @cached
     def _previous(self) -> Node:
         return at(self.body, (self.index, minus(self.index, ONE)))

@@ -43,10 +43,6 @@ class Distinct(Pairwise):
     exempt: Label | None = None
     """The value for "none", which may recur."""
 
-    @property
-    def own_bits(self) -> float:
-        return 1.0
-
     def compute(self, scope: Scope) -> Grid:
         grid, counted = self.lists(scope)
         values = grid.values
@@ -88,10 +84,6 @@ class Distinct(Pairwise):
 @dataclass(frozen=True, eq=False)
 class Uniform(Pairwise):
     """For a body without conditions on the indices in `over`."""
-
-    @property
-    def own_bits(self) -> float:
-        return 7.0
 
     def compute(self, scope: Scope) -> Grid:
         grid, _ = self.lists(scope)

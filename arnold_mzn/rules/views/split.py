@@ -9,6 +9,7 @@ from arnold_mzn.rules.arithmetic import Quotient, linear, minus, product
 from arnold_mzn.rules.leaves import ONE, ZERO, Extreme, Number
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.views.lookup import at
+from arnold_mzn.rules.words import Speaker
 
 
 @dataclass(frozen=True)
@@ -21,14 +22,17 @@ class Split:
     """Counts the blocks from 1."""
 
     @classmethod
-    def of(cls, axis: Index, width: Node, noun: str, copy: int = 0) -> Split:
+    def of(cls, axis: Index, width: Node, copy: int = 0) -> Split:
         """For a model that declares no set of the blocks."""
-        blocks = IndexSet(f"{noun} of {axis.set.name}", RangeEnd.literal(1))
+        noun = "week" if width == Number(7) else f"block of {width.words(Speaker())}"
+        blocks = IndexSet(f"{noun} in {axis.set.name}", RangeEnd.literal(1))
         return cls(axis, width, Index(blocks, copy, Quotient(Extreme(axis, "size"), width)))
 
     def inside(self, copy: int = 0) -> Index:
         """Counts the positions of a block from 1."""
-        return Index(IndexSet("place in it", RangeEnd.literal(1)), copy, self.width)
+        return Index(
+            IndexSet(f"place in {self.block.set.name}", RangeEnd.literal(1)), copy, self.width
+        )
 
     def position(self, place: Node) -> Node:
         is_from_one = self.axis.set.first == 1 or self.axis.set.enum

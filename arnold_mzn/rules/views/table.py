@@ -8,7 +8,7 @@ import numpy as np
 
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, joint_indices, packed
-from arnold_mzn.rules.leaves import ZERO, Number
+from arnold_mzn.rules.leaves import ZERO, Learned, Number, Real
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Code
@@ -29,14 +29,10 @@ class Table(Node):
     def children(self) -> tuple[Node, ...]:
         return self.axes
 
-    @property
-    def own_bits(self) -> float:
-        return 4.0 + 3.0 * sum(isinstance(e, Number) and e != ZERO for e in self.entries)
-
     def compute(self, scope: Scope) -> Grid:
         grids = [scope.value(entry) for entry in self.entries]
         assert not joint_indices(grids)
-        values = np.array([int(grid.values.item()) for grid in grids], dtype=np.int64)
+        values = np.array([int(grid.values.flat[0]) for grid in grids], dtype=np.int64)
         return packed(self.axes, values.reshape(*scope.shape(self.axes), 1))
 
     def code(self, printer: Printer) -> Code:
@@ -66,3 +62,8 @@ class Table(Node):
                 row = [self.labels[0][position // width]] if len(self.axes) > 1 else []
                 said.append(f"{' '.join([*row, self.labels[-1][position % width]])}: {entry.value}")
         return f"the figure for its {each(self.axes)} ({', '.join(said)})"
+
+
+def is_fitted(part: Node) -> bool:
+    """Whether it is a number, or a table of them, that was read off the examples."""
+    return isinstance(part, Learned | Table) or (isinstance(part, Real) and part.is_learned)

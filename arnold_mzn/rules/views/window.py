@@ -62,10 +62,6 @@ class Window(Stretch):
         return unique((*self.body.conditions, Room(self.index, self.steps)))
 
     @property
-    def own_bits(self) -> float:
-        return 3.0 if type(self.steps) is Number else 1.0
-
-    @property
     def limits(self) -> tuple[int, int] | None:
         if self.body.limits == (0, 1) and isinstance(self.steps, Number):
             return 0, self.steps.value + 1
@@ -118,10 +114,6 @@ class Lasts(Stretch):
     @property
     def is_boolean(self) -> bool:
         return True
-
-    @property
-    def own_bits(self) -> float:
-        return 3.0
 
     def compute(self, scope: Scope) -> Grid:
         indices, values, steps = self.lengths(scope)

@@ -1,0 +1,1 @@
+"""Contrast plans: near misses of the examples, and draws of the model so far."""

@@ -1,0 +1,95 @@
+"""Pools of near misses for a problem: which instances to draw from, and how many."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.contrast.definitions import Definition, definition_in
+from arnold_mzn.learn.contrast.draws import drawn_state
+from arnold_mzn.learn.contrast.verdicts import Verdicts
+from arnold_mzn.learn.contrast.walk import Pool, Walker
+from arnold_mzn.learn.examples import Examples, table_cells
+from arnold_mzn.learn.settings import Settings
+
+_MOST_INSTANCES = 3
+_MOST_MEMBERS = 2000
+_LEAST_MEMBERS = 40
+_CLOSER_LOOK = 4
+_POOL_CELLS = 3_000_000
+_SCREEN_CELLS = 80_000
+_CELLS_TO_DRAW = 100
+"""A smaller instance may hide a rule, and a larger one takes a solver long."""
+
+
+class Sampler:
+    def __init__(
+        self, examples: Examples, candidates: Sequence[Candidate], settings: Settings
+    ) -> None:
+        self._settings, self.problem = settings, examples.problem
+        self.last: Verdicts | None = None
+        """The latest verdicts, so that the evidence needs no pool of its own."""
+        self._count = examples.count
+        self._rng = np.random.default_rng(settings.seed)
+        last = len(examples.instances) - 1
+        picked = np.unique(np.linspace(0, last, min(last + 1, _MOST_INSTANCES)).round().astype(int))
+        likely = likely_definitions(candidates)
+        self.walkers = [Walker(examples.problem, examples.instances[k], likely) for k in picked]
+        self.typical = min(self.walkers, key=lambda one: abs(one.cells - _CELLS_TO_DRAW))
+
+    def pools(self, chosen: Sequence[Candidate], effort: int = 1) -> list[Pool]:
+        rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
+        pools = []
+        for walker in self.walkers:
+            affordable = min(
+                _MOST_MEMBERS,
+                _POOL_CELLS // max(walker.cells, table_cells(walker.instance) // 8, 1),
+            )
+            size = max(affordable // len(self.walkers), _LEAST_MEMBERS)
+            pools.append(walker.draw(rules, size, self._rng, effort))
+        return pools
+
+    def verdicts(
+        self,
+        candidates: Sequence[Candidate],
+        chosen: Sequence[Candidate],
+        clock: Clock,
+        effort: int = 1,
+    ) -> Verdicts:
+        self.last = None  # one pool in memory at a time
+        threads = self._settings.threads
+        pools = self.pools(chosen, effort)
+        self.last = Verdicts(pools, list(candidates), chosen, self._count, clock, threads)
+        return self.last
+
+    def draw(self, chosen: Sequence[Candidate], clock: Clock) -> None:
+        """Add a solver's solutions of the model to all later pools."""
+        walker, rules = self.typical, [candidate.rule for candidate in chosen]
+        seed = self._settings.seed + len(walker.draws)
+        if state := drawn_state(self.problem, walker, rules, seed, clock):
+            walker.draws.append(state)
+
+    def screening_pool(self, chosen: Sequence[Candidate]) -> Pool:
+        rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
+        size = int(np.clip(_SCREEN_CELLS // max(self.typical.cells, 1), 3 * _LEAST_MEMBERS, 600))
+        return self.typical.draw(rules, size * 5 // 3, self._rng, 0)
+
+    def closer_verdicts(
+        self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock
+    ) -> Verdicts:
+        """From more near misses and longer walks, which only a few candidates can afford."""
+        pools = self.pools(chosen, _CLOSER_LOOK)
+        return Verdicts(pools, candidates, chosen, self._count, clock)
+
+
+def likely_definitions(candidates: Sequence[Candidate]) -> list[Definition]:
+    """The shortest definition of each variable. If the expert has written it already, it is never
+    chosen, and without it no move would pass the expert's constraints."""
+    found: dict[str, Definition] = {}
+    for candidate in sorted((c for c in candidates if c.defines), key=lambda c: c.bits):
+        if definition := definition_in(candidate.rule):
+            found.setdefault(definition.subject.tensor.name, definition)
+    return list(found.values())

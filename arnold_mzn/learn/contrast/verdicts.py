@@ -1,0 +1,159 @@
+"""Which candidate refuses which near miss, and what that says for each of them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.contrast.walk import FAR, Pool
+from arnold_mzn.learn.score.rebates import Prices
+from arnold_mzn.problem.instances import Array
+
+_CELLS_WORTH_THREADS = 400_000
+"""Below this, numpy does not let go of the interpreter for long enough."""
+_MOST_THREADS = 4
+_RUN = 64
+
+
+@dataclass(frozen=True)
+class Worth:
+    """For each of some candidates, beside a set of rules that are taken as given."""
+
+    evidence: Array
+    """How many bits less of a coincidence it makes the examples."""
+    gain: Array
+    """Minus log2 of the share of near misses that it lets through."""
+    witnesses: Array
+    """How many it refuses."""
+
+
+class Footing(NamedTuple):
+    evidence: float
+    price: float
+    witnesses: int
+
+
+class Verdicts:
+    def __init__(
+        self,
+        pools: Sequence[Pool],
+        candidates: Sequence[Candidate],
+        drawn_with: Sequence[Candidate],
+        example_count: int,
+        clock: Clock,
+        threads: int = 1,
+    ) -> None:
+        self.pools = pools
+        self.candidates = candidates
+        self.row = {candidate: row for row, candidate in enumerate(candidates)}
+        self._drawn_with = list(drawn_with)
+        self._strata = np.concatenate([pool.strata for pool in pools])
+        self.weights = np.concatenate([pool.weights for pool in pools])
+        ends = np.cumsum([pool.scope.size for pool in pools])
+        self._spans = [slice(end - p.scope.size, end) for p, end in zip(pools, ends, strict=True)]
+        counts = np.array([pool.walker.examples.size for pool in pools])
+        self._examples = counts * example_count / counts.sum()
+        self.refused = np.zeros((len(candidates), ends[-1]), dtype=np.bool_)
+        for pool, span in zip(pools, self._spans, strict=True):
+            self._fill(pool, span, clock, threads)
+        self.bits = np.array([candidate.bits for candidate in candidates])
+        self._footings: dict[tuple[Candidate, tuple[Candidate, ...]], Footing] = {}
+        self.prices = Prices(candidates)
+        self.most = np.array([candidate.most_evidence for candidate in candidates])
+
+    def _fill(self, pool: Pool, span: slice, clock: Clock, threads: int) -> None:
+        def judge(candidates: Sequence[Candidate]) -> None:
+            own = replace(pool, scope=pool.scope.on(pool.scope.batch))  # a cache for each thread
+            for candidate in candidates:
+                if candidate in self._drawn_with or not clock.is_up():
+                    refusals = own.refusals(candidate.rule, candidate.broken_cells > 0)
+                    self.refused[self.row[candidate], span] = refusals
+
+        if threads == 1 or pool.scope.size * pool.walker.cells < _CELLS_WORTH_THREADS:
+            judge(self.candidates)
+            return
+        # Neighbours share terms, so each thread takes runs of them.
+        runs = [self.candidates[k : k + _RUN] for k in range(0, len(self.candidates), _RUN)]
+        with ThreadPoolExecutor(min(threads, _MOST_THREADS)) as workers:
+            list(workers.map(judge, runs))
+
+    def allowed_by(self, given: Sequence[Candidate], without: Candidate | None = None) -> Array:
+        """Two rows: the near and the far misses that are a fair sample of what `given` allows."""
+        allowed = ~self.refused[[self.row[c] for c in given if c is not without]].any(axis=0)
+        allowed &= self.weights > 0
+        stratum = self._drawn_with.index(without) if without in self._drawn_with else FAR
+        return np.array([allowed & (self._strata < FAR), allowed & (self._strata == stratum)])
+
+    def worth(
+        self, rows: Array, given: Sequence[Candidate], without: Candidate | None = None
+    ) -> Worth:
+        gain, witnesses = np.zeros(len(rows)), np.zeros(len(rows))
+        evidence = np.zeros(len(rows))
+        near, far = self.allowed_by(given, without)
+        members_in_all = near.sum() + far.sum()
+        for members in (*(near & (self._strata == k) for k in np.unique(self._strata[near])), far):
+            bits, count = np.zeros(len(rows)), np.zeros(len(rows))
+            for pool, span, examples in zip(self.pools, self._spans, self._examples, strict=True):
+                columns = np.flatnonzero(members[span])
+                if not len(columns):
+                    continue
+                weights = pool.weights[columns]
+                refused = self.refused[:, span][np.ix_(rows, columns)]
+                share = tally(refused, weights) / (weights.sum() + weights.min())
+                surprise = -np.log2(1 - share)
+                active = np.flatnonzero(share)
+                touched = self._touched(
+                    pool, rows[active], pool.changes[:, columns] @ weights / weights.sum()
+                )
+                bits[active] += examples * surprise[active] / np.maximum(touched, 1e-6)
+                gain += surprise * len(columns) / members_in_all
+                count += refused.sum(axis=1)
+            # A few witnesses may be luck: take their number one standard error lower.
+            evidence = np.maximum(evidence, bits * (1 - 1 / np.sqrt(np.maximum(count, 1))))
+            witnesses += count
+        return Worth(np.minimum(evidence, self.most[rows]), gain, witnesses)
+
+    def footing(self, rule: Candidate, chosen: Sequence[Candidate]) -> Footing:
+        """Of a chosen rule, beside the others."""
+        key = rule, tuple(chosen)
+        if key not in self._footings:
+            worth = self.worth(np.array([self.row[rule]]), chosen, rule)
+            price = self.prices.beside([c for c in chosen if c is not rule])[self.row[rule]]
+            self._footings[key] = Footing(
+                float(worth.evidence[0]), float(price), int(worth.witnesses[0])
+            )
+        return self._footings[key]
+
+    def witnesses_of(self, rule: Candidate, chosen: Sequence[Candidate]) -> Array:
+        """The plans that a chosen rule refuses and the others allow."""
+        return np.asarray(self.allowed_by(chosen, rule).any(axis=0) & self.refused[self.row[rule]])
+
+    def moved(self, candidate: Candidate, members: Array) -> int:
+        """In how many of those assignments the rule's two sides are not as in the example."""
+        count = 0
+        for pool, span in zip(self.pools, self._spans, strict=True):
+            columns = np.flatnonzero(members[span])
+            before = candidate.rule.difference(pool.walker.examples)[:, pool.origins[columns]]
+            after = candidate.rule.difference(pool.scope)[:, columns]
+            count += int((before != after).any(axis=0).sum())
+        return count
+
+    def _touched(self, pool: Pool, rows: Array, changes: Array) -> Array:
+        """The chance that one cell of each rule was put to the test by a near miss. A rule on few
+        cells is tested many times by each example, and a near miss redoes few of those tests."""
+        reach = np.array([pool.walker.reach(self.candidates[row].rule) for row in rows])
+        untouched = np.log1p(-np.minimum(changes, 0.999))
+        return np.asarray(-np.expm1(reach.reshape(len(rows), len(changes)) @ untouched))
+
+
+def tally(refused: Array, weights: Array) -> Array:
+    """For each row, the weight of its refusals. Without BLAS, whose rounding varies by machine."""
+    values, groups = np.unique(weights, return_inverse=True)
+    counts = [refused[:, groups == k].sum(axis=1) * value for k, value in enumerate(values)]
+    return np.asarray(sum(counts, np.zeros(len(refused))))

@@ -1,0 +1,1 @@
+"""The relations that hold among the columns of a table of terms."""

@@ -1,0 +1,176 @@
+"""Disjunctions of up to three literals that no case breaks, though some were expected to."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+
+from arnold_mzn.learn.candidates import Allowance
+from arnold_mzn.learn.grammar.relations.findings import (
+    Finding,
+    Relation,
+    as_bits,
+    is_promising,
+    slips_allowed,
+    stated,
+)
+from arnold_mzn.learn.grammar.relations.literals import Literals
+from arnold_mzn.learn.grammar.relations.table import CaseTable
+from arnold_mzn.learn.score.prices import production
+from arnold_mzn.learn.score.worth import EDGE_TRUST
+from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.idioms import is_denial
+from arnold_mzn.rules.leaves import ONE, Read
+from arnold_mzn.rules.logic import Compare, guarded, negate
+from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.rule import Rule
+
+
+class Clauses:
+    def __init__(self, table: CaseTable, literals: Literals, allowance: Allowance) -> None:
+        self._table, self._literals, self._allowance = table, literals, allowance
+        self._spare = slips_allowed(table, allowance)
+        false = literals.false.astype(np.float32)
+        self._examples, self._scrambles = false[:, : table.shown], false[:, table.shown :]
+        self._alone = self._examples.sum(axis=1)
+        self._together = self._examples @ self._examples.T
+        self.tried = 0
+
+    def findings(self, most: int, most_for_three: int) -> Iterator[Finding]:
+        count, alone = len(self._alone), self._alone
+        singles = np.flatnonzero((alone <= self._spare) & self._literals.stands_alone)[:, None]
+        yield from self._kept(singles, alone[singles[:, 0]], np.full(len(singles), np.inf), most)
+        opposite = np.arange(count) ^ 1
+        is_open = (alone > 0) & (alone[opposite] > 0)
+        is_apart = np.arange(count)[:, None] // 2 < np.arange(count) // 2
+        is_pair = is_apart & is_open & is_open[:, None]
+        pairs = np.argwhere(is_pair & (self._together <= self._spare))
+        slips = self._together[pairs[:, 0], pairs[:, 1]]
+        by_chance = alone[pairs].prod(axis=1) / self._table.shown
+        yield from self._kept(pairs, slips, by_chance, most)
+        back = self._together[pairs[:, 0] ^ 1, pairs[:, 1] ^ 1]
+        both = (slips + back <= self._spare) & (pairs[:, 0] % 2 == 0)
+        by_chance = by_chance[both] + alone[pairs[both] ^ 1].prod(axis=1) / self._table.shown
+        yield from self._kept(pairs[both], (slips + back)[both], by_chance, most, is_equality=True)
+        yield from self._triples(np.flatnonzero(is_open)[:most_for_three], most)
+        self.tried += count * count // 2
+
+    def _triples(self, rows: Array, most: int) -> Iterator[Finding]:
+        table, literals = self._table, self._literals
+        triples = rows[_combinations(len(rows))]
+        first, second, third = triples.T
+        keep = (first // 2 != second // 2) & (second // 2 != third // 2)
+        keep &= (
+            literals.marks[first] | literals.marks[second] | literals.marks[third]
+        ) == table.frame.marks
+        together, alone = self._together, self._alone
+        by_chance = (
+            np.minimum(
+                np.minimum(
+                    together[first, second] * alone[third], together[first, third] * alone[second]
+                ),
+                together[second, third] * alone[first],
+            )
+            / table.shown
+        )
+        keep &= by_chance * table.weight >= 4 * self._allowance.thrift
+        triples, by_chance = triples[keep], by_chance[keep]
+        self.tried += len(triples)
+        words = _words(literals.false[:, : table.shown])
+        slips = np.zeros(len(triples), dtype=np.int64)
+        for part in (words[:, :2], words[:, 2:]):
+            part = np.ascontiguousarray(part)
+            first, second, third = triples.T
+            slips += np.bitwise_count(part[first] & part[second] & part[third]).sum(
+                axis=1, dtype=np.int64
+            )
+            keep = slips <= self._spare
+            triples, by_chance, slips = triples[keep], by_chance[keep], slips[keep]
+        return self._kept(triples, slips, by_chance, most // 2)
+
+    def _kept(
+        self, clauses: Array, slips: Array, by_chance: Array, most: int, is_equality: bool = False
+    ) -> Iterator[Finding]:
+        """`by_chance` is how many cases would break each, were its literals independent."""
+        table, literals = self._table, self._literals
+        keep = np.bitwise_or.reduce(literals.marks[clauses], axis=1) == table.frame.marks
+        keep &= literals.is_variable[clauses].any(axis=1)
+        terms = literals.terms[clauses]
+        repeats = (terms[:, 1:] == terms[:, :-1]).sum(axis=1)
+        bits = literals.bits[clauses].sum(axis=1) - repeats * literals.bits[clauses[:, 0]] / 2
+        bits += production("statement", "either") * (clauses.shape[1] > 1) - is_equality
+        keep &= is_promising(table, self._allowance, bits, np.minimum(by_chance, 1e6), slips)
+        rows = np.flatnonzero(keep)
+        rows = rows[np.argsort(bits[rows], kind="stable")[: 8 * most]]
+        if clauses.shape[1] > 1 and table.frame.indices:
+            by_chance = by_chance.copy()
+            within = self._by_chance_within(clauses[rows])
+            within += self._by_chance_within(clauses[rows] ^ 1) if is_equality else 0
+            by_chance[rows] = np.minimum(by_chance[rows], within)
+            rows = rows[
+                is_promising(table, self._allowance, bits[rows], by_chance[rows] / 2, slips[rows])
+            ]
+        false = literals.false[:, table.shown :]
+        broken = np.asarray(false[clauses[rows]].all(axis=1))
+        if is_equality:
+            broken |= false[clauses[rows] ^ 1].all(axis=1)
+        expected = broken.sum(axis=1) * table.shown / max(false.shape[1], 1)
+        keep = is_promising(table, self._allowance, bits[rows], expected, slips[rows])
+        for row, cases in zip(rows[keep][:most].tolist(), broken[keep], strict=False):
+            build = partial(
+                self._equivalence if is_equality else self._clause, clauses[row].tolist()
+            )
+            cap = 0.6 * EDGE_TRUST * by_chance[row] * table.weight / math.log(2)
+            kind = Relation.BOUND if clauses.shape[1] == 1 else Relation.CLAUSE
+            kind = Relation.SAME_TRUTH if is_equality else kind
+            made_of = frozenset(clauses[row].tolist())
+            yield Finding(bits[row], as_bits(cases), int(slips[row]), build, kind, made_of, cap)
+
+    def _by_chance_within(self, clauses: Array) -> Array:
+        """The same, example by example. Whole plans differ, in how full they are for one, and that
+        ties literals together without any rule."""
+        origins = self._table.origins
+        belongs = (origins[:, None] == np.unique(origins)).astype(np.float32)
+        sizes, false = belongs.sum(axis=0), self._examples[clauses]
+        counts = false @ belongs
+        least = np.full(len(clauses), np.inf)
+        for part in range(clauses.shape[1] if clauses.shape[1] > 2 else 1):
+            others = np.delete(false, part, axis=1).prod(axis=1) @ belongs
+            least = np.minimum(least, (counts[:, part] * others / sizes).sum(axis=1))
+        is_of_whole_plans = ((counts == 0) | (counts == sizes)).all(axis=2).any(axis=1)
+        return np.where(is_of_whole_plans | (sizes.mean() < 3), np.inf, least)
+
+    def _clause(self, rows: list[int]) -> Rule:
+        # Earlier places first, so that a succession reads forwards.
+        rows = sorted(rows, key=lambda row: self._literals.marks[row])
+        return stated(self._table, [self._literals.node(row) for row in rows])
+
+    def _equivalence(self, rows: list[int]) -> Rule:
+        """One of the two holds, and never both."""
+        first, second = sorted(map(self._literals.node, rows), key=_remoteness)
+        first, second = (negate(first), second) if is_denial(first) else (first, negate(second))
+        if isinstance(first, Compare) and first.right == ONE and first.left.limits == (0, 1):
+            first = first.left
+        return Rule(guarded(first, *self._table.frame.conditions), "=", second)
+
+
+def _remoteness(literal: Node) -> tuple[bool, int]:
+    """A variable that stands plain comes first, so that an equivalence defines it."""
+    return not literal.is_variable, sum(not isinstance(part, Read) for part in literal.parts)
+
+
+@cache
+def _combinations(count: int) -> Array:
+    listed = itertools.chain.from_iterable(itertools.combinations(range(count), 3))
+    return np.fromiter(listed, dtype=np.intp).reshape(-1, 3)
+
+
+def _words(cases: Array) -> Array:
+    packed = np.packbits(cases, axis=1)
+    padded = np.zeros((len(packed), -(-packed.shape[1] // 8) * 8), dtype=np.uint8)
+    padded[:, : packed.shape[1]] = packed
+    return padded.view(np.uint64)

@@ -1,0 +1,127 @@
+"""What a table suggests, and the sieve that keeps the suggestions worth checking."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from arnold_mzn.learn.candidates import Allowance
+from arnold_mzn.learn.examples import is_whole
+from arnold_mzn.learn.grammar.relations.table import CaseTable
+from arnold_mzn.learn.score.worth import MOST_REBATE, evidence_needed
+from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.arithmetic import plus
+from arnold_mzn.rules.leaves import ONE
+from arnold_mzn.rules.logic import Compare, any_of, guarded, negate, unguarded
+from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.rule import Rule, holds
+
+OPTIMISM = 3.0
+"""A rule may have so many times the evidence that the scrambles suggest."""
+_SURE_BITS = 16
+"""That one rule refuses all that another does must be less likely than this to be chance."""
+
+
+class Relation(Enum):
+    """Each has a budget of its own, since the loose ones are far more numerous."""
+
+    EXACT = auto()
+    SAME_TRUTH = auto()
+    BOUND = auto()
+    SUM = auto()
+    FITTED = auto()
+    CLAUSE = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    bits: float
+    """An estimate, for sorting."""
+    refused: int
+    """A bit for each case of the scrambles that breaks it."""
+    slips: int
+    """How many cases of the examples do."""
+    build: Callable[[], Rule]
+    kind: Relation
+    columns: frozenset[object]
+    """What it is made of."""
+    most_evidence: float = math.inf
+
+
+def as_bits(cases: Array) -> int:
+    return int.from_bytes(np.packbits(cases).tobytes())
+
+
+def slips_allowed(table: CaseTable, allowance: Allowance) -> int:
+    return max(allowance.examples, int(allowance.case_share * table.shown))
+
+
+def is_promising(
+    table: CaseTable, allowance: Allowance, bits: Array, expected: Array, slips: Array
+) -> Array:
+    """Whether rules that so many cases would break by chance could pay for themselves."""
+    evidence = OPTIMISM * expected * table.weight / math.log(2)
+    is_rare = slips * allowance.slip_odds <= expected
+    return np.asarray(
+        (expected > 0)
+        & is_rare
+        & (evidence >= allowance.thrift * evidence_needed(bits - MOST_REBATE / 2))
+    )
+
+
+def stated(table: CaseTable, literals: Sequence[Node]) -> Rule:
+    """That one of the literals is true. Those on data alone become the rule's conditions."""
+    free = [literal for literal in literals if literal.is_variable]
+    conditions = [negate(literal) for literal in literals if not literal.is_variable]
+    conditions = [*table.frame.conditions, *conditions]
+    if len(free) == 1 and isinstance(test := unguarded(free[0]), Compare):
+        own = [condition for condition in free[0].conditions if condition not in test.conditions]
+        if test.op not in ("<", ">"):
+            return Rule(guarded(test.left, *conditions, *own), test.op, test.right)
+        low, high = (test.left, test.right) if test.op == "<" else (test.right, test.left)
+        if is_whole(test.left) and is_whole(test.right):
+            return Rule(guarded(plus(low, ONE), *conditions, *own), "<=", high)
+    return holds(guarded(any_of(free), *conditions))
+
+
+def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tuple[int, Finding]]:
+    """The cheapest of each kind, with their ranks, but for those that a cheaper one implies."""
+    cases = max(table.values.shape[1] - table.shown, 1)
+    kept: list[tuple[int, Finding]] = []
+    counts: Counter[tuple[Relation, bool]] = Counter()
+    stronger: list[tuple[int, float, Finding]] = []
+    covered = 0
+    for finding in sorted(findings, key=lambda one: one.bits + 8 * min(one.slips, 2)):
+        refused, count = finding.refused, finding.refused.bit_count()
+        # Most compound rules only follow from several simple ones together.
+        is_news = finding.kind not in (Relation.SUM, Relation.CLAUSE) or bool(refused & ~covered)
+        quota = finding.kind, is_news
+        if counts[quota] >= (most if is_news else most // 2):
+            continue
+        is_exact = finding.kind is Relation.EXACT
+        if any(
+            not refused & spared
+            and other.slips <= finding.slips
+            and (
+                other.columns <= finding.columns
+                or (count * surprise >= _SURE_BITS and not is_exact)
+            )
+            for spared, surprise, other in stronger
+        ):
+            continue
+        kept.append((counts[quota] + most * (not is_news), finding))
+        counts[quota] += 1
+        if finding.kind in (Relation.BOUND, Relation.SUM, Relation.CLAUSE) and not finding.slips:
+            covered |= refused
+        if finding.kind is not Relation.FITTED:
+            # Nearly every scramble breaks an equality, so only its own parts can be told by that.
+            share = (
+                1 if is_exact or finding.kind is Relation.SAME_TRUTH else min(2 * count / cases, 1)
+            )
+            stronger.append((~refused, -math.log2(share or 1), finding))
+    return kept

@@ -1,0 +1,215 @@
+"""What can be true or false of a case: flags, comparisons of two columns, and sets of labels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from arnold_mzn.learn.grammar.relations.forms import Forms, cheapest_pairs
+from arnold_mzn.learn.grammar.relations.table import CaseTable
+from arnold_mzn.learn.grammar.terms.stock import Stock
+from arnold_mzn.learn.score.prices import production
+from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.arithmetic import linear
+from arnold_mzn.rules.leaves import Label, Number
+from arnold_mzn.rules.logic import Compare, negate, truth
+from arnold_mzn.rules.node import Index, Node
+from arnold_mzn.rules.views.label import Among
+from arnold_mzn.rules.views.offset import Carried
+
+_EVERY_WAY = ("=", "<=", ">=")
+_CLEARLY_ABSENT = 2.0
+"""A label is missing for a reason only if so many cases were expected to have it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Literals:
+    """Each atom and then its negation, cheapest first. Neither is false where it does not apply."""
+
+    false: Array
+    bits: Array
+    marks: Array
+    is_variable: Array
+    terms: Array
+    """A number that is the same for literals about the same term."""
+    is_flag: Array
+    stands_alone: Array
+    """An order of two different terms is left to the race of bounds, unless it is in a clause."""
+    atoms: list[Callable[[], Node]]
+
+    def node(self, row: int) -> Node:
+        atom = self.atoms[row // 2]()
+        return negate(atom) if row % 2 else atom
+
+
+@dataclass(frozen=True, eq=False)
+class _Atom:
+    true: Array
+    false: Array
+    bits: float
+    columns: tuple[int, ...]
+    build: Callable[[], Node]
+    stands_alone: bool = True
+
+
+def literals_of(stock: Stock, table: CaseTable, most: int) -> Literals:
+    flags = [
+        _Atom(
+            table.values[k] == 1,
+            table.values[k] == 0,
+            table.bits[k],
+            (k,),
+            partial(_flag, table, k),
+        )
+        for k in np.flatnonzero(table.is_flag)[: 2 * most].tolist()
+    ]
+    atoms = [*flags, *_comparisons(stock, table, most // 3), *_label_sets(stock, table, flags[:40])]
+    kept: dict[bytes, _Atom] = {}
+    for atom in sorted(atoms, key=lambda atom: atom.bits):
+        sides = sorted(np.packbits(side).tobytes() for side in (atom.true, atom.false))
+        is_variable = table.is_variable[list(atom.columns)].any()
+        if atom.true.any() and atom.false.any() and len(kept) < most:
+            kept.setdefault(b"".join([*sides, bytes([bool(is_variable)])]), atom)
+    atoms = list(kept.values())
+
+    def twice(values: Sequence[float]) -> Array:
+        return np.repeat(np.array(values), 2)
+
+    false = np.array([side for atom in atoms for side in (atom.false, atom.true)], dtype=np.bool_)
+    marks, variable = table.marks.tolist(), table.is_variable.tolist()
+    return Literals(
+        false.reshape(2 * len(atoms), table.values.shape[1]),
+        twice([atom.bits for atom in atoms]),
+        twice([int(np.bitwise_or.reduce([marks[k] for k in a.columns])) for a in atoms]).astype(
+            int
+        ),
+        twice([any(variable[k] for k in atom.columns) for atom in atoms]).astype(np.bool_),
+        twice([id(table.columns[atom.columns[0]].term) for atom in atoms]),
+        twice([table.is_flag[atom.columns[0]] for atom in atoms]).astype(np.bool_),
+        twice([atom.stands_alone for atom in atoms]).astype(np.bool_),
+        [atom.build for atom in atoms],
+    )
+
+
+def _flag(table: CaseTable, column: int) -> Node:
+    return truth(table.columns[column].node)
+
+
+def _comparisons(stock: Stock, table: CaseTable, most: int) -> Iterator[_Atom]:
+    is_carried = np.array([isinstance(column.term.node, Carried) for column in table.columns])
+    columns = np.flatnonzero(~table.is_flag & ~is_carried)
+    values, found = table.values, 0
+    for k in columns[: most // 2].tolist():
+        term = table.columns[k].term
+        if term.is_amount and term.is_whole and term.domain is None and term.low in (0, 1):
+            for value in (0, 1)[int(term.low) :]:
+                build = partial(_compared, table, {k: 1}, "=", value)
+                bits = table.bits[k] + production("side", "number") + production("clause", "equal")
+                yield _Atom(
+                    values[k] == value, np.abs(values[k] - value) > 0, bits + value, (k,), build
+                )
+    amounts = columns[table.is_amount[columns]]
+    moving = amounts[table.is_variable[amounts]]
+    steps = Forms.single(table, moving).extended(table, moving, 12, (-1,))
+    are_twins = [table.columns[a].term is table.columns[b].term for a, b in steps.columns.tolist()]
+    given = [
+        k for k in amounts.tolist() if table.columns[k].term.tensors and not table.is_variable[k]
+    ]
+    margins = steps.only(np.flatnonzero(are_twins)).beside(
+        table, np.array(given[:8], dtype=np.intp)
+    )
+    listed: list[tuple[float, dict[int, int], tuple[str, ...]]] = [
+        (margins.bits[row], margins.weights(row), _EVERY_WAY[1:])
+        for row in np.argsort(margins.bits, kind="stable")[: most // 2].tolist()
+    ]
+    first, second = cheapest_pairs(table.bits[columns], table.bits[columns], 12 * most)
+    for a, b in zip(columns[first].tolist(), columns[second].tolist(), strict=True):
+        if a < b and (ops := _ways_to_compare(stock, table, a, b)):
+            is_twin = table.columns[a].term is table.columns[b].term
+            bits = table.bits[a] + table.bits[b] - is_twin * (table.columns[b].term.bits - 1)
+            listed.append((bits, {a: 1, b: -1}, ops))
+    for bits, terms, ops in sorted(listed, key=lambda entry: entry[0]):
+        if (found := found + 1) > most:
+            return
+        gap = sum(coefficient * values[k] for k, coefficient in terms.items())
+        leeway = table.leeway[list(terms)].sum()
+        above, below, level = gap > leeway, gap < -leeway, np.abs(gap) <= leeway
+        ways = {
+            "=": (level, above | below),
+            "<=": (below | level, above),
+            ">=": (above | level, below),
+        }
+        for op, (true, false) in ((op, ways[op]) for op in ops):
+            price = bits + production("clause", "equal" if op == "=" else "bound")
+            build = partial(_compared, table, terms, op, 0)
+            yield _Atom(true, false, price, tuple(terms), build, "=" in ops)
+
+
+def _ways_to_compare(stock: Stock, table: CaseTable, a: int, b: int) -> tuple[str, ...]:
+    """Things of one sort may be equal, and amounts whose ranges overlap may be in order."""
+    one, other = table.columns[a], table.columns[b]
+    ours, theirs = one.term, other.term
+    is_ordered = ours.is_amount or isinstance(ours.node, Index)
+    if one.apart_from or other.apart_from:
+        is_free = table.is_variable[a] or table.is_variable[b]
+        return _EVERY_WAY if one.apart_from and other.apart_from and is_free else ()
+    if ours is theirs:
+        is_plain = table.is_variable[a] or not ours.domain or not ours.tensors
+        return _EVERY_WAY if is_ordered and is_plain else ("=",)
+    if not (table.is_variable[a] or table.is_variable[b]):
+        return ()
+    first, second = ours.domain, theirs.domain
+    if first and second and (stock.within(first, second) or stock.within(second, first)):
+        return _EVERY_WAY if is_ordered else ("=",)
+    overlap = max(ours.low, theirs.low) <= min(ours.high, theirs.high)
+    return _EVERY_WAY[1:] if table.is_amount[a] and table.is_amount[b] and overlap else ()
+
+
+def _compared(table: CaseTable, terms: dict[int, int], op: str, value: int) -> Node:
+    nodes = [(coefficient, table.columns[k].node) for k, coefficient in terms.items()]
+    sides = [[(1, node) for c, node in nodes if c == sign] for sign in (1, -1)]
+    if len(nodes) == 2:  # perhaps labels, which cannot be added up
+        return Compare(sides[0][0][1], op, sides[1][0][1])
+    return Compare(linear(sides[0]), op, linear([*sides[1], (1, Number(value))]))
+
+
+def _label_sets(stock: Stock, table: CaseTable, flags: list[_Atom]) -> Iterator[_Atom]:
+    """For a column of many labels, those that it never has beside some flag."""
+    for k in np.flatnonzero(~table.is_flag & table.is_variable)[:6].tolist():
+        domain = table.columns[k].term.domain
+        if not domain or not domain.enum or stock.size(domain) < 5 or not flags:
+            continue
+        labels = stock.examples.labels(domain) if stock.may_name(domain) else []
+        has = table.values[k] == np.array([label.value for label in labels])[:, None]
+        cases = np.array([flag.true[: table.shown] for flag in flags], dtype=np.float32)
+        counts = cases @ has[:, : table.shown].T
+        expected = cases.sum(axis=1)[:, None] * has[:, : table.shown].mean(axis=1)
+        for flag, absent, surprising in zip(
+            flags, counts == 0, expected >= _CLEARLY_ABSENT, strict=True
+        ):
+            if (
+                table.columns[flag.columns[0]].spots == table.columns[k].spots
+                and table.is_variable[flag.columns[0]]
+            ):
+                continue
+            for members in (absent & surprising, ~absent):
+                if 1 < members.sum() < len(labels) - 1:
+                    group = tuple(
+                        label for label, is_in in zip(labels, members, strict=True) if is_in
+                    )
+                    true = has[members].any(axis=0)
+                    bits = (
+                        table.bits[k]
+                        + production("clause", "member")
+                        + math.log2(math.comb(len(labels), len(group)))
+                    )
+                    build = partial(_among, table, k, group)
+                    yield _Atom(true, ~true & ~np.isnan(table.values[k]), bits, (k,), build)
+
+
+def _among(table: CaseTable, column: int, group: tuple[Label, ...]) -> Node:
+    return Among(table.columns[column].node, group)

@@ -1,0 +1,96 @@
+"""Tasks that may not overlap, and resources that they share."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from arnold_mzn.learn.examples import subsets
+from arnold_mzn.learn.grammar.relations.comparisons import number
+from arnold_mzn.learn.grammar.terms.stock import Term, cheapest, placed
+from arnold_mzn.learn.grammar.terms.variables import Variables
+from arnold_mzn.rules.leaves import ONE, Read
+from arnold_mzn.rules.logic import compare
+from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.views.interval import PeakUse
+
+_MOST_USES = 80
+_LEAST_MOMENTS = 4
+
+
+def produce(variables: Variables) -> Iterator[Rule]:
+    stock = variables.stock
+    uses = [use for use in _uses(variables) if stock.examples.affords(use)]
+    for use in sorted(uses, key=stock.pricer.bits)[: int(_MOST_USES * stock.scale)]:
+        yield from _limits(variables, use)
+
+
+def durations(variables: Variables, start: Term) -> list[Node]:
+    """What can say how long the tasks that begin at `start` last."""
+    fixed = [node for term in variables.data.lengths for node in placed(term.node, start.signature)]
+    varying = [
+        term.node
+        for term in cheapest(variables.amounts)
+        if term.signature and set(term.signature) <= set(start.signature)
+        if term.is_whole and not term.tensors & start.tensors and _is_natural(variables, term)
+    ]
+    return sorted((n for n in (*fixed, *varying) if not n.conditions), key=lambda n: not n.indices)
+
+
+def _is_natural(variables: Variables, term: Term) -> bool:
+    """MiniZinc's `cumulative` wants domains that show it."""
+    if isinstance(term.node, Read):
+        return term.domain is not None and (term.domain.first or 0) >= 0 and term.low >= 0
+    return term.low >= 0
+
+
+def _uses(variables: Variables) -> Iterator[PeakUse]:
+    starts = [
+        t for t in variables.reads if t.signature and t.is_amount and t.is_whole and not t.is_flag
+    ]
+    for start in (term for term in starts if term.high - term.low >= _LEAST_MOMENTS):
+        needs = list(itertools.islice(_needs(variables, start), 12))
+        for duration, need in itertools.product(durations(variables, start)[:6], needs):
+            for tasks in subsets(start.signature, 1):
+                if need != duration and (need == ONE or set(tasks) & set(need.indices)):
+                    yield PeakUse(start.node, duration, need, tasks)
+
+
+def _needs(variables: Variables, start: Term) -> Iterator[Node]:
+    """How much a task takes of each resource, by the data or by where it is assigned."""
+    yield ONE
+    data = variables.data
+    varying = [*variables.labels, *variables.flags, *variables.lookups]
+    for term in cheapest([*data.weights, *data.memberships, *varying]):
+        if not term.is_whole or term.low < 0 or term.node.conditions or not term.is_amount:
+            continue
+        if not term.node.is_variable:
+            for new in (0, 1):
+                yield from (n for n in placed(term.node, start.signature, new=new) if n.indices)
+        elif set(start.signature) <= set(term.signature) and not term.tensors & start.tensors:
+            yield term.node
+
+
+def _limits(variables: Variables, use: PeakUse) -> Iterator[Rule]:
+    scope = variables.stock.examples.stacks[0]
+    peaks = scope.value(use)
+    if use.need == ONE or use.need.limits == (0, 1):
+        yield Rule(use, "<=", ONE)
+    reads = (part for part in use.parts if isinstance(part, Read) and part.is_variable)
+    # `cumulative` fails on a variable without a domain; `disjunctive` does not.
+    if not peaks.values.size or not all(read.tensor.values or read.is_boolean for read in reads):
+        return
+    for term in variables.data.lengths:
+        for bound in placed(term.node, use.indices):
+            limits = scope.value(bound).over(peaks.indices)
+            is_near = compare(2 * peaks.values.astype(np.int64), ">", limits).any()
+            if is_near and not term.tensors & {
+                p.tensor.name for p in use.parts if isinstance(p, Read)
+            }:
+                yield Rule(use, "<=", bound)
+    highest = int(peaks.values.max())
+    if highest > 1 and 4 * int((peaks.values == highest).sum()) >= peaks.values.size:
+        yield Rule(use, "<=", number(highest))

@@ -1,0 +1,1 @@
+"""Terms: what the productions make of the declarations, cheapest first."""

@@ -1,1 +1,0 @@
-"""Near misses: assignments a few moves from the examples, which tell rules apart."""

@@ -1,0 +1,1 @@
+"""One score: the bits that a rule saves, less the bits that describe it."""

@@ -1,0 +1,391 @@
+"""The length of an expression: minus log2 of the probabilities of its productions."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+
+from arnold_mzn.learn.examples import Examples, tensors_of
+from arnold_mzn.learn.score.worth import choice
+from arnold_mzn.problem.tensors import IndexSet, Tensor, is_named
+from arnold_mzn.resources import resource_folder
+from arnold_mzn.rules.arithmetic import Distance, Linear, Product, Quotient, Remainder, terms_of
+from arnold_mzn.rules.leaves import ONE, ZERO, Extreme, Label, Learned, Number, Read, Real
+from arnold_mzn.rules.logic import Compare, Either, Not, Where, alternatives, unguarded
+from arnold_mzn.rules.node import Index, Node, unique
+from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.views.arrangement import BoxesApart, Circuit, Inverse, LexOrder, Precedes
+from arnold_mzn.rules.views.cycle import Wrapped
+from arnold_mzn.rules.views.fold import Extremum, Fold, Quantified, Sum
+from arnold_mzn.rules.views.interval import PeakUse
+from arnold_mzn.rules.views.label import Among, Member
+from arnold_mzn.rules.views.lookup import At
+from arnold_mzn.rules.views.offset import Carried, Room
+from arnold_mzn.rules.views.pair import Distinct, Uniform
+from arnold_mzn.rules.views.table import Table
+from arnold_mzn.rules.views.window import Lasts, Stretch, Window
+
+ORDER_BITS = 3.0
+"""For taking an axis to be in order. Only the first rule that does so pays."""
+_ANOTHER = 3.0
+"""Most products and clauses end after two parts, and few rules range over a set twice."""
+_MISFIT = 3.0
+"""For using a value against its declared type, as when the number of a room is added to a cost."""
+_RELATIONS = {"<=": "bound", ">=": "bound", "<": "strict", ">": "strict"}
+_RELATIONS |= {"=": "equal", "!=": "unequal"}
+_TRUTHS: dict[type, str] = {
+    Either: "either",
+    Product: "both",
+    Among: "member",
+    Member: "member",
+    Quantified: "exists",
+    Distinct: "distinct",
+    Uniform: "all equal",
+    Lasts: "sequence",
+    Circuit: "circuit",
+    Inverse: "inverse",
+    BoxesApart: "no overlap",
+    LexOrder: "lexicographic",
+    Precedes: "precedence",
+}
+_NUMBERS: dict[type, str] = {
+    Sum: "sum",
+    Window: "sum",
+    PeakUse: "sum",
+    Extremum: "extreme",
+    Linear: "linear",
+    Product: "product",
+    Distance: "distance",
+    Quotient: "quotient",
+    Remainder: "remainder",
+    Wrapped: "remainder",
+    Index: "index",
+    Extreme: "parameter",
+}
+
+
+@cache
+def _shares() -> dict[str, dict[str, float]]:
+    places = json.loads((resource_folder("grammar") / "productions.json").read_text())["places"]
+    return dict(places)
+
+
+@cache
+def production(place: str, kind: str) -> float:
+    """The bits of putting that kind of thing in that place. Half a vote is added to each."""
+    votes = _shares()[place]
+    return -math.log2((votes.get(kind, 0) + 0.5) / sum(votes.values()))
+
+
+@cache
+def digits(value: float) -> float:
+    """The bits of a number: its length, and which of that length. Zeros at its end are cheap."""
+    if value < 0:
+        return digits(-value) + 2
+    if value != int(value):
+        return digits(round(value * 10, 9)) + 2 if value < 1e9 else 64.0
+    length = int(value).bit_length()
+    plain = production("digits", str(length)) + max(length - 1, 0)
+    return min(plain, digits(value // 10) + 3) if value and value % 10 == 0 else plain
+
+
+def core(node: Node) -> Node:
+    """What a node is, wherever it is read."""
+    while isinstance(node, At | Where | Not | Carried):
+        node = node.body
+    return node
+
+
+def _truth_kind(node: Node) -> str:
+    node = core(node)
+    if isinstance(node, Compare) and not _is_switch(node):
+        return _RELATIONS[node.op]
+    return _TRUTHS.get(type(node), "flag")
+
+
+def _is_switch(test: Compare) -> bool:
+    return test.right in (ZERO, ONE) and test.left.limits == (0, 1)
+
+
+def _number_kind(node: Node) -> str:
+    node = core(node)
+    if isinstance(node, Read):
+        return "variable" if node.is_variable else "parameter"
+    return _NUMBERS.get(type(node), "number")
+
+
+class Pricer:
+    def __init__(self, examples: Examples) -> None:
+        self._examples = examples
+        self._known: dict[Node, float] = {}
+        shapes = Counter(map(_shape, examples.problem.tensors))
+        roles = Counter(is_variable for is_variable, _ in shapes)
+        # Types rule out about half the choice among shapes, and none of that within one.
+        self._choices = {
+            tensor: choice(shapes[_shape(tensor)]) + math.log2(roles[tensor.is_variable]) / 2
+            for tensor in examples.problem.tensors
+        }
+
+    def bits(self, node: Node) -> float:
+        """Of a rule; of any other node, as one side of a comparison or one part of a clause."""
+        if isinstance(node, Rule):
+            return self._inside(node)
+        return self._inside(node) + (
+            _truth("clause", node) if node.is_boolean else _number("side", node)
+        )
+
+    def _inside(self, node: Node) -> float:
+        """Of all that is below the production which puts the node in its place."""
+        if (bits := self._known.get(node)) is None:
+            bits = self._known[node] = self._work_out(node)
+        return bits
+
+    def _work_out(self, node: Node) -> float:
+        match node:
+            case Rule():
+                return self._statement(node) + self._generators(node)
+            case Read(tensor):
+                return self._choices.get(tensor, 0.0)
+            case Label() | Index() | Extreme():
+                return 0.0
+            case Number(value) | Real(value):
+                return digits(value)
+            case Compare(left, op, right):
+                return self._sides(left, op, right)
+            case Among(body, labels):
+                return self._operands("side", [body]) + len(labels) * self._label_choice(body) - 1
+            case Member(body):
+                return self._operands("side", [body]) + 1
+            case Either():
+                parts = alternatives(node)
+                return self._operands("clause", parts) + _ANOTHER * (len(parts) - 2)
+            case Where(body, condition):
+                return self._inside(body) + self._guard(condition)
+            case Not(body):
+                return self._inside(body)
+            case At(body, places):
+                return self._inside(body) + sum(self._subscript(*place) for place in places)
+            case Carried(body, _, opening):
+                step = production("subscript", "step")
+                return self._inside(body) + step + self._inside(opening) + 1
+            case Linear(terms):
+                scales = sum(digits(abs(c)) for c, _ in terms if abs(c) != 1)
+                return scales + self._operands("term", [t for _, t in terms]) + len(terms) - 2
+            case Product(factors):
+                place = "clause" if node.is_boolean and not _is_filtered(node) else "factor"
+                return self._operands(place, factors) + _ANOTHER * (len(factors) - 2) - 1
+            case Distance(first, second):
+                return self._operands("term", [first, second]) - 1
+            case Quotient(first, second) | Remainder(first, second):
+                return self._operands("factor", [first, second]) - 1
+            case Stretch(body, _, steps):
+                inner = self._operands("clause" if isinstance(node, Lasts) else "body", [body])
+                length = self._inside(terms_of(steps)[0][1])
+                return inner + length + choice(len(body.indices)) + 1
+            case Fold(body, over):
+                inner = self._operands("clause" if type(node) is Quantified else "body", [body])
+                exempt = getattr(node, "exempt", None)
+                extra = self._sides(body, "=", exempt) - self._inside(body) if exempt else 0
+                is_sum_of_names = type(node) is Sum and self._is_name(body)
+                return (
+                    inner + extra + choice(len({*body.indices, *over})) + _MISFIT * is_sum_of_names
+                )
+            case PeakUse(start, duration, need):
+                return self._operands("factor", [n for n in (start, duration, need) if n != ONE])
+            case Table(entries=entries):
+                return sum(choice(3) for entry in entries if isinstance(entry, Number)) + len(
+                    entries
+                )
+        return sum(self._inside(child) + 1 for child in node.children)
+
+    def _generators(self, rule: Rule) -> float:
+        """Beyond those that the variables call for, which are free."""
+        terms = (term for side in (rule.left, rule.right) for _, term in terms_of(unguarded(side)))
+        own = {index for term in terms if term.is_variable for index in term.indices}
+        bits = _MISFIT * len(set(unguarded(rule.right).indices) - own)
+        reads = (part for part in rule.parts if isinstance(part, Read))
+        paired = {
+            axis for read in reads for axis, n in Counter(read.tensor.array_axes).items() if n > 1
+        }
+        bits += _ANOTHER * sum(index.copy > 0 and index.set not in paired for index in rule.indices)
+        return bits + ORDER_BITS * len(ordered_axes(rule))
+
+    def _operands(self, place: str, operands: Sequence[Node]) -> float:
+        """What an earlier operand has, be it a term or a position, takes one bit to say again."""
+        total, seen = 0.0, set[object]()
+        for operand in operands:
+            kind = _truth(place, operand) if place == "clause" else _number(place, operand)
+            total += min(kind, 1.0) if core(operand) in seen else kind
+            total += _MISFIT * (place in ("term", "factor") and self._is_name(operand))
+            while isinstance(operand, At | Where | Not):
+                for position in operand.places if isinstance(operand, At) else ():
+                    near = terms_of(position[1])[0] if terms_of(position[1])[0][0] > 1 else position
+                    again = 1 if position in seen else 2 if near in seen else math.inf
+                    total += min(self._subscript(*position), again)
+                    seen |= {position, near}
+                if isinstance(operand, Where) and operand.condition not in seen:
+                    total += self._guard(operand.condition)
+                    seen.add(operand.condition)
+                operand = operand.body
+            key = operand.tensor if isinstance(operand, Read) else operand
+            total += min(self._inside(operand), 1 if key in seen else math.inf)
+            seen.add(key)
+        return total
+
+    def _statement(self, rule: Rule) -> float:
+        left, right = unguarded(rule.left), rule.right
+        guards = self._inside(rule.left) - self._inside(left)
+        if left.is_boolean and right == ONE:
+            # Any order of the parts of a clause says the same.
+            orders = math.log2(len(alternatives(left)))
+            return production("statement", _truth_kind(left)) + self._inside(rule.left) - orders
+        if isinstance(left, PeakUse):
+            bound = self._operands("term", [right]) if right != ONE else 0
+            return production("statement", "resource") + self._inside(rule.left) + bound
+        if isinstance(left, Window) and left.steps == right:
+            # A run is of a flag, and never as short as most numbers in models.
+            length = choice(right.value - 1) if isinstance(right, Learned) else self._inside(right)
+            return production("statement", "sequence") + guards + self._inside(left.body) + length
+        if left.limits == right.limits == (0, 1) and not isinstance(right, Number):
+            sides = self._operands("clause", [rule.left, right])
+            return production("statement", "same truth" if rule.op == "=" else "either") + sides - 1
+        spared = 1.0 if rule.op in ("=", "!=") else 0.0
+        sides = self._sides(left, rule.op, right)
+        return production("statement", _RELATIONS[rule.op]) + guards + sides - spared
+
+    def _sides(self, left: Node, op: str, right: Node) -> float:
+        if right in (ZERO, ONE) and left.limits == (0, 1) and isinstance(core(left), Read):
+            return self._inside(left) + 1
+        if isinstance(right, Label):
+            domain = self._domain(left)
+            # A number other than 0 stands for a kind of thing only where an axis has it.
+            is_amount = bool(domain and not domain.enum and domain not in self._examples.axes)
+            label = (
+                digits(right.value) + _MISFIT * bool(right.value)
+                if is_amount
+                else self._label_choice(left)
+            )
+            return self._operands("side", [left]) + label
+        if isinstance(right, Index) and (isinstance(left, Index) or self._domain(left)):
+            return 1.0 if isinstance(left, Index) else self._operands("side", [left]) + 1
+        is_mixed = self._domain(left) != self._domain(right) and not isinstance(right, Number)
+        is_misfit = is_mixed and (op == "!=" or self._is_name(left) or self._is_name(right))
+        is_misfit |= left.is_boolean != right.is_boolean and not isinstance(right, Number)
+        # Most comparisons of a variable with itself are of one term at two places.
+        ours, theirs = (
+            {core(t) for _, t in terms_of(unguarded(s)) if t.is_variable} for s in (left, right)
+        )
+        tensors = [
+            {name for term in side for name in tensors_of(term, variable=True)}
+            for side in (ours, theirs)
+        ]
+        is_roundabout = (
+            op != "=" and bool(tensors[0] & tensors[1]) and _kinds(ours) != _kinds(theirs)
+        )
+        return self._operands("side", [left, right]) + _MISFIT * (is_misfit + 2 * is_roundabout)
+
+    def _domain(self, node: Node) -> IndexSet | None:
+        node = core(node)
+        return node.tensor.values if isinstance(node, Read) else getattr(node, "set", None)
+
+    def _is_name(self, node: Node) -> bool:
+        """Whether its values are the members of a named axis, which mostly are no quantities."""
+        domain = None if node.is_boolean or isinstance(node, Index) else self._domain(node)
+        return domain is not None and is_named(domain) and domain in self._examples.axes
+
+    def _label_choice(self, node: Node) -> float:
+        domain = self._domain(node)
+        size = max(self._examples.sizes(Index(domain))) if domain else 1
+        return choice(size)
+
+    def _subscript(self, index: Index, position: Node) -> float:
+        """Beyond that of a plain index, which the types dictate."""
+        guards = (
+            self._inside(position) - self._inside(unguarded(position)) if position.conditions else 0
+        )
+        position = unguarded(position)
+        if isinstance(position, Index):
+            is_tied = index.set.enum or position.set.sized_by & index.set.sized_by
+            return 0.0 if position.set == index.set else 1.0 if is_tied else 2 * _MISFIT
+        if not position.indices and not position.is_variable:
+            # The ends of an axis are its likeliest members, and keep their meaning at another size.
+            options = 2 if isinstance(position, Extreme) else max(self._examples.sizes(index))
+            # Where the members change from one instance to the next, none is likely to be named.
+            is_stray = (
+                options > 2 and index.count is None and not self._examples.is_fixed(index.set)
+            )
+            kind, extra = "number", choice(options) + 2 * _MISFIT * is_stray
+        elif isinstance(position, Wrapped):
+            kind, extra = "remainder", self._inside(position.steps)
+        elif isinstance(position, Linear):
+            (scale, _), *rest = position.terms
+            is_step = scale == 1 and len(rest) == 1 and index in position.indices
+            kind = "step" if is_step else "linear"
+            extra = (
+                self._inside(rest[0][1]) - digits(1)
+                if is_step
+                else choice(abs(scale) if rest else 2)
+            )
+            # Blocks of a width that nothing declares, in an axis of only one length, are a guess.
+            is_guess = (
+                any(i.count is not None for i in position.indices)
+                and len(set(self._examples.sizes(index))) == 1
+            )
+            extra += 2 * _MISFIT * is_guess
+            extra += production("term", "index") * (is_step and bool(rest[0][1].indices))
+        else:
+            kind = _number_kind(position)
+            domain = self._domain(position)
+            misfits = (domain != index.set) + (domain is None and not position.is_variable)
+            extra = self._inside(position) + _MISFIT * misfits
+        return (
+            production("subscript", kind)
+            - production("subscript", "index")
+            + max(extra, 0)
+            + guards
+        )
+
+    def _guard(self, condition: Node) -> float:
+        """Room for a step comes with the position that needs it."""
+        if isinstance(condition, Room):
+            return 0.0
+        if isinstance(condition, Compare) and isinstance(condition.left, Index):
+            return production("guard", _truth_kind(condition)) + self._inside(condition.right)
+        return production("generators", "guarded") + 1 + self._inside(condition)
+
+
+def ordered_axes(rule: Rule) -> tuple[IndexSet, ...]:
+    """The sets along which a rule steps."""
+    found = []
+    for part in rule.parts:
+        if isinstance(part, Stretch | Carried | Wrapped):
+            found.append(part.index.set)
+        elif isinstance(part, At):
+            found += [i.set for i, to in part.places if isinstance(to, Linear) and to.indices]
+    return unique(found)
+
+
+def _kinds(terms: set[Node]) -> set[object]:
+    return {term.tensor if isinstance(term, Read) else term for term in terms}
+
+
+def _shape(tensor: Tensor) -> tuple[bool, object]:
+    return tensor.is_variable, (frozenset(Counter(tensor.array_axes).items()), tensor.is_enum)
+
+
+def _truth(place: str, node: Node) -> float:
+    return production(place, _truth_kind(node))
+
+
+def _is_filtered(node: Node) -> bool:
+    """A flag where the data has some property is priced like a flag times a weight."""
+    return isinstance(node, Product) and not all(factor.is_variable for factor in node.factors)
+
+
+def _number(place: str, node: Node) -> float:
+    if node.is_boolean and not isinstance(core(node), Read) and not _is_filtered(node):
+        return production(place, "truth") + _truth("clause", node)
+    return production(place, _number_kind(node))

@@ -1,0 +1,1 @@
+"""Choosing the few rules that are worth most together."""
