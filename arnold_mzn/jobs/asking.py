@@ -10,7 +10,7 @@ from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import guidance_of
 from arnold_mzn.jobs.learning import ControlledClock, LearnRequest, conclude, prepare
 from arnold_mzn.jobs.outputs import require_writable
-from arnold_mzn.jobs.roster_learning import roster_settings
+from arnold_mzn.jobs.roster_learning import roster_settings, with_presumptions
 from arnold_mzn.learn.asking.questions import Probe, Prober
 from arnold_mzn.learn.asking.revising import Reviser
 from arnold_mzn.learn.candidates import Candidate
@@ -123,6 +123,7 @@ class Interview:
         self._asked = [*self._asked, *guidance.good, *guidance.bad]
         self._unlearned = 0
         clock = ControlledClock(self.control)
-        reviser = learn_problem(self.problem, self._request.settings, guidance, clock).reviser
+        settings = with_presumptions(self._request.settings, self.problem)
+        reviser = learn_problem(self.problem, settings, guidance, clock).reviser
         assert reviser
         return reviser

@@ -19,7 +19,12 @@ from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import History, guidance_of, read_history
 from arnold_mzn.jobs.outputs import require_writable, write_result
-from arnold_mzn.jobs.roster_learning import complete_roster, contradictions, roster_settings
+from arnold_mzn.jobs.roster_learning import (
+    complete_roster,
+    contradictions,
+    roster_settings,
+    with_presumptions,
+)
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
@@ -136,6 +141,7 @@ def _learned(settings: Settings, history: History, clock: Clock) -> LearnResult:
     if team and (settings.language, settings.keep) == ("full", "useful"):
         return complete_roster(history, team, roster_settings(settings), clock)
     guidance, warnings = guidance_of(history)
+    settings = with_presumptions(settings, history.problem)
     result = complete_problem(history.problem, settings, guidance, clock, warnings)
     return replace(_changed(result, history), kept_files=history.kept_files)
 

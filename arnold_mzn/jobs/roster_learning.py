@@ -16,6 +16,7 @@ from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.completing import AIM, RosterSettings, claim_of, learn_roster
 from arnold_mzn.rosters.evidence import RosterEvidence
+from arnold_mzn.rosters.older import presumptions
 from arnold_mzn.rosters.rules.block import roster_block
 from arnold_mzn.rosters.rules.team import Team
 from arnold_mzn.solvers.driver.compiler import compile_check
@@ -51,7 +52,19 @@ class RosterResult(LearnResult):
 
 
 def roster_settings(settings: Settings) -> RosterSettings:
-    return RosterSettings(settings.seed, settings.tolerance or None)
+    return RosterSettings(settings.seed, settings.tolerance, settings.ignore)
+
+
+def with_presumptions(settings: Settings, problem: Problem) -> Settings:
+    """For the general learner, if the model is one of `init`."""
+    if settings.language != "full":
+        return settings
+    unordered, presumed = presumptions(problem)
+    return replace(
+        settings,
+        unordered=(*settings.unordered, *unordered),
+        presumed=(*settings.presumed, *presumed),
+    )
 
 
 def complete_roster(

@@ -54,8 +54,12 @@ def convert(
     data: Sequence[Path] = (),
     defines: Iterable[str] = (),
     instance_by: str | None = None,
+    is_for_a_file: bool = False,
 ) -> Conversion:
-    """`data` and `defines` only help to read `path`: they are not written."""
+    """`data` and `defines` only help to read `path`: they are not written.
+
+    Printed JSON is always a list. In a file, data alone is one object, which MiniZinc reads.
+    """
     reader = AssignmentReader(model)
     backgrounds, data_files = read_cases(reader, data, defined_by(reader, defines), None)
     if len(backgrounds) > 1:
@@ -69,7 +73,7 @@ def convert(
     if target == "dzn":
         content = _dzn(model, contents).encode("utf-8", "surrogateescape")
     elif target == "json":
-        content = readable(_json(contents, path)).encode("utf-8", "replace")
+        content = readable(_json(contents, path, is_for_a_file)).encode("utf-8", "replace")
     else:
         content = _sheets(reader, contents, path, target)
     return Conversion(content, tuple(dict.fromkeys(reader.notices)), (*data_files, *files))
@@ -104,7 +108,7 @@ def _dzn(model: Model, contents: Sequence[_Contents]) -> str:
     return as_data_file("".join(pieces)) if is_single else "".join(pieces)
 
 
-def _json(contents: Sequence[_Contents], path: Path) -> str:
+def _json(contents: Sequence[_Contents], path: Path, is_for_a_file: bool) -> str:
     objects = [one.data | solution for one in contents for solution in one.solutions or [{}]]
     try:
         lines = [
@@ -115,7 +119,7 @@ def _json(contents: Sequence[_Contents], path: Path) -> str:
     except ValueError:
         message = "JSON has no way to write `_` or an infinite number"
         raise ArnoldError(message, Place(str(path))) from None
-    if len(lines) == 1 and not any(one.solutions for one in contents):
+    if is_for_a_file and len(lines) == 1 and not any(one.solutions for one in contents):
         return f"{lines[0]}\n"
     return "[\n  " + ",\n  ".join(lines) + "\n]\n" if lines else "[]\n"
 

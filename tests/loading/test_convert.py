@@ -161,3 +161,9 @@ def test_refusals_leave_files_alone(write, run, arguments, message):
     assert result.exit_code == 2
     assert message in result.stderr
     assert {path.name: path.read_text() for path in Path().iterdir()} == files
+
+
+def test_printed_json_is_a_list_even_for_data_alone(run):
+    Path("m.mzn").write_text("int: n; var 1..n: x;")
+    Path("d.dzn").write_text("n = 3;")
+    assert json.loads(run("convert", "m.mzn", "d.dzn", "--to", "json").stdout) == [{"n": 3}]

@@ -34,6 +34,7 @@ def convert(request: ConvertRequest, control: Control) -> conversion.Conversion:
         data=data.paths,
         defines=data.defines,
         instance_by=data.instance_by,
+        is_for_a_file=output is not None,
     )
     control.tell(result.notices)
     if output:
