@@ -14,7 +14,7 @@ from arnold_mzn.jobs.planning.cells import number_text
 from arnold_mzn.jobs.workspace import past
 from arnold_mzn.jobs.workspace.evidence import example_stamps, kept_evidence
 from arnold_mzn.jobs.workspace.roster_rules import groups_of, rule_forms
-from arnold_mzn.jobs.workspace.rulebook import rule_cards
+from arnold_mzn.jobs.workspace.rulebook import rule_cards, was_learned_as_optimal
 from arnold_mzn.learn.evidence.facts import Sheet, Spread
 from arnold_mzn.rosters.completing import staleness
 from arnold_mzn.syntax.text import readable
@@ -137,6 +137,7 @@ def _rules(site: Site, query: Query) -> dict[str, Any]:
         "kept": {name: _share_kept(Spread(**one)) for name, one in spreads.items()},
         "terms": {term["name"]: term for term in (facts.get("objective") or {}).get("terms", ())},
         "loose": [Sheet(**sheet) for sheet in (facts.get("looseness") or {}).get("plan", ())],
+        "is_optimal": not workspace.project and was_learned_as_optimal(workspace),
         "is_project": workspace.project is not None,
         "question": questioning.question if questioning and questioning.is_current else None,
         "model_name": workspace.model_path.name,

@@ -84,7 +84,9 @@ def test_learning_again_makes_the_changes(run, tmp_path):
     learn = ("learn", "model.mzn", "past", "-o", "model.mzn")
     run(*learn)
     space = Workspace(tmp_path)
-    edit_rule(space, RuleEdit(rule_cards(space)[0].name, "soft", weight=3))
+    edit_rule(space, RuleEdit("capacity", "soft", weight=3))
     assert "(soft)" in run(*learn).stderr
     heavy = Instance(samples.BASKET_DATA, [{"amount": [9, 9, 9, 9]}])
-    assert arnold_mzn.check("model.mzn", heavy)[0].accepted and rule_cards(space)[0].weight == 3
+    [verdict] = arnold_mzn.check("model.mzn", heavy)
+    assert "capacity" not in [breach.rule for breach in verdict.breaches]
+    assert [card.weight for card in rule_cards(space) if card.is_changed] == [3]

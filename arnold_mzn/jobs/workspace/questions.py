@@ -8,6 +8,7 @@ from arnold_mzn.jobs.asking import AnyProbe, Interview
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.workspace.folder import Workspace
 from arnold_mzn.jobs.workspace.learning import learn_request, save_learned, unheard
+from arnold_mzn.jobs.workspace.rulebook import was_learned_as_optimal
 from arnold_mzn.learn.evidence.facts import Change, Sheet
 from arnold_mzn.learn.evidence.sheets import sheets_of
 
@@ -26,7 +27,8 @@ class Questioning:
     def __init__(self, workspace: Workspace, control: Control) -> None:
         self._workspace, self._count = workspace, 0
         self._version = workspace.version(with_plans=False)
-        self._interview = Interview(learn_request(workspace), unheard(control))
+        request = learn_request(workspace, optimal=was_learned_as_optimal(workspace))
+        self._interview = Interview(request, unheard(control))
         self._probe: AnyProbe | None = None
         self.question: OpenQuestion | None = None
         self._advance(control)

@@ -39,6 +39,13 @@ def rule_cards(workspace: Workspace) -> list[RuleCard]:
     return [*cards, *written_cards(model)]
 
 
+def was_learned_as_optimal(workspace: Workspace) -> bool:
+    """A softened rule gives the block an objective too, but no term of any other kind."""
+    evidence = kept_evidence(workspace)
+    has_terms = any(not entry.is_rule for entry in _block(workspace.model()).entries)
+    return has_terms or bool(evidence and evidence.facts.get("objective"))
+
+
 def written_cards(model: Model) -> Iterator[RuleCard]:
     for item, written in zip(model.source.constraints, model.constraints, strict=True):
         if not item.learned:
