@@ -16,6 +16,8 @@ from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.rule import Rule
 
 FEW_EXAMPLES = 5
+WORK_EACH = 4000
+"""Where candidates compute more cells than this on average, fewer are weighed at a time."""
 _SLIP_BITS = 14.0
 """Unless the user says that the examples have faults, each is so unlikely."""
 
@@ -66,6 +68,8 @@ class Candidate:
 class Suggestion(NamedTuple):
     rule: Rule
     bits: float
+    work: int
+    """Cells computed for each plan."""
     check: Callable[[], None]
 
 
@@ -86,11 +90,13 @@ class Found:
     def wake(self, work: Callable[[Rule], float] = bool, most: float = math.inf) -> list[Candidate]:
         """Check the waiting rules that do most for their length. Returns the new candidates."""
         known, waiting, self.waiting = len(self.candidates), self.waiting, []
+        spare = most * WORK_EACH
         merits = [work(one.rule) / max(one.bits, 8) ** 2 for one in waiting]
         for merit, suggestion in sorted(
             zip(merits, waiting, strict=True), key=lambda pair: -pair[0]
         ):
-            if merit and len(self.candidates) - known < most:
+            if merit and len(self.candidates) - known < most and suggestion.work <= spare:
+                spare -= suggestion.work
                 suggestion.check()
             else:
                 self.waiting.append(suggestion)

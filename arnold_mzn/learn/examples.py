@@ -98,6 +98,10 @@ class Examples:
             known = self._affordable[node] = known and self.cells(node.footprint) <= self.work_limit
         return known
 
+    def work(self, node: Node) -> int:
+        """About how many cells are computed for its value in one assignment."""
+        return sum(self.cells(part.footprint) for part in node.parts if part.is_variable)
+
     def is_fixed(self, one: IndexSet) -> bool:
         """Whether it has the same members in every instance."""
         first, *others = (instance.extents.get(one) for instance in self.instances)

@@ -20,6 +20,8 @@ _MOST_MEMBERS = 2000
 _LEAST_MEMBERS = 40
 _CLOSER_LOOK = 4
 _POOL_CELLS = 3_000_000
+_POOL_WORK = 600_000_000
+"""Cells that all candidates together may compute on one pool."""
 _SCREEN_CELLS = 80_000
 _CELLS_TO_DRAW = 100
 """A smaller instance may hide a rule, and a larger one takes a solver long."""
@@ -32,7 +34,7 @@ class Sampler:
         self._settings, self.problem = settings, examples.problem
         self.last: Verdicts | None = None
         """The latest verdicts, so that the evidence needs no pool of its own."""
-        self._count = examples.count
+        self._examples, self._count = examples, examples.count
         self._rng = np.random.default_rng(settings.seed)
         last = len(examples.instances) - 1
         picked = np.unique(np.linspace(0, last, min(last + 1, _MOST_INSTANCES)).round().astype(int))
@@ -40,7 +42,7 @@ class Sampler:
         self.walkers = [Walker(examples.problem, examples.instances[k], likely) for k in picked]
         self.typical = min(self.walkers, key=lambda one: abs(one.cells - _CELLS_TO_DRAW))
 
-    def pools(self, chosen: Sequence[Candidate], effort: int = 1) -> list[Pool]:
+    def pools(self, chosen: Sequence[Candidate], effort: int = 1, work: int = 0) -> list[Pool]:
         rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
         pools = []
         for walker in self.walkers:
@@ -48,6 +50,7 @@ class Sampler:
                 _MOST_MEMBERS,
                 _POOL_CELLS // max(walker.cells, table_cells(walker.instance) // 8, 1),
             )
+            affordable = min(affordable, _POOL_WORK // max(work, 1))
             size = max(affordable // len(self.walkers), _LEAST_MEMBERS)
             pools.append(walker.draw(rules, size, self._rng, effort))
         return pools
@@ -61,7 +64,7 @@ class Sampler:
     ) -> Verdicts:
         self.last = None  # one pool in memory at a time
         threads = self._settings.threads
-        pools = self.pools(chosen, effort)
+        pools = self.pools(chosen, effort, sum(self._examples.work(c.rule) for c in candidates))
         self.last = Verdicts(pools, list(candidates), chosen, self._count, clock, threads)
         return self.last
 
@@ -74,7 +77,7 @@ class Sampler:
 
     def screening_pool(self, chosen: Sequence[Candidate]) -> Pool:
         rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
-        size = int(np.clip(_SCREEN_CELLS // max(self.typical.cells, 1), 3 * _LEAST_MEMBERS, 600))
+        size = int(np.clip(_SCREEN_CELLS // max(self.typical.cells, 1), _LEAST_MEMBERS, 600))
         return self.typical.draw(rules, size * 5 // 3, self._rng, 0)
 
     def closer_verdicts(

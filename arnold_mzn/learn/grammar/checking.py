@@ -107,7 +107,7 @@ class Checker:
             - candidate.coincidence
             - MOST_REBATE * (1 + bool(candidate.parameters)) / 2
         )
-        if most_evidence < allowance.thrift * least:
+        if most_evidence < allowance.thrift * min(least, candidate.bits):
             return
         if has_number:
             most_evidence = min(most_evidence, self._shuffler.most_evidence(rule))

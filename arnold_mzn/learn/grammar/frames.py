@@ -87,7 +87,7 @@ def frames_of(variables: Variables) -> list[Frame]:
     frames += _joint(variables, bases)
     frames += _named_cells(variables, bases)
     affordable = [f for f in frames if stock.examples.cells(f.indices) <= stock.examples.work_limit]
-    if len(affordable) < len(frames):
+    if any(frame.is_plain and frame not in affordable for frame in frames):
         stock.skipped[f"rules over more than {stock.examples.work_limit:,} cases a plan"] = None
     return sorted(dict.fromkeys(affordable), key=lambda frame: frame.bits)
 
@@ -285,7 +285,7 @@ def _joint(variables: Variables, bases: dict[Signature, Term]) -> Iterator[Frame
             continue
         tie = Index(extra[0]).beside(signature)
         wider = stock.signature((*signature, tie))
-        frame = replace(_plain(wider, term.bits + table.bits / 2), rank=len(signature), tie=tie)
+        frame = replace(_plain(wider, min(term.bits, 6) + table.bits / 2), rank=len(signature), tie=tie)
         if not is_kind and (wider not in bases or len(wider) > len(table.signature)):
             found.setdefault(wider, frame)
         for index in variables.ordered_axes(term) if extra[0] in sets else ():

@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from arnold_mzn.learn.candidates import Allowance, Found, Suggestion
+from arnold_mzn.learn.candidates import WORK_EACH, Allowance, Found, Suggestion
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.examples import Examples
+from arnold_mzn.learn.examples import Examples, variable_cells
 from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.grammar.frames import Frame, frames_of
 from arnold_mzn.learn.grammar.panel import panel_of
@@ -33,6 +33,7 @@ from arnold_mzn.rules.node import Node
 
 _MOST_FRAMES = 32
 _CHECKED_AT_ONCE = 120
+_MOST_WAITING = 2000
 _MEASURES = 150
 _EFFORT = 30_000
 """How many comparisons the cheapest frame may try. Every other budget follows from a frame's."""
@@ -74,7 +75,8 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
     clock.report("Searching: relations between terms")
     frames, tabulator = frames_of(variables), Tabulator(stock, rng)
     findings: list[tuple[float, Finding]] = []
-    for frame in frames[: int(_MOST_FRAMES * stock.scale)]:
+    most = int(_MOST_FRAMES * stock.scale)
+    for frame in (*frames[:most], *[one for one in frames[most:] if one.tie][: most // 3]):
         if clock.is_up():
             break
         effort = _effort(frame, frames[0], stock.scale)
@@ -94,13 +96,21 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
             ]
             checker.found.tried += miner.tried
     findings.sort(key=lambda pair: pair[0])
+    spare, spare_later = (n * WORK_EACH * stock.scale for n in (_CHECKED_AT_ONCE, _MOST_WAITING))
+    # A large problem has smaller pools, so work is counted against the size of its variables.
+    unit = max(3 * variable_cells(examples.instances[-1]) / WORK_EACH, 1)
     for rank, (_, finding) in enumerate(findings):
         rule = finding.build()
         check = partial(checker.check, rule, finding.most_evidence, finding.kind is Relation.FITTED)
-        if rank < _CHECKED_AT_ONCE * stock.scale and not clock.is_up():
+        work = int(examples.work(rule) / unit)
+        if rank < _CHECKED_AT_ONCE * stock.scale and work <= spare / 8 and not clock.is_up():
+            spare -= work
             check()
-        elif rule.is_variable and examples.affords(rule):
-            checker.found.waiting.append(Suggestion(rule, finding.bits, check))
+        elif rule.is_variable and examples.affords(rule) and (work <= WORK_EACH or spare_later > 0):
+            checker.found.waiting.append(Suggestion(rule, finding.bits, work, check))
+            spare_later -= 2 * work
+        if len(checker.found.waiting) >= _MOST_WAITING * stock.scale:
+            break
     terms = cheapest(stock.terms, lambda term: term.node.is_variable)[
         : int(_MEASURES * stock.scale)
     ]

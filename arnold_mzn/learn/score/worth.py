@@ -30,8 +30,13 @@ EDGE_TRUST = 2.0
 that the model or the data gives has twice that."""
 
 
+def real_bits(length: Bits) -> Bits:
+    real: Bits = np.maximum(length - _UNTYPED_BITS, 0)
+    return real
+
+
 def evidence_needed(length: Bits) -> Bits:
-    real = np.maximum(length - _UNTYPED_BITS, 0)
+    real = real_bits(length)
     needed: Bits = real * (1 + real / _HABIT_BITS)
     return needed
 

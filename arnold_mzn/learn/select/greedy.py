@@ -23,7 +23,7 @@ Prover = Callable[[Sequence[Candidate], Sequence[Candidate]], Sequence[Candidate
 Waker = Callable[[Callable[[Rule], float]], Sequence[Candidate]]
 """Gives further candidates, of the rules that have work to do."""
 
-_MOST_PASSES = 20
+_MOST_PASSES = 16
 _MOST_ROUNDS_OF_DRAWS = 3
 _LENGTH_POWER = 2.0
 """A long rule that does the work of two short ones must not come in before them."""

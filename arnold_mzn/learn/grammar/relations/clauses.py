@@ -29,6 +29,8 @@ from arnold_mzn.rules.logic import Compare, guarded, negate
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 
+_MOST_GUARDS = 6
+
 
 class Clauses:
     def __init__(self, table: CaseTable, literals: Literals, allowance: Allowance) -> None:
@@ -56,12 +58,27 @@ class Clauses:
         both = (slips + back <= self._spare) & (pairs[:, 0] % 2 == 0)
         by_chance = by_chance[both] + alone[pairs[both] ^ 1].prod(axis=1) / self._table.shown
         yield from self._kept(pairs[both], (slips + back)[both], by_chance, most, is_equality=True)
-        yield from self._triples(np.flatnonzero(is_open)[:most_for_three], most)
+        cheap = np.flatnonzero(is_open)[:most_for_three]
+        yield from self._triples(cheap[_combinations(len(cheap))], most)
+        if self._table.frame.tie:
+            yield from self._triples(self._under_guards(is_open, is_pair), 2 * most)
         self.tried += count * count // 2
 
-    def _triples(self, rows: Array, most: int) -> Iterator[Finding]:
+    def _under_guards(self, is_open: Array, is_pair: Array) -> Array:
+        """Any two literals, however dear, beside one of the data that ties the frame."""
+        literals = self._literals
+        given = np.flatnonzero(is_open & ~literals.is_variable & literals.is_flag)
+        given = given[np.argsort(-np.bitwise_count(literals.marks[given]).astype(int), kind="stable")]
+        is_pair = is_pair & literals.is_variable & literals.is_variable[:, None]
+        found = [np.zeros((0, 3), dtype=np.intp)]
+        for guard in given[:_MOST_GUARDS].tolist():
+            false = self._examples[:, self._examples[guard] > 0]
+            pairs = np.argwhere(is_pair & (false @ false.T <= self._spare))
+            found.append(np.column_stack([np.full(len(pairs), guard), pairs]))
+        return np.concatenate(found)
+
+    def _triples(self, triples: Array, most: int) -> Iterator[Finding]:
         table, literals = self._table, self._literals
-        triples = rows[_combinations(len(rows))]
         first, second, third = triples.T
         keep = (first // 2 != second // 2) & (second // 2 != third // 2)
         keep &= (

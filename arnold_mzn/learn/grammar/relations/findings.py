@@ -38,6 +38,9 @@ class Relation(Enum):
     CLAUSE = auto()
 
 
+_LOOSE = Relation.BOUND, Relation.SUM, Relation.CLAUSE
+
+
 @dataclass(frozen=True, eq=False)
 class Finding:
     bits: float
@@ -98,8 +101,8 @@ def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tup
     covered = 0
     for finding in sorted(findings, key=lambda one: one.bits + 8 * min(one.slips, 2)):
         refused, count = finding.refused, finding.refused.bit_count()
-        # Most compound rules only follow from several simple ones together.
-        is_news = finding.kind not in (Relation.SUM, Relation.CLAUSE) or bool(refused & ~covered)
+        # Most dear rules only follow from several cheap ones together.
+        is_news = finding.kind not in _LOOSE or bool(refused & ~covered)
         quota = finding.kind, is_news
         if counts[quota] >= (most if is_news else most // 2):
             continue
@@ -116,7 +119,7 @@ def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tup
             continue
         kept.append((counts[quota] + most * (not is_news), finding))
         counts[quota] += 1
-        if finding.kind in (Relation.BOUND, Relation.SUM, Relation.CLAUSE) and not finding.slips:
+        if finding.kind in _LOOSE and not finding.slips:
             covered |= refused
         if finding.kind is not Relation.FITTED:
             # Nearly every scramble breaks an equality, so only its own parts can be told by that.

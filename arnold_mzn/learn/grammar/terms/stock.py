@@ -31,6 +31,7 @@ Signature = tuple[Index, ...]
 
 _UNUSED_BITS = 2.0
 """Terms with a parameter that the model has no use for yet, or a named set, come so much sooner."""
+_WORTH_NAMING = 12.0
 _LOOK_AHEAD = 3
 """Productions offer their nodes in rough order of price; so many times the budget are priced."""
 
@@ -157,7 +158,9 @@ class Stock:
         if self.examples.affords(node):
             return True
         reads = (part.tensor for part in node.parts if isinstance(part, Read))
-        if name := next((tensor.name for tensor in reads if tensor.is_variable), None):
+        name = next((tensor.name for tensor in reads if tensor.is_variable), None)
+        # A dearer one would most likely have missed its layer's budget anyway.
+        if name and self.pricer.bits(node) <= _WORTH_NAMING:
             self.skipped[f"terms of {name} over more than {self.examples.work_limit:,} cells"] = (
                 None
             )

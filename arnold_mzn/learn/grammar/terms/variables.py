@@ -52,10 +52,12 @@ class Variables:
         quantities = [term for term in self.amounts if not self.is_name(term)]
         bases = [*quantities, *self.labels, *self.flags]
         self.products = admit(self._weighted([*bases, *self.measures]), 130)
-        self.products += admit(self._joint(), 30)
+        joint = admit(self._joint(), 30)
+        self.products += joint
         self.products += admit(self._weighted(self.products), 30)
         self.sums = admit(self._sums(bases), 130) + admit(self._sums(self.measures), 70)
         self.sums += admit(self._sums(self.products), 220)
+        self.sums += admit(self._sums(joint), 30)
         self.sums += admit(self._triangles(), 16)
         self.extremes = admit(self._extremes([*self.amounts, *self.measures, *self.sums]), 50)
         admit(self._scaled_sums(), 30)
@@ -195,7 +197,8 @@ class Variables:
 
     def _carried(self) -> Iterator[Node]:
         """The cell before, which at the start of the axis is given by the data."""
-        for term in cheapest([*self.reads, *self.flags], lambda term: not term.node.conditions):
+        plain = [t for t in (*self.reads, *self.flags) if len(t.tensors) == 1 and not t.node.conditions]
+        for term in cheapest(plain):
             for index in self.ordered_axes(term):
                 others = [other for other in term.signature if other != index]
                 if term in self.reads and term.is_amount and not term.is_flag:
@@ -228,7 +231,7 @@ class Variables:
 
     def _joint(self) -> Iterator[Node]:
         """Products of two variables, one of whose indices are among the other's."""
-        bases = [*self.cells, *self.labels]
+        bases = [*self.reads, *cheapest(self.labels)[: len(self.reads)]]
         for first, second in pairs(bases, bases):
             if (
                 first.is_amount
