@@ -20,7 +20,7 @@ _MOST_MEMBERS = 2000
 _LEAST_MEMBERS = 40
 _CLOSER_LOOK = 4
 _POOL_CELLS = 3_000_000
-_POOL_WORK = 600_000_000
+_POOL_WORK = 1_500_000_000
 """Cells that all candidates together may compute on one pool."""
 _SCREEN_CELLS = 80_000
 _CELLS_TO_DRAW = 100

@@ -114,8 +114,9 @@ class Verdicts:
                 bits[active] += examples * surprise[active] / np.maximum(touched, 1e-6)
                 gain += surprise * len(columns) / members_in_all
                 count += refused.sum(axis=1)
-            # A few witnesses may be luck: take their number one standard error lower.
-            evidence = np.maximum(evidence, bits * (1 - 1 / np.sqrt(np.maximum(count, 1))))
+            # A few witnesses may be luck: take their number one standard error lower, less one.
+            sure = np.maximum(count - np.sqrt(count) - 1, 0) / np.maximum(count, 1)
+            evidence = np.maximum(evidence, bits * sure)
             witnesses += count
         return Worth(np.minimum(evidence, self.most[rows]), gain, witnesses)
 

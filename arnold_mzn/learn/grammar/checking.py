@@ -152,7 +152,8 @@ class Checker:
         if self._is_tolerant and examples <= allowance.examples:
             bits = by_example + examples * allowance.slip_bits
         else:
-            bits = by_cell + cells * allowance.slip_bits
+            # The more there are, the likelier the rule is a habit.
+            bits = by_cell + cells ** (1 if self._is_tolerant else 1.4) * allowance.slip_bits
         # A rule that is broken now and then is most likely a habit, or a bound that is too tight.
         is_slip = candidate.rule.op == "=" or 100 * cells <= cases
         is_slip &= (

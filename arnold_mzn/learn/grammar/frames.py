@@ -64,7 +64,8 @@ class Frame:
 
     def marks_of(self, term: Term, spots: Sequence[Spot]) -> int:
         marks = sum({spot.mark for spot in spots}) | _ANCHORED * (len(spots) >= self.rank)
-        is_data = bool(term.tensors) and not term.node.is_variable
+        is_data = len(term.tensors) == 1 and not term.node.is_variable
+        is_data &= not any(part.bound_indices for part in term.node.parts)
         return marks | _TIED * (is_data and any(spot.position == self.tie for spot in spots))
 
 

@@ -161,7 +161,10 @@ class Pricer:
                 return self._operands("side", [body]) + 1
             case Either():
                 parts = alternatives(node)
-                return self._operands("clause", parts) + _ANOTHER * (len(parts) - 2)
+                # Beside other parts, that two flags agree is a roundabout way to speak of one.
+                tests = (core(part) for part in parts)
+                agree = sum(isinstance(t, Compare) and t.right.is_variable and t.right.limits == (0, 1) for t in tests)
+                return self._operands("clause", parts) + _ANOTHER * (len(parts) - 2 + 3 * agree)
             case Where(body, condition):
                 return self._inside(body) + self._guard(condition)
             case Not(body):
@@ -205,7 +208,7 @@ class Pricer:
         """Beyond those that the variables call for, which are free."""
         terms = (term for side in (rule.left, rule.right) for _, term in terms_of(unguarded(side)))
         own = {index for term in terms if term.is_variable for index in term.indices}
-        bits = _MISFIT * len(set(unguarded(rule.right).indices) - own)
+        bits = 2 * _MISFIT * len(set(unguarded(rule.right).indices) - own)
         reads = (part for part in rule.parts if isinstance(part, Read))
         paired = {
             axis for read in reads for axis, n in Counter(read.tensor.array_axes).items() if n > 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -61,7 +62,8 @@ class Clauses:
         cheap = np.flatnonzero(is_open)[:most_for_three]
         yield from self._triples(cheap[_combinations(len(cheap))], most)
         if self._table.frame.tie:
-            yield from self._triples(self._under_guards(is_open, is_pair), 2 * most)
+            guarded_ones = self._triples(self._under_guards(is_open, is_pair), 4 * most)
+            yield from (replace(one, kind=Relation.GUARDED) for one in guarded_ones)
         self.tried += count * count // 2
 
     def _under_guards(self, is_open: Array, is_pair: Array) -> Array:

@@ -90,6 +90,8 @@ class Race:
             sides.append(sides[1].extended(table, free, effort // 200, (1, -1)))
         left, right = Forms.joined(sides), Forms.joined(bounds)
         yield from self._against(left, right, effort, is_free)
+        dear = singles.only(slice(int(math.sqrt(effort) / 2), None))
+        yield from self._against(dear, given.only(slice(10)), effort, is_free)
         if self._most_terms > 1:
             yield from self._against(self._loads(free), given, effort // 4, is_free)
         signed = Forms.joined([given, bounds[2]])

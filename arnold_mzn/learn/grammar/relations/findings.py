@@ -36,9 +36,10 @@ class Relation(Enum):
     SUM = auto()
     FITTED = auto()
     CLAUSE = auto()
+    GUARDED = auto()
 
 
-_LOOSE = Relation.BOUND, Relation.SUM, Relation.CLAUSE
+_LOOSE = Relation.BOUND, Relation.SUM, Relation.CLAUSE, Relation.GUARDED
 
 
 @dataclass(frozen=True, eq=False)

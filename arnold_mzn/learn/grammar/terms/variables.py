@@ -203,7 +203,7 @@ class Variables:
                 others = [other for other in term.signature if other != index]
                 if term in self.reads and term.is_amount and not term.is_flag:
                     yield Carried(term.node, index, ZERO)
-                for opening in self.data.tables:
+                for opening in (table for table in self.data.tables if isinstance(table.node, Read)):
                     if len(opening.signature) != len(others) or opening in self.data.sizes:
                         continue
                     is_alike = (
