@@ -286,7 +286,9 @@ def _joint(variables: Variables, bases: dict[Signature, Term]) -> Iterator[Frame
             continue
         tie = Index(extra[0]).beside(signature)
         wider = stock.signature((*signature, tie))
-        frame = replace(_plain(wider, min(term.bits, 6) + table.bits / 2), rank=len(signature), tie=tie)
+        frame = replace(
+            _plain(wider, min(term.bits, 6) + table.bits / 2), rank=len(signature), tie=tie
+        )
         if not is_kind and (wider not in bases or len(wider) > len(table.signature)):
             found.setdefault(wider, frame)
         for index in variables.ordered_axes(term) if extra[0] in sets else ():

@@ -163,7 +163,10 @@ class Pricer:
                 parts = alternatives(node)
                 # Beside other parts, that two flags agree is a roundabout way to speak of one.
                 tests = (core(part) for part in parts)
-                agree = sum(isinstance(t, Compare) and t.right.is_variable and t.right.limits == (0, 1) for t in tests)
+                agree = sum(
+                    isinstance(t, Compare) and t.right.is_variable and t.right.limits == (0, 1)
+                    for t in tests
+                )
                 return self._operands("clause", parts) + _ANOTHER * (len(parts) - 2 + 3 * agree)
             case Where(body, condition):
                 return self._inside(body) + self._guard(condition)

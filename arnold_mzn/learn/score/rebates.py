@@ -8,7 +8,12 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.score.prices import ORDER_BITS, production
-from arnold_mzn.learn.score.worth import LEAST_EVIDENCE, LEAST_IF_EXPECTED, evidence_needed, real_bits
+from arnold_mzn.learn.score.worth import (
+    LEAST_EVIDENCE,
+    LEAST_IF_EXPECTED,
+    evidence_needed,
+    real_bits,
+)
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.logic import unguarded
 
@@ -50,7 +55,9 @@ class Prices:
         floor = np.maximum(LEAST_EVIDENCE - rebate, LEAST_IF_EXPECTED)
         length = bits - rebate - self._coincidence * is_first_use
         # An equality is no habit, however long, and nor is a bound that a parameter was there for.
-        needed = np.where(self._is_equality | is_first_use, real_bits(length), evidence_needed(length))
+        needed = np.where(
+            self._is_equality | is_first_use, real_bits(length), evidence_needed(length)
+        )
         needed = np.maximum(needed, floor - self._coincidence * is_first_use)
         return np.asarray(np.maximum(needed, _TOKEN_EVIDENCE) + self._exceptions)
 

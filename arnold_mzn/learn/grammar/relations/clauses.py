@@ -70,7 +70,9 @@ class Clauses:
         """Any two literals, however dear, beside one of the data that ties the frame."""
         literals = self._literals
         given = np.flatnonzero(is_open & ~literals.is_variable & literals.is_flag)
-        given = given[np.argsort(-np.bitwise_count(literals.marks[given]).astype(int), kind="stable")]
+        given = given[
+            np.argsort(-np.bitwise_count(literals.marks[given]).astype(int), kind="stable")
+        ]
         is_pair = is_pair & literals.is_variable & literals.is_variable[:, None]
         found = [np.zeros((0, 3), dtype=np.intp)]
         for guard in given[:_MOST_GUARDS].tolist():

@@ -197,13 +197,17 @@ class Variables:
 
     def _carried(self) -> Iterator[Node]:
         """The cell before, which at the start of the axis is given by the data."""
-        plain = [t for t in (*self.reads, *self.flags) if len(t.tensors) == 1 and not t.node.conditions]
+        plain = [
+            t for t in (*self.reads, *self.flags) if len(t.tensors) == 1 and not t.node.conditions
+        ]
         for term in cheapest(plain):
             for index in self.ordered_axes(term):
                 others = [other for other in term.signature if other != index]
                 if term in self.reads and term.is_amount and not term.is_flag:
                     yield Carried(term.node, index, ZERO)
-                for opening in (table for table in self.data.tables if isinstance(table.node, Read)):
+                for opening in (
+                    table for table in self.data.tables if isinstance(table.node, Read)
+                ):
                     if len(opening.signature) != len(others) or opening in self.data.sizes:
                         continue
                     is_alike = (
