@@ -74,7 +74,7 @@ def check(model: Model, problem: Problem) -> list[SolutionVerdict]:
     return [
         verdict
         for instance in problem.instances
-        for verdict in Checker(model, problem, instance).verdicts()
+        for verdict in SolutionChecker(model, problem, instance).verdicts()
     ]
 
 
@@ -142,14 +142,14 @@ def _check_values(
     tensors = {bare(tensor.name) for tensor in problem.variables}
     tensors |= {name for name, one in model.declarations.items() if one.definition}
     if all(values[origin].keys() <= tensors for origin in instance.origins):
-        yield from Checker(model, problem, instance).verdicts()
+        yield from SolutionChecker(model, problem, instance).verdicts()
         return
     for position, origin in enumerate(instance.origins):
         others = {name: value for name, value in values[origin].items() if name not in tensors}
-        yield from Checker(model, problem, instance.only([position]), others).verdicts()
+        yield from SolutionChecker(model, problem, instance.only([position]), others).verdicts()
 
 
-class Checker:
+class SolutionChecker:
     """MiniZinc's flat model gives the verdict; our evaluator finds the places and the values."""
 
     def __init__(

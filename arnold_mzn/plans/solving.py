@@ -17,7 +17,7 @@ from arnold_mzn.flat.representation import UNIT
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.reading import Model
 from arnold_mzn.plans.cases import IndexNamer, rules_of
-from arnold_mzn.plans.checking import Breach, Checker
+from arnold_mzn.plans.checking import Breach, SolutionChecker
 from arnold_mzn.plans.conflicts import Conflict, find_conflict
 from arnold_mzn.plans.partial import Cell, Partial
 from arnold_mzn.plans.settled import Excused, excuse
@@ -292,7 +292,7 @@ class _Solving:
         examples = {name: np.stack([p.values[name] for p in plans]) for name in plans[0].values}
         origins = tuple(Origin(place, number + 1) for number in range(len(plans)))
         instance = replace(namer.instance, examples=examples, origins=origins)
-        checker = Checker(self._model, namer.problem, instance, labels=namer.labels)
+        checker = SolutionChecker(self._model, namer.problem, instance, labels=namer.labels)
         found = checker.breaches(range(len(plans)))
         return [replace(plan, breaches=tuple(found[at])) for at, plan in enumerate(plans)]
 

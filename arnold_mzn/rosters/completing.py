@@ -15,7 +15,7 @@ from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rosters.counting.exceptions import are_planned_apart, slips_of
 from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.learning import shares
-from arnold_mzn.rosters.learning.findings import FIRM, Finding
+from arnold_mzn.rosters.learning.findings import FIRM, FoundRule
 from arnold_mzn.rosters.learning.selecting import Selector
 from arnold_mzn.rosters.rules.block import is_behind, rules_in
 from arnold_mzn.rosters.rules.managing import beside, changed, own_rules, with_names
@@ -72,7 +72,7 @@ class RosterSettings:
 class LearnedRoster:
     team: Team
     records: Records
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[FoundRule] = field(default_factory=list)
     """Named, and as the manager has changed them."""
     switched_off: list[RosterRule] = field(default_factory=list)
     unrefused: list[Origin] = field(default_factory=list)
@@ -116,18 +116,18 @@ def learn_roster(
     used = {item.name for item in problem.source.constraints}
     learned = with_names((one.rule for one in found), team, used)
     found = [replace(one, rule=rule) for one, rule in zip(found, learned, strict=True)]
-    found += [Finding(rule) for rule in _changed_before(problem, learned, team, used)]
+    found += [FoundRule(rule) for rule in _changed_before(problem, learned, team, used)]
     for one in found:
         claim = claim_of(one.rule, team)
         is_rejected = claim in guidance.rejected
         if one.is_doubtful and claim in guidance.accepted:
-            one = Finding(replace(one.rule, weight=None), one.bits)
+            one = FoundRule(replace(one.rule, weight=None), one.bits)
         rule = changed(one.rule, team.mapping.learned.get(one.rule.name, {}), team)
         if rule and not is_rejected:
             result.findings.append(replace(one, rule=rule))
         else:
             result.switched_off.append(one.rule)
-    result.findings += map(Finding, with_names(own, team, used))
+    result.findings += map(FoundRule, with_names(own, team, used))
     result.tried = len(selector.proposals)
     result.warnings += _warnings(result, [one.rule.name for one in found])
     return result
@@ -140,9 +140,9 @@ def _with_need(rule: RosterRule, records: Records) -> RosterRule:
     return replace(rule, need=[nothing, *shares.needs(rule, records)][-1])
 
 
-def _with_ranges(found: Sequence[Finding]) -> list[Finding]:
+def _with_ranges(found: Sequence[FoundRule]) -> list[FoundRule]:
     """A least and a most of one total are one rule."""
-    joined: list[Finding] = []
+    joined: list[FoundRule] = []
     for one in found:
         rule = one.rule
         for number, other in enumerate(joined):
@@ -165,9 +165,9 @@ def _with_ranges(found: Sequence[Finding]) -> list[Finding]:
     return joined
 
 
-def _with_days_joined(found: Sequence[Finding]) -> list[Finding]:
+def _with_days_joined(found: Sequence[FoundRule]) -> list[FoundRule]:
     """`Never on Mondays` and `never on Tuesdays` are one rule."""
-    joined: dict[RosterRule, Finding] = {}
+    joined: dict[RosterRule, FoundRule] = {}
     for one in found:
         key = replace(one.rule, on=(7,)) if one.rule.kind == "ban" and one.rule.on else one.rule
         if other := joined.get(key):
@@ -182,11 +182,11 @@ def _with_days_joined(found: Sequence[Finding]) -> list[Finding]:
 
 def _heeding(
     guidance: Guidance,
-    found: list[Finding],
+    found: list[FoundRule],
     selector: Selector,
     problem: Problem,
     result: LearnedRoster,
-) -> list[Finding]:
+) -> list[FoundRule]:
     """No rule may refuse a plan that the user accepted, and some rule must refuse each bad one."""
 
     def is_worse(rule: RosterRule, plans: Records) -> bool:
@@ -218,7 +218,7 @@ def _heeding(
                 result.unrefused.append(origin)
             else:
                 found = [one for one in found if replace(one.rule, weight=None) != rule] + [
-                    Finding(rule)
+                    FoundRule(rule)
                 ]
     return found
 

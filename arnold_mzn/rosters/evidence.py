@@ -23,8 +23,8 @@ from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.completing import LearnedRoster
 from arnold_mzn.rosters.counting.exceptions import Slip, slips_of, spread_of, stretches_at_the_bound
-from arnold_mzn.rosters.counting.records import Stretch
-from arnold_mzn.rosters.learning.findings import Finding
+from arnold_mzn.rosters.counting.records import PlanPiece
+from arnold_mzn.rosters.learning.findings import FoundRule
 from arnold_mzn.rosters.rules.minizinc import rule_text
 from arnold_mzn.sheets.rotas.instances import SUPPLIED
 from arnold_mzn.sheets.text.words import unquote
@@ -75,7 +75,7 @@ class RosterEvidence:
     def remarks(self) -> dict[str, str]:
         return {one.rule.name: self._remark(one) for one in self.findings}
 
-    def _remark(self, finding: Finding) -> str:
+    def _remark(self, finding: FoundRule) -> str:
         rule, count = finding.rule, len(self.slips[finding.rule.name])
         kept = f"{summary.counted(count, 'exception')} so far" if count else "always kept so far"
         if rule.is_own or rule.name in self._learned.team.mapping.learned:
@@ -122,7 +122,7 @@ class RosterEvidence:
     def exhibits(self) -> Exhibits:
         return Exhibits(self.spreads(), tuple(self._pictures()), ())
 
-    def _facts(self, finding: Finding) -> RuleFacts:
+    def _facts(self, finding: FoundRule) -> RuleFacts:
         rule, records = finding.rule, self._records
         slips = sorted(
             self.slips[rule.name], key=lambda slip: records.stretches.index(slip.stretch)
@@ -193,5 +193,5 @@ class RosterEvidence:
             yield Picture(example, sheets_of(self._problem, instance, plan, {name: marks}), notes)
 
 
-def _example(stretch: Stretch) -> Example:
+def _example(stretch: PlanPiece) -> Example:
     return Example(stretch.instance.name, stretch.origin.place.file, stretch.origin.number)

@@ -15,7 +15,7 @@ from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
 from arnold_mzn.rosters.setup.codes import Codes, sort_codes
-from arnold_mzn.rosters.setup.columns import Column, days_asked_off, find_columns
+from arnold_mzn.rosters.setup.columns import StaffColumn, days_asked_off, find_columns
 from arnold_mzn.rosters.setup.understanding import Understood
 from arnold_mzn.sheets import SUFFIXES, is_sheet, mapping
 from arnold_mzn.sheets.rotas.choices import Expectations, ReadingChoices
@@ -154,7 +154,7 @@ def _summary(rosters: Sequence[Period]) -> str:
 
 
 def _outline(
-    codes: Codes, columns: Sequence[Column], weekdays: bool, namer: MemberNamer
+    codes: Codes, columns: Sequence[StaffColumn], weekdays: bool, namer: MemberNamer
 ) -> Outline:
     return Outline(
         rest=codes.rest,
@@ -172,7 +172,7 @@ def _outline(
 
 
 def _mapping_text(
-    outline: Outline, codes: Codes, columns: Sequence[Column], choices: ReadingChoices
+    outline: Outline, codes: Codes, columns: Sequence[StaffColumn], choices: ReadingChoices
 ) -> str:
     def table(pairs: Mapping[str, str]) -> str:
         return tomli_w.dumps({key: unquote(name) for key, name in pairs.items()})

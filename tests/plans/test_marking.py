@@ -8,7 +8,7 @@ import numpy as np
 from arnold_mzn.errors import Place
 from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.plans.cases import IndexNamer
-from arnold_mzn.plans.checking import Checker
+from arnold_mzn.plans.checking import SolutionChecker
 from arnold_mzn.plans.marking import Marker
 from arnold_mzn.plans.partial import Partial
 from arnold_mzn.plans.remarking import Remarker
@@ -37,7 +37,7 @@ def test_random_edits():
     origins = tuple(Origin(Place("edit"), k) for k in range(len(plans)))
     examples = replace(instance, examples={"x": np.stack(plans)}, origins=origins)
     seen = set()
-    for x, verdict in zip(plans, Checker(model, problem, examples).verdicts(), strict=True):
+    for x, verdict in zip(plans, SolutionChecker(model, problem, examples).verdicts(), strict=True):
         marks = marker.marks(Partial({"x": x}, {"x": np.ones((3, 4), bool)}))
         hard = [(case.rule, case.where, case.values) for case in marks.cases if not case.is_soft]
         assert hard == [(one.rule, one.where, one.values) for one in verdict.breaches]

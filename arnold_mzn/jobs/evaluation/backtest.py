@@ -17,7 +17,7 @@ from arnold_mzn.loading.load import scope_with
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.values.stops import Stop
 from arnold_mzn.plans import solving
-from arnold_mzn.plans.checking import Checker
+from arnold_mzn.plans.checking import SolutionChecker
 from arnold_mzn.problem.instances import Assignment, Instance, Problem
 from arnold_mzn.syntax.parser import parse_expression
 
@@ -106,7 +106,7 @@ def _there_are(count: int) -> str:
 def _held_out(
     model: Model, problem: Problem, instance: Instance, request: BacktestRequest, control: Control
 ) -> HeldOut:
-    verdicts = Checker(model, problem, instance).verdicts()
+    verdicts = SolutionChecker(model, problem, instance).verdicts()
     real = [instance.example(position) for position in range(len(verdicts))]
     settings = request.learning.settings
     options = solving.Request(

@@ -11,7 +11,7 @@ import numpy as np
 
 from arnold_mzn.learn.evidence.facts import Spread
 from arnold_mzn.rosters.counting.measuring import Tally, breaches, day_tallies, line_tallies, ones
-from arnold_mzn.rosters.counting.records import FIRST, Records, Stretch
+from arnold_mzn.rosters.counting.records import FIRST, PlanPiece, Records
 from arnold_mzn.rosters.rules.minizinc import in_units
 from arnold_mzn.rosters.rules.rule import BY_DAY, BY_TOTAL, RosterRule, Who
 
@@ -21,7 +21,7 @@ _RARE = 10
 
 @dataclass(frozen=True)
 class Slip:
-    stretch: Stretch
+    stretch: PlanPiece
     person: int | None
     """From 0, like `day`. None if the rule is about the whole day, or the whole period."""
     day: int | None

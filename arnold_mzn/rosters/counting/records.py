@@ -25,7 +25,7 @@ UNKNOWN = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class PlanPiece:
     """One plan, or a piece of a long one. Codes count from 0."""
 
     instance: Instance
@@ -42,7 +42,7 @@ class Stretch:
 
 def stretches_of(
     problem: Problem, team: Team, instance: Instance, plan: Array, origin: Origin
-) -> list[Stretch]:
+) -> list[PlanPiece]:
     roster = next(t for t in problem.variables if t.name == quote_name(team.mapping.roster))
     names = [
         unquote(label).rstrip("_") or label for label in instance.extents[roster.axes[0]].labels
@@ -55,7 +55,7 @@ def stretches_of(
     )
     starts = [0] if length <= LONGEST else list(range(0, length - _PIECE // 2, _PIECE))
     return [
-        Stretch(
+        PlanPiece(
             instance,
             origin,
             start,
@@ -79,7 +79,7 @@ def bits_of(marks: Array) -> Array:
 class Records:
     """A line is one person in one stretch."""
 
-    def __init__(self, team: Team, stretches: Sequence[Stretch]) -> None:
+    def __init__(self, team: Team, stretches: Sequence[PlanPiece]) -> None:
         self.team, self.stretches = team, stretches
         self.sizes = np.array([len(one.names) for one in stretches])
         self.lengths = np.array([one.codes.shape[1] for one in stretches])

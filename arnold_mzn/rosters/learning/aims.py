@@ -9,7 +9,7 @@ from arnold_mzn.rosters.counting.exceptions import slips_of
 from arnold_mzn.rosters.learning import shares
 from arnold_mzn.rosters.learning.changes import Changes
 from arnold_mzn.rosters.learning.choices import Choices, Proposal
-from arnold_mzn.rosters.learning.findings import FIRM, UNIT, Finding, doubtful_weight
+from arnold_mzn.rosters.learning.findings import FIRM, UNIT, FoundRule, doubtful_weight
 from arnold_mzn.rosters.learning.patterns import preferences
 from arnold_mzn.rosters.learning.weighing import Weighed, Weigher
 from arnold_mzn.rosters.rules.rule import RosterRule
@@ -31,7 +31,7 @@ def find_aims(
     rules: Sequence[RosterRule],
     kept: Mapping[Proposal, float],
     look_up: Callable[[], object],
-) -> list[Finding]:
+) -> list[FoundRule]:
     """`kept` has the bits of what the past keeps, but that is not yet among the `rules`."""
     weighted = [Proposal(rule, 0) for rule in rules if rule.weight and rule.kind != "rotation"]
     bans = [*rules, *(one.rule for one, bits in kept.items() if bits > 0)]
@@ -58,7 +58,7 @@ def find_aims(
             bits = min(bits, max(one.bits - proposal.price, 0))
         if one.bits > _LEAST_FOR_A_HABIT or not proposal.may_be_side_effect:
             habits.append(
-                Finding(
+                FoundRule(
                     replace(proposal.rule, weight=doubtful_weight(bits)),
                     kept[proposal],
                     is_doubtful=True,
@@ -69,16 +69,16 @@ def find_aims(
 
 def _aim(
     one: Weighed, held: Proposal | None, kept: Mapping[Proposal, float], choices: Choices
-) -> Finding:
+) -> FoundRule:
     rule, bits = one.proposal.rule, one.bits - one.proposal.price
     least = _LEAST_FOR_WISHES if rule.kind == "wishes" else 1
     if held and not held.may_be_side_effect:
         least = doubtful_weight(kept[held])
     elif held and kept[held] >= _NO_SIDE_EFFECT:
         if not held.is_preference:
-            return Finding(rule, kept[held])
+            return FoundRule(rule, kept[held])
         least = 1 if slips_of(rule, choices.records) else FIRM
-    return Finding(
+    return FoundRule(
         replace(rule, weight=max(round(UNIT * one.weight), least)), bits if bits > 0 else None
     )
 

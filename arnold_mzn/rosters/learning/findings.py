@@ -13,7 +13,7 @@ FIRM = 100
 
 
 @dataclass(frozen=True)
-class Finding:
+class FoundRule:
     rule: RosterRule
     bits: float | None = None
     """Saved, less its price. None if it is presumed, or the manager's own."""

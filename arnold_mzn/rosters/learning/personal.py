@@ -14,7 +14,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rosters.counting.measuring import breaches, ones
 from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.learning.choices import Proposal, Proposer
-from arnold_mzn.rosters.learning.findings import FIRM, Finding
+from arnold_mzn.rosters.learning.findings import FIRM, FoundRule
 from arnold_mzn.rosters.rules.rule import RosterRule, Who
 from arnold_mzn.rosters.rules.team import CodeSet
 
@@ -130,11 +130,11 @@ def _meetings(first: Array, second: Array, clash: Array) -> tuple[int, float, in
     return int(clash[first[both], second[both]].sum()), float(rates[0] @ clash @ rates[1]), days
 
 
-def rotations(records: Records) -> list[Finding]:
+def rotations(records: Records) -> list[FoundRule]:
     """Duties that pass from each person to the same other, all through the history."""
     team = records.team
     sets = [team.work, *((code,) for code in team.work if len(team.work) > 1)]
-    found: list[Finding] = []
+    found: list[FoundRule] = []
     for codes in sets:
         each = (_rotation(records, codes, lag) for lag in _LAGS)
         if best := max(filter(None, each), key=lambda one: one.bits or 0, default=None):
@@ -144,7 +144,7 @@ def rotations(records: Records) -> list[Finding]:
     return found
 
 
-def _rotation(records: Records, codes: CodeSet, lag: int) -> Finding | None:
+def _rotation(records: Records, codes: CodeSet, lag: int) -> FoundRule | None:
     keys, person = np.unique(records.keys, return_inverse=True)
     names = dict(zip(person.tolist(), records.names, strict=True))
     lines, days = records.lines, records.days()
@@ -166,7 +166,7 @@ def _rotation(records: Records, codes: CodeSet, lag: int) -> Finding | None:
     saved = (turns - 2 * len(pairs)) * -log2(kept.sum() / cases.sum())
     order = tuple(names[p] for p, _ in pairs), tuple(names[q] for _, q in pairs)
     rule = RosterRule("rotation", codes, Who(names=order[0]), to=order[1], window=lag, weight=FIRM)
-    return Finding(rule, float(saved)) if saved > _SURE_OF_A_ROTATION else None
+    return FoundRule(rule, float(saved)) if saved > _SURE_OF_A_ROTATION else None
 
 
 def _length_of_runs(records: Records, codes: CodeSet) -> float:

@@ -16,7 +16,7 @@ from arnold_mzn.rosters.learning.aims import find_aims, presumed_aims
 from arnold_mzn.rosters.learning.changes import Changes, bits_saved, draw_changes
 from arnold_mzn.rosters.learning.choices import EVERYONE, Choices, Proposal
 from arnold_mzn.rosters.learning.cover import edge, usual_cover
-from arnold_mzn.rosters.learning.findings import FIRM, Finding, doubtful_weight
+from arnold_mzn.rosters.learning.findings import FIRM, FoundRule, doubtful_weight
 from arnold_mzn.rosters.learning.head_counts import HeadCounts
 from arnold_mzn.rosters.learning.patterns import Patterns
 from arnold_mzn.rosters.learning.personal import PersonalRules, rotations
@@ -52,11 +52,11 @@ class Selector:
     is_optimal: bool = True
     is_up: Callable[[], bool] = lambda: False
     report: Callable[[str], None] = lambda step: None
-    found: list[Finding] = field(default_factory=list)
+    found: list[FoundRule] = field(default_factory=list)
     proposals: list[Proposal] = field(default_factory=list)
     """All that were tried."""
 
-    def select(self) -> list[Finding]:
+    def select(self) -> list[FoundRule]:
         self._rng, self._choices = np.random.default_rng(self.seed), Choices(self.records)
         self._kept: dict[Proposal, float] = {}
         self.report("Counting the cover and the contracts")
@@ -73,17 +73,17 @@ class Selector:
                 self.report(f"Trying rules on {stage}")
                 pool = self._choose(list(propose()), self._filled(pool, 2))
         self._drop_implied(self.found[len(usual) :], first)
-        self.found += [*map(Finding, self._record_run()), *rotations(self.records)]
+        self.found += [*map(FoundRule, self._record_run()), *rotations(self.records)]
         pool = self._filled(pool.allowed_by(self._hard), _MOST_DRAWS * self.is_optimal)
         if self.is_optimal and len(pool) and not self.is_up():
             self.report("Weighing wishes, fairness and patterns")
             self.found += find_aims(self._choices, pool, self._rules, self._kept, self.is_up)
         else:
             self.found += [
-                Finding(replace(one.rule, weight=doubtful_weight(bits)), bits, is_doubtful=True)
+                FoundRule(replace(one.rule, weight=doubtful_weight(bits)), bits, is_doubtful=True)
                 for one, bits in self._kept.items()
             ]
-        self.found += map(Finding, list(presumed_aims(self._choices, self._rules)))
+        self.found += map(FoundRule, list(presumed_aims(self._choices, self._rules)))
         return self.found
 
     def _stages(self) -> dict[str, Callable[[], Iterable[Proposal]]]:
@@ -119,7 +119,7 @@ class Selector:
     def _rules(self) -> list[RosterRule]:
         return [*self.own, *(one.rule for one in self.found)]
 
-    def _drop_implied(self, searched: Sequence[Finding], pool: Changes) -> None:
+    def _drop_implied(self, searched: Sequence[FoundRule], pool: Changes) -> None:
         """A rule goes if it refuses no change that the others allow. The weakest go first."""
         refusals = {one: pool.effect(one.rule) > 0 for one in self.found if not one.rule.weight}
         counts = sum(refusals.values(), np.zeros(len(pool), int))
@@ -128,10 +128,10 @@ class Selector:
                 counts -= refusals[one]
                 self.found.remove(one)
 
-    def _counted(self, rule: RosterRule, pool: Changes) -> Finding:
+    def _counted(self, rule: RosterRule, pool: Changes) -> FoundRule:
         refused = pool.effect(rule) > 0
         sites = np.bincount(pool.site, minlength=1)
-        return Finding(
+        return FoundRule(
             rule,
             bits_saved(sites, pool.site[refused], pool.breadth),
             float(refused.mean()) if len(pool) else None,
@@ -186,7 +186,7 @@ class Selector:
                 if bits < _SURE or best.may_be_side_effect or is_early:
                     self._kept[best] = bits
                 else:
-                    self.found.append(Finding(best.rule, bits, share))
+                    self.found.append(FoundRule(best.rule, bits, share))
                     alive[refusals[best]] = False
         return pool.only(alive)
 

@@ -28,7 +28,7 @@ _LIMIT_WORDS = re.compile(r"max|min|limit|cap|contra|target|quota|soll|vertrag")
 
 
 @dataclass(frozen=True)
-class Column:
+class StaffColumn:
     heading: str
     name: str
     type: str
@@ -39,7 +39,7 @@ class Column:
 
 def find_columns(
     rosters: Sequence[Period], wanted: Collection[str], namer: MemberNamer, notices: list[str]
-) -> list[Column]:
+) -> list[StaffColumn]:
     """`wanted` are the folded headings that the user says are about the staff."""
     headings = {fold(heading): heading for roster in rosters for heading in roster.columns}
     columns = []
@@ -114,20 +114,22 @@ def _follows_from_shifts(heading: str, texts: Sequence[str], rosters: Sequence[P
     return bool(len(rows) > rank and np.ptp(totals) and np.allclose(counts @ weights, totals))
 
 
-def _column(heading: str, texts: Sequence[str], namer: MemberNamer) -> Column:
+def _column(heading: str, texts: Sequence[str], namer: MemberNamer) -> StaffColumn:
     name = namer.parameter(heading)
     if all(map(_is_mark, texts)) and set(texts) != {"1"}:
-        return Column(heading, name, "bool")
+        return StaffColumn(heading, name, "bool")
     if all(_is_amount(text) for text in texts if text):
         whole = all((amount_in(text) or 0.0).is_integer() and "%" not in text for text in texts)
         whole &= not _SHARE_WORDS.search(fold(heading))
-        return Column(heading, name, "int" if whole else "float")
+        return StaffColumn(heading, name, "int" if whole else "float")
     enum = namer.enum(name)
     by_fold: dict[str, str] = {}
     for text in sorted(set(texts)):
         if fold(text) not in by_fold:
             by_fold[fold(text)] = namer.member(text or f"no_{unquote(name)}")
-    return Column(heading, name, enum, {text: by_fold[fold(text)] for text in sorted(set(texts))})
+    return StaffColumn(
+        heading, name, enum, {text: by_fold[fold(text)] for text in sorted(set(texts))}
+    )
 
 
 def days_asked_off(rosters: Sequence[Period]) -> list[str]:

@@ -9,8 +9,8 @@ from arnold_mzn.sheets.files.grid import CellGrid
 from arnold_mzn.sheets.layouts import labels, strays
 from arnold_mzn.sheets.layouts.axes import SheetAxis
 from arnold_mzn.sheets.layouts.labels import Pick, SheetLabel, Style
-from arnold_mzn.sheets.layouts.strays import Line
-from arnold_mzn.sheets.layouts.tables import Extra, MisfitError, SheetTable, Wanted
+from arnold_mzn.sheets.layouts.strays import GridLine
+from arnold_mzn.sheets.layouts.tables import Extra, MisfitError, SheetTable, WantedTable
 from arnold_mzn.sheets.text.words import fold, is_name_heading, listing
 
 _ROWS_ABOVE_HEADER = 60
@@ -18,19 +18,19 @@ _ROWS_ABOVE_HEADER = 60
 
 @dataclass(frozen=True)
 class _Block:
-    rows: list[Line]
-    columns: list[Line]
-    stray_rows: list[Line]
-    stray_columns: list[Line]
+    rows: list[GridLine]
+    columns: list[GridLine]
+    stray_rows: list[GridLine]
+    stray_columns: list[GridLine]
 
 
-def read_crossed(grid: CellGrid, wanted: Wanted, down: int) -> list[SheetTable]:
+def read_crossed(grid: CellGrid, wanted: WantedTable, down: int) -> list[SheetTable]:
     """The tables that have axis number `down` along the side."""
     return _CrossReader(grid, wanted, down).tables()
 
 
 class _CrossReader:
-    def __init__(self, grid: CellGrid, wanted: Wanted, down: int) -> None:
+    def __init__(self, grid: CellGrid, wanted: WantedTable, down: int) -> None:
         self.grid, self.wanted, self.down = grid, wanted, down
         self.side, self.top = wanted.axes[down], wanted.axes[1 - down]
         self.fit = 0.0
@@ -144,15 +144,19 @@ class _CrossReader:
             return None
         others = [column for column in grid.used_columns if column != self.label_column]
 
-        def row_lines(columns: Sequence[int]) -> list[Line]:
+        def row_lines(columns: Sequence[int]) -> list[GridLine]:
             return [
-                Line(row, self._label(row, self.label_column), [grid.rows[row][c] for c in columns])
+                GridLine(
+                    row, self._label(row, self.label_column), [grid.rows[row][c] for c in columns]
+                )
                 for row in rows
             ]
 
-        def column_lines(kept_rows: Sequence[int]) -> list[Line]:
+        def column_lines(kept_rows: Sequence[int]) -> list[GridLine]:
             return [
-                Line(column, self._label(header, column), [grid.rows[r][column] for r in kept_rows])
+                GridLine(
+                    column, self._label(header, column), [grid.rows[r][column] for r in kept_rows]
+                )
                 for column in others
             ]
 
@@ -176,15 +180,15 @@ class _CrossReader:
     def _label(self, row: int, column: int) -> SheetLabel:
         return SheetLabel(self.grid.rows[row][column], (row, column))
 
-    def _kept(self, lines: list[Line], pick: Pick) -> list[Line]:
+    def _kept(self, lines: list[GridLine], pick: Pick) -> list[GridLine]:
         picked = [line for line in lines if line.at in pick.texts]
         if pick.style is not Style.TEXT:
             return picked
         return [line for line in picked if not strays.is_summary(line, picked, self.wanted)]
 
     def _strays(
-        self, lines: list[Line], kept: list[Line], pick: Pick, axis: SheetAxis
-    ) -> list[Line]:
+        self, lines: list[GridLine], kept: list[GridLine], pick: Pick, axis: SheetAxis
+    ) -> list[GridLine]:
         taken = {line.at for line in kept}
         found = [
             line for line in lines if line.at not in taken and (line.label.text or line.filled)
@@ -236,7 +240,7 @@ class _CrossReader:
             _add_extra(table, Extra(line.label, 1 - self.down, spots))
 
 
-def _numbers(known: Sequence[SheetLabel], lines: Sequence[Line]) -> list[int]:
+def _numbers(known: Sequence[SheetLabel], lines: Sequence[GridLine]) -> list[int]:
     """A label seen in an earlier block keeps its number. One repeated in this block does not."""
     earlier = {fold(label.text): number for number, label in enumerate(known)}
     fresh = iter(range(len(known), len(known) + len(lines)))
@@ -253,7 +257,7 @@ def _add_extra(table: SheetTable, extra: Extra) -> None:
     table.extras.append(extra)
 
 
-def read_bare(grid: CellGrid, wanted: Wanted) -> list[SheetTable]:
+def read_bare(grid: CellGrid, wanted: WantedTable) -> list[SheetTable]:
     """A block of values with no labels at all, or with labels across the top only."""
     rows, columns = grid.used_rows, grid.used_columns
     sizes = [axis.size for axis in wanted.axes]

@@ -11,7 +11,7 @@ from arnold_mzn.sheets.files.grid import CellGrid, Spot
 from arnold_mzn.sheets.layouts import labels
 from arnold_mzn.sheets.layouts.axes import SheetAxis
 from arnold_mzn.sheets.layouts.labels import SheetLabel
-from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, Wanted
+from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, WantedTable
 from arnold_mzn.sheets.text.words import (
     DASHES,
     fold,
@@ -29,13 +29,13 @@ _MOST_COLUMNS = 20
 """Of a long table in which no heading names the values."""
 
 
-def read_listed(grid: CellGrid, wanted: Wanted, *, sideways: bool = False) -> list[SheetTable]:
+def read_listed(grid: CellGrid, wanted: WantedTable, *, sideways: bool = False) -> list[SheetTable]:
     """With `sideways`, each column is a record, as in a vector written along a row."""
     return _ListReader(grid, wanted, sideways).tables()
 
 
 class _ListReader:
-    def __init__(self, grid: CellGrid, wanted: Wanted, sideways: bool) -> None:
+    def __init__(self, grid: CellGrid, wanted: WantedTable, sideways: bool) -> None:
         self.grid, self.wanted, self.sideways = grid, wanted, sideways
         self.rows: Sequence[Sequence[str]] = (
             list(zip(*grid.rows, strict=True)) if sideways else grid.rows
@@ -280,7 +280,7 @@ class _ListReader:
         return [self.grid.notice(remark) for remark in remarks]
 
 
-def read_scalar(grid: CellGrid, wanted: Wanted) -> list[SheetTable]:
+def read_scalar(grid: CellGrid, wanted: WantedTable) -> list[SheetTable]:
     """The value beside or below its name, or the only value in the sheet."""
     spots = [(r, c) for r in grid.used_rows for c, text in enumerate(grid.rows[r]) if text]
     named = [spot for spot in spots if fold(grid.text(spot).rstrip(":=")) == fold(wanted.name)]

@@ -14,7 +14,7 @@ from arnold_mzn.sheets.layouts.cells import Cells, position_in, split_list
 from arnold_mzn.sheets.layouts.crossed import read_bare, read_crossed
 from arnold_mzn.sheets.layouts.labels import cycles
 from arnold_mzn.sheets.layouts.listed import HEADED_FIT, read_listed, read_scalar
-from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, Wanted
+from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, WantedTable
 from arnold_mzn.sheets.layouts.written import read_as_written
 from arnold_mzn.sheets.text import dates
 from arnold_mzn.sheets.text.words import DASHES, is_number, unquote
@@ -81,17 +81,20 @@ def find_readings(
 
 def _wanted(
     cells: Cells, axes: Axes, is_declared: Callable[[str], bool]
-) -> Iterator[tuple[int | None, Wanted]]:
+) -> Iterator[tuple[int | None, WantedTable]]:
     tensor, name = cells.tensor, cells.name
     own = tuple(axes[axis] for axis in tensor.array_axes)
-    yield None, Wanted(name, own, cache(cells.is_value), is_declared, cells.is_boolean)
+    yield None, WantedTable(name, own, cache(cells.is_value), is_declared, cells.is_boolean)
     if not cells.is_boolean and not tensor.is_enum:
         return
     every = [axes[axis] for axis in _all_axes(tensor)]
     listable = len(every) - tensor.is_enum
     for n in reversed(range(listable if len(every) > 1 or tensor.kind is Kind.SET else 0)):
         rest = (*every[:n], *every[n + 1 :])
-        yield n, Wanted(name, rest, cache(partial(_lists_members, every[n], cells)), is_declared)
+        yield (
+            n,
+            WantedTable(name, rest, cache(partial(_lists_members, every[n], cells)), is_declared),
+        )
 
 
 def _lists_members(axis: SheetAxis, cells: Cells, text: str) -> bool:
@@ -101,13 +104,13 @@ def _lists_members(axis: SheetAxis, cells: Cells, text: str) -> bool:
     return any(position_in(axis, part) is not None for part in split_list(text, axis))
 
 
-def _share_of_values(table: SheetTable, wanted: Wanted) -> float:
+def _share_of_values(table: SheetTable, wanted: WantedTable) -> float:
     cells = map(table.grid.text, table.cells.values())
     texts = [text for text in cells if text and text not in DASHES]
     return sum(map(wanted.is_value, texts)) / len(texts) if texts and not table.by_presence else 1
 
 
-def _share_of_members(table: SheetTable, wanted: Wanted) -> float:
+def _share_of_members(table: SheetTable, wanted: WantedTable) -> float:
     """Among the labels of enums that are matched by name; less if a grid has the wrong size."""
     share = 1.0
     for axis, labels in zip(wanted.axes, table.labels, strict=True):
@@ -117,7 +120,7 @@ def _share_of_members(table: SheetTable, wanted: Wanted) -> float:
     return share
 
 
-def find_tables(grid: CellGrid, wanted: Wanted) -> list[SheetTable]:
+def find_tables(grid: CellGrid, wanted: WantedTable) -> list[SheetTable]:
     """The tables in the best layout for these axes."""
     found: list[tuple[float, list[SheetTable]]] = []
     failures: list[MisfitError] = []
@@ -147,7 +150,7 @@ def _is_full_list(table: SheetTable) -> bool:
     return table.is_sparse and len(counts) > 1 and min(counts) > 2 and is_full
 
 
-def _layouts(rank: int) -> list[Callable[[CellGrid, Wanted], list[SheetTable]]]:
+def _layouts(rank: int) -> list[Callable[[CellGrid, WantedTable], list[SheetTable]]]:
     if rank == 0:
         return [read_scalar]
     if rank == 1:
@@ -157,7 +160,7 @@ def _layouts(rank: int) -> list[Callable[[CellGrid, Wanted], list[SheetTable]]]:
     return [read_listed]
 
 
-def _score(table: SheetTable, wanted: Wanted) -> float:
+def _score(table: SheetTable, wanted: WantedTable) -> float:
     """Labels that fit, in the right number, around cells that hold values."""
     pairs = zip(wanted.axes, table.labels, strict=True)
     sizes = [len(labels) == axis.size for axis, labels in pairs if axis.size is not None]
@@ -171,7 +174,7 @@ def _score(table: SheetTable, wanted: Wanted) -> float:
     return score * (0.5 + 0.5 * _share_of_values(table, wanted))
 
 
-def _note_orientation(table: SheetTable, wanted: Wanted) -> None:
+def _note_orientation(table: SheetTable, wanted: WantedTable) -> None:
     down, across = (unquote(axis.name) for axis in wanted.axes)
     if down != across and not table.is_sparse:
         message = f"took the rows as {down} and the columns as {across}, as they are declared"

@@ -11,12 +11,12 @@ from functools import cached_property
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid
 from arnold_mzn.sheets.layouts import labels
 from arnold_mzn.sheets.layouts.labels import Pick, SheetLabel, Style
-from arnold_mzn.sheets.layouts.tables import Wanted
+from arnold_mzn.sheets.layouts.tables import WantedTable
 from arnold_mzn.sheets.text.words import DASHES, fold, is_note_heading, is_number, is_total
 
 
 @dataclass(frozen=True)
-class Line:
+class GridLine:
     """A row or a column, with its cells inside the grid."""
 
     at: int
@@ -28,7 +28,7 @@ class Line:
         return [text for text in self.cells if text and text not in DASHES]
 
 
-def is_summary(line: Line, others: Sequence[Line], wanted: Wanted) -> bool:
+def is_summary(line: GridLine, others: Sequence[GridLine], wanted: WantedTable) -> bool:
     """Is the line about the grid rather than part of it?"""
     heading, filled = line.label.text, line.filled
     is_other_tensor = wanted.is_declared(heading) and fold(heading) != fold(wanted.name)
@@ -48,7 +48,7 @@ def is_summary(line: Line, others: Sequence[Line], wanted: Wanted) -> bool:
     return len(strange) == len(filled) and (len(set(filled)) > 2 or len(filled[0]) > 15)
 
 
-def _is_sum(line: Line, others: Sequence[Line]) -> bool:
+def _is_sum(line: GridLine, others: Sequence[GridLine]) -> bool:
     if len(others) < 3 or line.at < others[-1].at or len(line.cells) < 3:
         return False
     rest = [other.cells for other in others if other.at != line.at]
@@ -60,7 +60,7 @@ def _amount(text: str) -> int:
     return int(text) if re.fullmatch(r"-?\d{1,18}", text) else 0
 
 
-def is_harmless(line: Line, kept: Sequence[Line], pick: Pick, wanted: Wanted) -> bool:
+def is_harmless(line: GridLine, kept: Sequence[GridLine], pick: Pick, wanted: WantedTable) -> bool:
     """May a line that has no label of the axis be left out?"""
     values = sum(map(wanted.is_value, line.filled))
     if 2 * values <= len(line.filled) or is_summary(line, kept, wanted):
@@ -71,11 +71,11 @@ def is_harmless(line: Line, kept: Sequence[Line], pick: Pick, wanted: Wanted) ->
 
 
 def without_notes(
-    grid: CellGrid, rows: Sequence[Line], side_columns: Sequence[int], wanted: Wanted
-) -> list[Line]:
+    grid: CellGrid, rows: Sequence[GridLine], side_columns: Sequence[int], wanted: WantedTable
+) -> list[GridLine]:
     """Rows with text for a label and no values may be people with nothing booked, or notes."""
 
-    def sides(row: Line) -> set[tuple[int, bool]]:
+    def sides(row: GridLine) -> set[tuple[int, bool]]:
         texts = ((column, grid.rows[row.at][column]) for column in side_columns)
         return {(column, is_number(text)) for column, text in texts if text}
 
@@ -85,7 +85,7 @@ def without_notes(
     first_gap = next((row.at for row in rows if row.at + 1 not in present), 0)
     numbered = 2 * sum(bool(re.search(r"\d", row.label.text)) for row in rows) > len(rows)
 
-    def belongs(row: Line) -> bool:
+    def belongs(row: GridLine) -> bool:
         if any(map(wanted.is_value, row.filled)) or (usual and usual <= sides(row)):
             return True
         neighbours = (row.at - 1 in present) + (row.at + 1 in present)

@@ -12,7 +12,7 @@ from arnold_mzn.sheets.layouts.labels import SheetLabel
 
 
 @dataclass(frozen=True)
-class Wanted:
+class WantedTable:
     """The table to look for."""
 
     name: str

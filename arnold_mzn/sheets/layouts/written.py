@@ -7,12 +7,12 @@ from itertools import product
 
 from arnold_mzn.sheets.files.grid import CellGrid
 from arnold_mzn.sheets.layouts.labels import SheetLabel
-from arnold_mzn.sheets.layouts.tables import SheetTable, Wanted
+from arnold_mzn.sheets.layouts.tables import SheetTable, WantedTable
 
 _CERTAIN_FIT = 100
 
 
-def read_as_written(grid: CellGrid, wanted: Wanted) -> SheetTable | None:
+def read_as_written(grid: CellGrid, wanted: WantedTable) -> SheetTable | None:
     """The table, if its headings and labels are exactly those of the model and in their order."""
     rows, sizes = grid.used_rows, [axis.size or 0 for axis in wanted.axes]
     is_grid = len(sizes) == 2

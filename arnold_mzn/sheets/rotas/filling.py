@@ -11,7 +11,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.sheets.files.grid import Spot
 from arnold_mzn.sheets.fill import Changes, Entry
 from arnold_mzn.sheets.rotas.instances import RotaInstance
-from arnold_mzn.sheets.rotas.period import JOINT, ListColumns, Slot
+from arnold_mzn.sheets.rotas.period import JOINT, ListColumns, RotaSlot
 from arnold_mzn.sheets.rotas.text.hours import ShiftHours, clock, hours_in
 from arnold_mzn.sheets.text.names import name_key, names_in
 from arnold_mzn.sheets.text.words import fold
@@ -62,7 +62,7 @@ class Filler:
     def _hours(self, member: str) -> ShiftHours | None:
         return hours_in(self._text(member)) or self._book.mapping.hours.get(member)
 
-    def _code(self, slot: Slot, member: str) -> Iterator[_Change]:
+    def _code(self, slot: RotaSlot, member: str) -> Iterator[_Change]:
         text, hours = self._text(member), self._hours(member)
         if slot.end_spot:
             yield slot.spot, _time(hours.start) if hours else text

@@ -33,7 +33,7 @@ class Wish:
 
 
 @dataclass(frozen=True)
-class Slot:
+class RotaSlot:
     """A cell that takes a person's code, or the names of those on a duty."""
 
     day: int
@@ -68,7 +68,7 @@ class Period:
     places: dict[str, Place] = field(default_factory=dict)
     """Where each is first named."""
     cells: dict[tuple[str, int], Booking] = field(default_factory=dict)
-    slots: list[Slot] = field(default_factory=list)
+    slots: list[RotaSlot] = field(default_factory=list)
     listed: ListColumns | None = None
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     """Under each heading, the text for each person's key."""

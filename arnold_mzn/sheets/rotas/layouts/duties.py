@@ -5,7 +5,7 @@ from __future__ import annotations
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.layouts.blocks import DayBlock
 from arnold_mzn.sheets.rotas.layouts.sides import is_figure, share
-from arnold_mzn.sheets.rotas.period import Period, Slot, Wish
+from arnold_mzn.sheets.rotas.period import Period, RotaSlot, Wish
 from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.text.days import date_text, weekdays_named
 from arnold_mzn.sheets.rotas.text.hours import time_of_day
@@ -38,7 +38,7 @@ def read_duties(block: DayBlock, column: int | None, expected: Expectations) -> 
                 spot = view.spot(row, at)
                 part = f"{duty} {block.parts[at]}" if block.parts.get(at) else duty
                 if meaning != "wishes" and (at == span.start or block.parts.get(at)):
-                    period.slots.append(Slot(day, part, spot))
+                    period.slots.append(RotaSlot(day, part, spot))
                 for name in names_in(grid.text(spot), expected.people):
                     if meaning == "wishes":
                         period.wishes.append(

@@ -11,7 +11,7 @@ from arnold_mzn.sheets.files.grid import FORMULA
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.layouts.blocks import DayBlock
 from arnold_mzn.sheets.rotas.layouts.sides import is_figure, share
-from arnold_mzn.sheets.rotas.period import Period, Slot
+from arnold_mzn.sheets.rotas.period import Period, RotaSlot
 from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.text.days import weekdays_named
 from arnold_mzn.sheets.rotas.text.hours import hours_in
@@ -78,12 +78,12 @@ def read_people(block: DayBlock, column: int, expected: Expectations) -> Period:
     return period
 
 
-def _slot(block: DayBlock, key: str, row: int, day: int) -> Slot:
+def _slot(block: DayBlock, key: str, row: int, day: int) -> RotaSlot:
     spot, span = block.view.spot, block.spans[day]
     if times := block.times(day):
-        return Slot(day, key, spot(row, times[0]), spot(row, times[1]))
+        return RotaSlot(day, key, spot(row, times[0]), spot(row, times[1]))
     marks = tuple((block.parts[at], spot(row, at)) for at in span if block.parts.get(at))
-    return Slot(day, key, spot(row, span.start), marks=marks)
+    return RotaSlot(day, key, spot(row, span.start), marks=marks)
 
 
 def _name_columns(block: DayBlock, column: int) -> list[int]:
