@@ -162,9 +162,10 @@ def test_data_that_is_no_sheet_needs_only_what_a_sheet_would_state(run):
     assert [printed.count(code) for code in ("Early", "Late", "Night")] == [1, 1, 1]
 
 
-def test_the_record_run_is_presumed_of_a_project_of_format_1():
+def test_the_record_run_and_the_cover_are_presumed_of_a_project_of_format_1():
     folder = Path(__file__).parents[1] / "release/stored/ward"
     problem = load_problem(read_model(folder / "model.mzn", keep_block=False), [folder])
     unordered, rules = presumptions(problem)
-    [written] = write_rules(problem.source, rules)
+    written, cover = write_rules(problem.source, rules)
+    assert "Weekday: 0, 3, 2, 2, 0 | Weekend: 0, 2, 2, 1, 0" in cover.declarations[0]
     assert unordered == ("PERSON",) and written.declarations == ("int: max_run_WORK = 5;",)
