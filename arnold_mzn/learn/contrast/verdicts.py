@@ -116,7 +116,8 @@ class Verdicts:
                 count += refused.sum(axis=1)
             # A few witnesses may be luck: take their number one standard error lower, less one.
             sure = np.maximum(count - np.sqrt(count) - 1, 0) / np.maximum(count, 1)
-            evidence = np.maximum(evidence, bits * sure)
+            # The best of several kinds of move is taken, so a rare kind gets a bit a witness.
+            evidence = np.maximum(evidence, np.minimum(bits * sure, count))
             witnesses += count
         return Worth(np.minimum(evidence, self.most[rows]), gain, witnesses)
 

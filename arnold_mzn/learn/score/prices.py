@@ -280,6 +280,8 @@ class Pricer:
         is_mixed = self._domain(left) != self._domain(right) and not isinstance(right, Number)
         is_misfit = is_mixed and (op == "!=" or self._is_name(left) or self._is_name(right))
         is_misfit |= left.is_boolean != right.is_boolean and not isinstance(right, Number)
+        # A size bounds a count. That it fits a single amount is mostly an accident.
+        is_misfit |= isinstance(core(left), Read) and left.is_variable and self._is_size(right)
         # Most comparisons of a variable with itself are of one term at two places.
         ours, theirs = (
             {core(t) for _, t in terms_of(unguarded(s)) if t.is_variable} for s in (left, right)
@@ -292,6 +294,10 @@ class Pricer:
             op != "=" and bool(tensors[0] & tensors[1]) and _kinds(ours) != _kinds(theirs)
         )
         return self._operands("side", [left, right]) + _MISFIT * (is_misfit + 2 * is_roundabout)
+
+    def _is_size(self, node: Node) -> bool:
+        axes = self._examples.axes
+        return isinstance(node, Read) and any(node.tensor.name in one.sized_by for one in axes)
 
     def _domain(self, node: Node) -> IndexSet | None:
         node = core(node)

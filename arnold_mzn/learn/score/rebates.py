@@ -34,7 +34,7 @@ class Prices:
         self._uses = np.array(uses, dtype=np.bool_).reshape(len(candidates), len(names))
         bounds = [[name == candidate.bound for name in names] for candidate in candidates]
         self._bounds = np.array(bounds, dtype=np.bool_).reshape(self._uses.shape)
-        self._is_equality = np.array([candidate.rule.op == "=" for candidate in candidates])
+        self._is_equality = np.array([one.rule.op == "=" for one in candidates], dtype=np.bool_)
         axes = list({axis: None for candidate in candidates for axis in candidate.ordered})
         along = [[axis in candidate.ordered for axis in axes] for candidate in candidates]
         self._ordered = np.array(along, dtype=np.bool_).reshape(len(candidates), len(axes))
