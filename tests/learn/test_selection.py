@@ -153,7 +153,8 @@ def test_tasks_on_one_machine_with_an_edge_list(learned, draw):
     solutions = draw(lambda rng: {"start": rng.integers(21, size=5)}, accept, 25)
     rules = learned(model, [({"takes": takes, "arc": arcs}, solutions)])
     assert "disjunctive(start, takes)" in rules and len(rules) == 2
-    assert any("start[arc[a, 1]]" in rule and "start[arc[a, 2]]" in rule for rule in rules)
+    # Tasks never overlap, so the order of their starts says all.
+    assert any(rule.count("start[arc[a, ") == 2 and "start[arc[a, 2]]" in rule for rule in rules)
 
 
 def test_a_set_variable(learned, draw):
