@@ -6,6 +6,7 @@ import os
 import signal
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -43,6 +44,7 @@ def complete(
     model: AnyModel,
     /,
     *examples: Source,
+    optimal: bool = False,
     keep: Literal["useful", "irredundant", "all"] = "useful",
     language: Literal["full", "paper"] = "full",
     terms: int | None = None,
@@ -60,13 +62,15 @@ def complete(
     """Complete a model with the rules that its examples follow, as `arnold-mzn learn` does.
 
     Each of `examples` is a file, a folder or an `Instance`. `answers` is a file written by `ask`:
-    by default the one beside the model. `time_limit` is in seconds.
+    by default the one beside the model. `time_limit` is in seconds. With `optimal`, the examples
+    are best plans, and an objective is learned too.
     """
     _require_positive(terms=terms, factors=factors, threads=threads, time_limit=time_limit)
     threads = threads or os.cpu_count() or 1
     settings = Settings(
         language, keep, terms, factors, tolerance, _seed(seed), threads, time_limit, _names(ignore)
     )
+    settings = replace(settings, optimal=optimal)
     if answers is not None and not Path(answers).is_file():
         raise ArnoldError(f"there is no answers file {answers}")
     arguments = Arguments()
@@ -86,6 +90,7 @@ def ask(
     *examples: Source,
     oracle: Callable[[Question], bool | Answer],
     questions: int = 20,
+    optimal: bool = False,
     tolerance: float | None = None,
     ignore: str | Sequence[str] = (),
     non_solutions: Source | Sequence[Source] = (),
@@ -103,13 +108,14 @@ def ask(
     request = LearnRequest(
         _model_file(model, include_folders),
         arguments.sources(examples, instance_by=instance_by),
-        Settings(tolerance=tolerance, seed=_seed(seed), ignore=_names(ignore)),
+        Settings(tolerance=tolerance, optimal=optimal, seed=_seed(seed), ignore=_names(ignore)),
         arguments.sources(listed(non_solutions), "non-solutions"),
         _answers_file(model, answers),
     )
     interview = Interview(request)
+    dilemmas = (dilemma.probe for dilemma in interview.dilemmas())
     for _ in range(questions):
-        probe = interview.question()
+        probe = next(dilemmas, None) if interview.knows_objective else interview.question()
         if probe is None or _put(interview, interview.problem, probe, oracle).stop:
             break
     return Completion(interview.finish())

@@ -13,7 +13,7 @@ from arnold_mzn.cli import options
 from arnold_mzn.cli.learn import learn_request, learning_options, print_result
 from arnold_mzn.cli.progress import progress
 from arnold_mzn.emit.summary import counted
-from arnold_mzn.jobs.asking import AnyProbe, AnyRule, Interview
+from arnold_mzn.jobs.asking import AnyProbe, AnyRule, Interview, Judgement
 from arnold_mzn.learn.evidence.facts import Sheet
 from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.learn.settings import Settings
@@ -23,6 +23,8 @@ from arnold_mzn.syntax.text import readable
 _MOST_CHANGES_LISTED = 8
 _VERDICTS = {"y": True, "yes": True, "n": False, "no": False}
 _PLAN_PROMPT = "Is this plan acceptable? [y]es, [n]o, [s]kip, [q]uit; +1 or -1 judges rule 1: "
+_DILEMMA_PROMPT = "Is plan B [n]ot allowed, allowed but [w]orse than A, or [f]ine? [s]kip, [q]uit: "
+_JUDGEMENTS: dict[str | None, Judgement] = {"n": "hard", "w": "costly", "f": "no rule"}
 _REVIEW_PROMPT = "+1 accepts rule 1 for good, -1 rejects it; Enter finishes: "
 
 
@@ -44,13 +46,20 @@ def command(**given: Any) -> None:
     in NAME.answers.toml, and `learn` honours them. The model goes to standard output or to -o.
     """
     request = learn_request(
-        given, Settings(tolerance=given["tolerance"], seed=given["seed"], ignore=given["ignore"])
+        given,
+        Settings(
+            tolerance=given["tolerance"],
+            seed=given["seed"],
+            optimal=given["optimal"],
+            ignore=given["ignore"],
+        ),
     )
     with progress() as control:
         interview = Interview(request, control)
     before = interview.answers
     try:
-        if _question(interview, interview.problem, given["questions"]):
+        put = _weigh if interview.knows_objective else _question
+        if put(interview, interview.problem, given["questions"]):
             _review(interview)
     finally:
         if interview.answers != before:
@@ -81,6 +90,33 @@ def _question(interview: Interview, problem: Problem, most: int) -> bool:
                 break
             if reply in ("s", "skip") or _judge_rule(interview, probe.broken, reply):
                 break
+    return True
+
+
+def _weigh(interview: Interview, problem: Problem, most: int) -> bool:
+    """Whether rules are hard or only costly to break. False if the user quit."""
+    dilemmas = interview.dilemmas()[:most]
+    if not dilemmas:
+        options.tell(["", "No doubt is left that a question could settle."])
+    for number, dilemma in enumerate(dilemmas, 1):
+        past = dilemma.past
+        options.tell(["", f"Question {number}", readable(f"Plan A is {past.origins[0]}:")])
+        for sheet in sheets_of(problem, past, past.example(0), {}):
+            options.tell(map(readable, _sheet_lines(sheet)))
+        better = f"better by {dilemma.saving:g}" if dilemma.saving else "as good"
+        options.tell(
+            [
+                f"Plan B is {better}, but for one rule.",
+                *_plan_lines(interview, problem, dilemma.probe),
+            ]
+        )
+        options.tell([f"It breaks: {interview.said(dilemma.candidate)[1]}"])
+        while (reply := _reply(_DILEMMA_PROMPT)) not in (*_JUDGEMENTS, "s", "skip"):
+            if reply in (None, "q", "quit"):
+                return False
+            options.tell(["That is not one of the choices."])
+        if reply in _JUDGEMENTS:
+            interview.judge_dilemma(dilemma, _JUDGEMENTS[reply])
     return True
 
 

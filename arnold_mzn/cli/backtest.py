@@ -36,6 +36,7 @@ from arnold_mzn.syntax.text import readable
     metavar="MS",
     help="For planning each instance.",
 )
+@options.optimal
 @options.defines
 @options.include_folders
 @options.instance_by
@@ -46,6 +47,7 @@ def command(
     paths: tuple[Path, ...],
     last: int | None,
     as_json: bool,
+    optimal: bool,
     time_limit: int,
     defines: tuple[str, ...],
     include_folders: tuple[Path, ...],
@@ -60,7 +62,7 @@ def command(
     learning = LearnRequest(
         ModelFile(model_path, include_folders),
         FileSources(paths, defines, instance_by),
-        Settings(seed=seed, threads=threads or os.cpu_count() or 1),
+        Settings(optimal=optimal, seed=seed, threads=threads or os.cpu_count() or 1),
         answers_file=answers_path(model_path),
     )
     with progress() as control:

@@ -43,6 +43,7 @@ _SHARED = (
         type=options.PATH,
         help="Plans that the model must refuse, as a file or folder.",
     ),
+    options.optimal,
     options.defines,
     options.include_folders,
     options.instance_by,
@@ -110,6 +111,7 @@ def command(**given: Any) -> None:
             key: given[key]
             for key in ("language", "keep", "terms", "factors", "tolerance", "seed", "ignore")
         },
+        optimal=given["optimal"],
         threads=given["threads"] or os.cpu_count() or 1,
         seconds=given["time_limit"] and given["time_limit"] / 1000,
     )

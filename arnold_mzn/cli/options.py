@@ -30,6 +30,11 @@ instance_by = click.option(
     metavar="COLUMN",
     help="Split long tables into one instance for each value of this column.",
 )
+optimal = click.option(
+    "--optimal",
+    is_flag=True,
+    help="The examples are best plans, or nearly: learn the objective too, or use the model's.",
+)
 seed = click.option(
     "-r", "--random-seed", "seed", type=click.IntRange(0, 2**31 - 1), default=0, help="The seed."
 )

@@ -35,6 +35,7 @@ def report_page(evidence: Evidence, exhibits: Exhibits) -> str:
         colours=_colours([*(s for p in exhibits.pictures for s in p.sheets), *drawn]),
         curve=curve,
         curve_plot=report_plots.curve_plot(curve) if curve else None,
+        gap_plot=report_plots.gap_plot(evidence.objective.trials) if evidence.objective else None,
         frame=report_plots,
         say=summary,
         short=lambda example: str(example).removeprefix(folder),

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from arnold_mzn.learn.evidence.facts import CurvePoint, Spread
+from arnold_mzn.learn.objective.facts import PlanTrial
 
 WIDTH, HEIGHT = 320, 180
 LEFT, RIGHT, TOP, BOTTOM = 46, 308, 14, 142
@@ -126,6 +127,20 @@ def _scatter(spread: Spread) -> Plot:
 def _padded(title: str, values: Sequence[float], start: float, end: float) -> Axis:
     margin = max(0.06 * (max(values) - min(values)), 0.4, 1e-9 * abs(max(values)))
     return Axis(title, min(values) - margin, max(values) + margin, start, end)
+
+
+def gap_plot(trials: Sequence[PlanTrial]) -> Plot | None:
+    if not trials:
+        return None
+    gaps = sorted(100 * trial.gap for trial in trials)
+    plot = Plot(
+        Axis("past plans, the best first", 0, len(gaps) + 1, LEFT, RIGHT),
+        Axis("beaten by", 0, max(1.15 * gaps[-1], 5), BOTTOM, TOP, unit="%"),
+        "By how much the best plan found beats each past plan.",
+    )
+    for place, gap in enumerate(gaps, 1):
+        plot.dots.append((plot.x.at(place), plot.y.at(gap), 3, "tight" if gap else "within"))
+    return plot
 
 
 def curve_plot(points: Sequence[CurvePoint]) -> Plot:

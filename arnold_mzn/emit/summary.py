@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from arnold_mzn.learn.evidence.facts import Evidence, Looseness, Outlier, Recall, RuleFacts
+from arnold_mzn.learn.objective.facts import HardOrCostly, ObjectiveFacts
 
 _FEW_EXAMPLES = 5
 _MOST_LISTED = 12
@@ -29,6 +30,8 @@ def summary_lines(evidence: Evidence) -> Iterator[str]:
     for rule in [rule for rule in evidence.rules if rule.exceptions][:_MOST_LISTED]:
         yield f"Exceptions to {rule.name}:"
         yield from (f"  {outlier_text(outlier)}" for outlier in rule.exceptions)
+    if evidence.objective:
+        yield from objective_lines(evidence.objective)
     yield from findings(evidence)
     for hint in evidence.hints:
         count = counted(len(hint.exceptions), "example")
@@ -70,6 +73,38 @@ def findings(evidence: Evidence) -> Iterator[str]:
         yield f"No rule uses {', '.join(unused)}."
 
 
+def objective_lines(objective: ObjectiveFacts) -> Iterator[str]:
+    if objective.terms:
+        terms = counted(len(objective.terms), "term")
+        yield f"Learned an objective of {terms}, to {objective.goal}:"
+        width = max(len(term.name) for term in objective.terms)
+        for term in objective.terms:
+            kind = "gain" if term.is_gain else "cost"
+            share = f"{percent(term.share)} of the total"
+            yield f"  {term.name:{width}}  {kind}, weight {term.weight}, {share}"
+    yield trials_text(objective)
+    yield from map(hard_or_costly_text, objective.hard_or_costly)
+    if objective.hard_or_costly:
+        yield "`arnold-mzn ask --optimal` settles that by showing two plans."
+
+
+def trials_text(objective: ObjectiveFacts) -> str:
+    tried, unbeaten = len(objective.trials), objective.unbeaten
+    text = f"No better plan was found for {unbeaten} of the {counted(tried, 'past plan')} tried."
+    if unbeaten == tried:
+        return text
+    gaps = f"{objective.median_gap:.1%} in the median, and at most {objective.largest_gap:.1%}"
+    return f"{text} The others were beaten by {gaps}."
+
+
+def hard_or_costly_text(doubt: HardOrCostly) -> str:
+    if doubt.tempted:
+        why = f"breaking it would have paid in only {counted(doubt.tempted, 'past plan')}"
+    else:
+        why = "no past plan was found that breaking it would have improved"
+    return f"The plans cannot tell whether {doubt.rule} is hard or only costly to break: {why}."
+
+
 def recall_text(recall: Recall) -> str:
     return f"about {percent(recall.estimate)} ({percent(recall.low)} to {percent(recall.high)})"
 
@@ -96,6 +131,11 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
         yield (
             "warning: the model may be incomplete: no rule was found, and nothing uses "
             f"{_listed(evidence.unused_parameters)}."
+        )
+    if evidence.objective and evidence.objective.may_be_incomplete:
+        yield (
+            "warning: the model may be incomplete: it beats the past plans by more than a "
+            "planner's slack, so a rule or a cost is probably missing."
         )
     if evidence.skipped:
         yield f"warning: skipped: {'; '.join(evidence.skipped)}."

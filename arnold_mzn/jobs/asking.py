@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from typing import Literal
 
+from arnold_mzn.emit.adjusting.blocks import LearnedBlock, as_learned
+from arnold_mzn.emit.adjusting.entries import BlockEntry
+from arnold_mzn.emit.block import block_text
 from arnold_mzn.formats.answers import Answers, RuleAnswer, write_answers
 from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
@@ -16,6 +21,7 @@ from arnold_mzn.learn.asking.revising import Reviser
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.cells import changes
 from arnold_mzn.learn.evidence.facts import Change
+from arnold_mzn.learn.objective.findings import BestPlans, Dilemma
 from arnold_mzn.learn.pipeline import learn_problem
 from arnold_mzn.problem.instances import Instance
 from arnold_mzn.rosters.completing import LearnedRoster, claim_of, learn_roster, team_of
@@ -24,10 +30,13 @@ from arnold_mzn.rosters.rules.rule import RosterRule
 from arnold_mzn.rosters.rules.team import Team
 from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.words import Speaker
+from arnold_mzn.rules.written import write_rules
 from arnold_mzn.syntax.text import readable
 
 AnyProbe = Probe | RosterProbe
 AnyRule = Candidate | RosterRule
+
+Judgement = Literal["hard", "costly", "no rule"]
 
 _ANSWERS_PER_SEARCH = 5
 _REVISIONS = 3
@@ -48,7 +57,35 @@ class Interview:
         if self._team:
             self._roster = RosterProber(self._learn_roster(self._team), request.settings.seed)
         else:
-            self._reviser = self._learn()
+            self._best: BestPlans | None = None
+        self._reviser = self._learn()
+
+    @property
+    def knows_objective(self) -> bool:
+        """Whether the examples were learned from as best plans. The questions are then dilemmas."""
+        return self._best is not None
+
+    def dilemmas(self) -> list[Dilemma]:
+        """The rules that could be hard or only costly, but for those that the user has changed."""
+        changed = {as_learned(change)[0].shape for change in self.answers.changes}
+        found = self._best.dilemmas if self._best else ()
+        return [one for one in found if self._entry(one.candidate)[1].shape not in changed]
+
+    def judge_dilemma(self, dilemma: Dilemma, judgement: Judgement) -> None:
+        """A costly rule gets the least weight at which the past plan is the better."""
+        if judgement != "costly":
+            self.judge_rule(dilemma.candidate, accepted=judgement == "hard")
+            return
+        block, entry = self._entry(dilemma.candidate)
+        weight = math.floor(dilemma.saving / max(dilemma.breaches, 1)) + 1
+        change = replace(block.stored(entry), state="soft", weight=weight)
+        self._save(replace(self.answers, changes=(*self.answers.changes, change)))
+
+    def _entry(self, candidate: Candidate) -> tuple[LearnedBlock, BlockEntry]:
+        source = self.problem.source
+        text = block_text(source, write_rules(source, [candidate.rule]), {})
+        block = LearnedBlock.of(text, str(source.path))
+        return block, block.entries[0]
 
     @property
     def answers(self) -> Answers:
@@ -96,6 +133,8 @@ class Interview:
         )
         if self._team:
             return
+        if self.knows_objective and not accepted:  # such a plan breaks just the rule in doubt
+            self.judge_rule(probe.broken[0], accepted=True)
         self._reviser.accept_plan(plan) if accepted else self._reviser.refuse_plan(plan)
 
     def judge_rule(self, candidate: AnyRule, *, accepted: bool) -> None:
@@ -124,6 +163,7 @@ class Interview:
         self._unlearned = 0
         clock = ControlledClock(self.control)
         settings = with_presumptions(self._request.settings, self.problem)
-        reviser = learn_problem(self.problem, settings, guidance, clock).reviser
-        assert reviser
-        return reviser
+        outcome = learn_problem(self.problem, settings, guidance, clock)
+        self._best = outcome.best
+        assert outcome.reviser
+        return outcome.reviser

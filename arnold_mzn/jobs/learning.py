@@ -181,7 +181,7 @@ def complete_problem(
             clock.report("Writing the model")
             written = write_rules(source, outcome.rules)
             gatherer = Gatherer(problem, settings, guidance, outcome, written)
-            block = block_text(source, written, gatherer.remarks())
+            block = block_text(source, written, gatherer.remarks(), gatherer.terms)
             data = min((instance.data for instance in problem.instances), key=len)
             compiled = start(partial(compile_check, with_block(source, block), source, data))
         with clock.phase("evidence"):

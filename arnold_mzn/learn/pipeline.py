@@ -28,6 +28,8 @@ from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.grammar.search import search
 from arnold_mzn.learn.grammar.sets import normalised
+from arnold_mzn.learn.objective.findings import BestPlans
+from arnold_mzn.learn.objective.learning import NoObjectiveError, learn_from_best, looks_optimised
 from arnold_mzn.learn.select.greedy import Selection, select
 from arnold_mzn.learn.select.prune import without_entailed
 from arnold_mzn.learn.settings import Settings
@@ -53,6 +55,8 @@ class Outcome:
     reviser: Reviser | None = None
     unrefused: list[Origin] = field(default_factory=list)
     """The bad plans that the model accepts, since no rule that holds in the examples does not."""
+    best: BestPlans | None = None
+    """If the examples were learned from as best plans."""
 
     @property
     def cut_short(self) -> bool:
@@ -75,17 +79,40 @@ def learn_problem(
     outcome = Outcome([], found, clock)
     accepted, rejected = _judged_rules(problem, guidance, outcome)
     bad = unexplained(problem, guidance.bad)
+    if settings.optimal:
+        with clock.phase("objective", share=0.9):
+            try:
+                outcome.best = learn_from_best(
+                    Examples(problem), found, accepted, rejected, bad, settings, clock
+                )
+            except NoObjectiveError as reason:
+                outcome.notices.append(
+                    f"Only rules were learned, as from any valid plans: {reason}."
+                )
     if settings.keep == "useful":
         with clock.phase("select"):
             sampler = outcome.sampler = Sampler(Examples(problem), found.candidates, settings)
             reviser = outcome.reviser = Reviser(problem, found.candidates, sampler, bad, clock)
             for candidate in accepted:
                 reviser.accept_rule(candidate)
-            outcome.selection = _select(found, reviser, sampler, guidance, rejected, clock)
+            if outcome.best:
+                outcome.selection = _adopt(outcome.best, found, reviser, sampler, clock)
+            else:
+                outcome.selection = _select(found, reviser, sampler, guidance, rejected, clock)
             outcome.verdicts, chosen = sampler.last, outcome.selection.chosen
     else:
         chosen = [c for c in dict.fromkeys((*found.candidates, *accepted)) if c not in rejected]
         chosen.sort(key=lambda candidate: candidate.bits)
+    is_plain = not settings.optimal and settings.language == "full" and not clock.ran_out
+    if (
+        is_plain
+        and outcome.verdicts
+        and looks_optimised(Examples(problem), outcome.verdicts, chosen, settings)
+    ):
+        outcome.notices.append(
+            "warning: the examples look optimised, so some of these rules may be mere habits "
+            "of good plans. If they are best plans, learn with --optimal."
+        )
     if settings.keep == "irredundant":
         with clock.phase("prune"):
             clock.report("Proving which rules follow from the others")
@@ -177,6 +204,15 @@ def _judged_rules(
     rejected = [known[text] for text in guidance.rejected if text in known]
     found.nearly = [one for one in found.nearly if one not in accepted and one not in rejected]
     return accepted, rejected
+
+
+def _adopt(
+    best: BestPlans, found: Found, reviser: Reviser, sampler: Sampler, clock: Clock
+) -> Selection:
+    """The rules chosen with the objective, and the near misses that their evidence needs."""
+    reviser.chosen = list(best.chosen)
+    sampler.verdicts(list(dict.fromkeys((*best.chosen, *found.nearly))), best.chosen, clock)
+    return Selection(list(best.chosen))
 
 
 def _select(

@@ -31,7 +31,14 @@ class Settings:
     proposed: tuple[Rule, ...] = ()
     """Candidates beside the grammar's."""
 
+    optimal: bool = False
+    """Whether the examples are best plans, or nearly."""
+
     def __post_init__(self) -> None:
+        if self.optimal and self.language == "paper":
+            raise ArnoldError("the paper's language has no objectives: leave out --optimal")
+        if self.optimal and self.keep != "useful":
+            raise ArnoldError(f"--optimal chooses the rules itself: leave out --keep {self.keep}")
         if self.language not in ("full", "paper"):
             raise ArnoldError(f"the language is `full` or `paper`, not `{self.language}`")
         if self.keep not in ("useful", "irredundant", "all"):

@@ -44,41 +44,41 @@ def rule_name(rule: Rule) -> str:
     guards = [name for c in rule.conditions for name in _tensors(c, variable=False)]
     if isinstance(left, Distinct | Uniform):
         kind = "distinct" if isinstance(left, Distinct) else "equal"
-        return _identifier(kind, subject(left), *_per(rule))
+        return identifier(kind, subject(left), *_per(rule))
     if type(left) in _GLOBALS:
-        return _identifier(_GLOBALS[type(left)], variables[0])
+        return identifier(_GLOBALS[type(left)], variables[0])
     if isinstance(left, Remainder):
-        return _identifier("multiple", variables[0])
+        return identifier("multiple", variables[0])
     if isinstance(left, PeakUse) and not bounds:
         return "no_overlap" if rule.right.limits == (1, 1) else "resource_limit"
     if rule.op == "=" and isinstance(left, Read) and variables[1:]:
-        return _identifier("define", left.tensor.name)
+        return identifier("define", left.tensor.name)
     if any(isinstance(part, Learned | Table) for part in rule.parts):
         return number_name(rule)
     is_margin = sum(term.is_variable for _, term in terms_of(left)) > 1 and any(
         c < 0 for c, _ in terms_of(left)
     )
     if not is_margin and bounds and not isinstance(unguarded(rule.right), At):
-        return _identifier(bounds[0])
+        return identifier(bounds[0])
     if guards or (bounds and not is_margin and not rule.right.is_variable):
-        return _identifier((guards or bounds)[0])
+        return identifier((guards or bounds)[0])
     if isinstance(left, Lasts) and (lengths := _tensors(left.steps, variable=False)):
-        return _identifier(lengths[0])
+        return identifier(lengths[0])
     said = statement(rule.left, rule.op, rule.right)
     if sequence := forbidden_sequence(said, rule.conditions):
         steps = sequence[1]
         names = [step.name() if step.inside else f"not {step.name()}" for step in steps]
         if len(steps) > 2 or not steps[0].inside:
-            return _identifier("no", *names)
+            return identifier("no", *names)
         gap = steps[1].steps - steps[0].steps
         after = "after" if gap == 1 else f"{gap} after"
-        return _identifier("no" if steps[1].inside else "only", steps[1].name(), after, names[0])
+        return identifier("no" if steps[1].inside else "only", steps[1].name(), after, names[0])
     if isinstance(said, Implies) and any(isinstance(c, Room) for c in rule.conditions):
-        return _identifier("sequence", variables[0])
+        return identifier("sequence", variables[0])
     if len(variables) > 1:
-        return _identifier(variables[0], "vs", variables[1])
+        return identifier(variables[0], "vs", variables[1])
     if rule.right.is_variable or sum(term.is_variable for _, term in terms_of(left)) > 1:
-        return _identifier(_RELATIONS[rule.op], subject(rule), *_per(rule))
+        return identifier(_RELATIONS[rule.op], subject(rule), *_per(rule))
     return number_name(rule)
 
 
@@ -87,13 +87,13 @@ def number_name(rule: Rule) -> str:
     if _is_cover(rule):
         return "min_cover"
     if isinstance(left, Lasts):
-        return _identifier("min_run", subject(left))
+        return identifier("min_run", subject(left))
     if isinstance(left, Window):
         kind = "run" if left.steps == rule.right else "window"
-        return _identifier(_LIMITS[rule.op], kind, subject(left))
+        return identifier(_LIMITS[rule.op], kind, subject(left))
     weights = _tensors(left.body, variable=False)[:1] if isinstance(left, Sum) else []
     per = _per(rule) if isinstance(left, Sum) else []
-    return _identifier(_LIMITS[rule.op], *(weights or [subject(left)]), *per)
+    return identifier(_LIMITS[rule.op], *(weights or [subject(left)]), *per)
 
 
 def _is_cover(rule: Rule) -> bool:
@@ -135,7 +135,7 @@ def _tensors(node: Node, *, variable: bool) -> list[str]:
     return list(unique(read.tensor.name for read in reads if read.is_variable == variable))
 
 
-def _identifier(*words: str) -> str:
+def identifier(*words: str) -> str:
     plain = unicodedata.normalize("NFKD", "_".join(words)).encode("ascii", "ignore").decode()
     return "_".join(re.findall(r"[A-Za-z0-9]+", plain)) or "rule"
 

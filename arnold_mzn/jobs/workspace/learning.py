@@ -20,7 +20,7 @@ def learn_request(workspace: Workspace, *, optimal: bool = False) -> LearnReques
     return LearnRequest(
         ModelFile(workspace.model_path),
         workspace.examples()[0],
-        Settings(threads=os.cpu_count() or 1),
+        Settings(optimal=optimal, threads=os.cpu_count() or 1),
         answers_file=workspace.answers_file,
     )
 

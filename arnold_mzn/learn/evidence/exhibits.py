@@ -103,7 +103,7 @@ def _curve(problem: Problem, settings: Settings, outcome: Outcome) -> Iterator[C
     clock.deadline = outcome.clock.deadline
     order = np.random.default_rng(settings.seed).permutation(count)
     for size in sorted({max(round(share * count), 1) for share in _CURVE_SHARES} - {count}):
-        if clock.is_up() or not outcome.rules:
+        if clock.is_up() or not outcome.rules or settings.optimal:
             return
         outcome.clock.report(f"Drawing the learning curve: {size} of {count} examples")
         rules = learn_problem(_only(problem, order[:size]), settings, clock=clock).rules

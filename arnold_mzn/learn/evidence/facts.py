@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from arnold_mzn.learn.objective.facts import ObjectiveFacts
+
 FORMAT = 1
 
 
@@ -118,6 +120,8 @@ class Evidence:
     cut_short: bool
     warnings: tuple[str, ...]
     looseness: Looseness | None = None
+    objective: ObjectiveFacts | None = None
+    """If the examples were learned from as best plans."""
 
     def as_json(self) -> dict[str, Any]:
         return {"format": FORMAT, **_with_lists(asdict(self))}

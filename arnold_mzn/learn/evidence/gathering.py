@@ -51,6 +51,7 @@ class Gatherer:
         self.examples = Examples(problem)
         self._chosen = {c.rule: c for c in outcome.selection.chosen} if outcome.selection else {}
         self._supports: dict[Rule, Support] = {}
+        self.terms = outcome.best.terms if outcome.best else ()
         self._scales = None
         if outcome.verdicts:
             chosen, nearly = list(self._chosen.values()), outcome.found.nearly
@@ -63,14 +64,16 @@ class Gatherer:
         problem, outcome = self._problem, self._outcome
         is_needed = self._scales or self._settings.tolerance
         rules = tuple(self._facts(one) if is_needed else self._bare(one) for one in self._written)
-        idle = unmentioned(problem, [one.expression for one in self._written])
+        idle = unmentioned(
+            problem, [one.expression for one in self._written] + [t.expression for t in self.terms]
+        )
         idle = [
             t
             for t in idle
             if not (t.defined and t.is_variable) and t.name not in self._settings.ignore
         ]
         loose = None
-        if outcome.sampler and not outcome.clock.ran_out:
+        if outcome.sampler and not (outcome.clock.ran_out or outcome.best):
             sampler = outcome.sampler
             loose = looseness(
                 sampler.problem, sampler.typical, outcome.rules, outcome.found.measures
@@ -100,6 +103,7 @@ class Gatherer:
             skipped=(*outcome.found.skipped, *self._unread()),
             cut_short=outcome.cut_short,
             warnings=(),
+            objective=outcome.best.facts_for(self._written) if outcome.best else None,
             looseness=loose,
         )
 
@@ -176,7 +180,7 @@ class Gatherer:
 
     def _unexplained(self) -> tuple[str, ...]:
         verdicts = self._outcome.verdicts
-        if verdicts is None:
+        if verdicts is None or self._outcome.best:  # an objective ties variables together too
             return ()
         far = verdicts.allowed_by(list(self._chosen.values()))[-1]
         return tuple(tensor.name for tensor in unexplained(self._problem, verdicts.pools, far))

@@ -134,6 +134,13 @@ class Query:
         pairs = dict(zip(numbers, map(int, values), strict=True))  # CP-SAT refuses a repeat
         self._hint = f"solution_hint{{vars:{list(pairs)} values:{list(pairs.values())}}}"
 
+    def hint_whole(self, values: Mapping[int, int]) -> None:
+        """Those values, and what follows from them for the literals of `equals`."""
+        literals = {
+            n: int(values[v] == value) for (v, value), n in self._equalities.items() if v in values
+        }
+        self.hint([*literals, *values], [*literals.values(), *values.values()])
+
     def minimize(self, weighted: Mapping[int, int]) -> None:
         """`weighted` has variables and literals."""
         weights: dict[int, int] = {}

@@ -1,0 +1,119 @@
+"""Learning from best plans, and noticing that plans look like such."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from arnold_mzn.learn.asking.guidance import refusals
+from arnold_mzn.learn.candidates import Candidate, Found
+from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.contrast.verdicts import Verdicts
+from arnold_mzn.learn.examples import Examples
+from arnold_mzn.learn.objective.findings import BestPlans, findings
+from arnold_mzn.learn.objective.own import OwnObjective, UnknownCostError
+from arnold_mzn.learn.objective.proposals.limits import further_rules
+from arnold_mzn.learn.objective.proposals.terms import cost_terms
+from arnold_mzn.learn.objective.rounds import Tournament
+from arnold_mzn.learn.settings import Settings
+from arnold_mzn.problem.instances import Array, Instance
+from arnold_mzn.rules.scope import Scope
+
+_FEWEST_INSTANCES = 3
+_MOST_WOKEN, _MOST_CANDIDATES = 300, 2500
+_TERMS_FOR_A_GLANCE = 200
+_NEARLY_ALL = 0.85
+_LEAST_CHANGED = 8
+
+
+class NoObjectiveError(Exception):
+    """The examples are then taken as any valid plans. The message says why."""
+
+
+def learn_from_best(
+    examples: Examples,
+    found: Found,
+    accepted: Sequence[Candidate],
+    rejected: Sequence[Candidate],
+    bad: Sequence[Instance],
+    settings: Settings,
+    clock: Clock,
+) -> BestPlans:
+    problem, item = examples.problem, examples.problem.source.solve
+    own = OwnObjective(problem) if item and item.objective else None
+    if not own and examples.count < _FEWEST_INSTANCES:
+        raise NoObjectiveError("there are too few plans to tell what makes one good")
+    fixed = list(dict.fromkeys((*accepted, *(c for c in found.candidates if c.is_presumed))))
+    found.wake(most=_MOST_WOKEN)
+    found.candidates += further_rules(examples, settings, (*found.candidates, *rejected))
+    others = [c for c in found.candidates if c not in rejected and c not in fixed]
+    others = sorted(others, key=lambda one: one.bits + one.exception_bits)[:_MOST_CANDIDATES]
+    broken = [one for one in (*others, *found.nearly) if one.broken_cells]
+    terms = [] if own else cost_terms(examples, settings, broken)
+    tournament = Tournament(examples, [*fixed, *others], fixed, terms, own, settings, clock)
+    try:
+        theory = tournament.run()
+    except UnknownCostError:
+        message = "the objective does not follow from the variables that the examples give"
+        raise NoObjectiveError(message) from None
+    if not theory.terms or not tournament.merit(theory).is_convincing:
+        if clock.ran_out:
+            raise NoObjectiveError("the time limit came before any objective could be tested")
+        if own:
+            raise NoObjectiveError("the plans are far from the best by the model's objective")
+        raise NoObjectiveError("no objective explains these plans, or they are too few to tell")
+    best = findings(problem.source, tournament, theory)
+    return replace(best, chosen=_refusing(best.chosen, others, bad))
+
+
+def _refusing(
+    chosen: list[Candidate], others: Sequence[Candidate], bad: Sequence[Instance]
+) -> list[Candidate]:
+    """With further rules, if the chosen ones let bad plans through."""
+    if not bad or not others:
+        return chosen
+    refused = refusals(others, bad) & ~refusals(chosen, bad).any(axis=0)
+    lengths = np.array([candidate.bits for candidate in others])
+    while refused.any():
+        row = int((refused.sum(axis=1) / lengths).argmax())
+        chosen, refused = [*chosen, others[row]], refused & ~refused[row]
+    return chosen
+
+
+def looks_optimised(
+    examples: Examples, verdicts: Verdicts, chosen: Sequence[Candidate], settings: Settings
+) -> bool:
+    """Whether one measure is worse in nearly all near misses, in each instance that has some."""
+    instances, item = examples.instances, examples.problem.source.solve
+    if len(instances) < 2 * _FEWEST_INSTANCES or examples.count > 2 * len(instances):
+        return False
+    own = OwnObjective(examples.problem) if item and item.objective else None
+    terms = [] if own else cost_terms(examples, settings, ())[:_TERMS_FOR_A_GLANCE]
+
+    def values(scope: Scope) -> Array:
+        if own:
+            return own(scope.instance, scope.batch)[None]
+        rows = [np.broadcast_to(scope.value(term.node).values, scope.size) for term in terms]
+        return np.array(rows, dtype=float).reshape(len(terms), scope.size)
+
+    allowed, start, shares = np.asarray(verdicts.allowed_by(chosen).any(axis=0)), 0, []
+    for pool in verdicts.pools:
+        columns = np.flatnonzero(allowed[start : start + pool.scope.size])
+        start += pool.scope.size
+        try:
+            changes = (values(pool.scope) - values(pool.walker.examples)[:, pool.origins])[
+                :, columns
+            ]
+        except UnknownCostError:
+            return False
+        if len(columns) >= _LEAST_CHANGED:
+            changed = np.maximum((changes != 0).sum(axis=1), max(_LEAST_CHANGED, len(columns) / 3))
+            shares.append(
+                [(changes > 0).sum(axis=1) / changed, (changes < 0).sum(axis=1) / changed]
+            )
+    if len(shares) < _FEWEST_INSTANCES:
+        return False
+    least = np.min(shares, axis=0)
+    return bool((least[: 1 if own else 2] >= _NEARLY_ALL).any())
