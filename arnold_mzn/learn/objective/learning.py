@@ -47,7 +47,11 @@ def learn_from_best(
         raise NoObjectiveError("there are too few plans to tell what makes one good")
     fixed = list(dict.fromkeys((*accepted, *(c for c in found.candidates if c.is_presumed))))
     found.wake(most=_MOST_WOKEN)
-    found.candidates += further_rules(examples, settings, (*found.candidates, *rejected))
+    further, barred = (
+        further_rules(examples, settings, found.candidates),
+        {c.rule for c in rejected},
+    )
+    found.candidates += [one for one in further if one.rule not in barred]
     others = [c for c in found.candidates if c not in rejected and c not in fixed]
     others = sorted(others, key=lambda one: one.bits + one.exception_bits)[:_MOST_CANDIDATES]
     broken = [one for one in (*others, *found.nearly) if one.broken_cells]

@@ -41,7 +41,7 @@ _HIT_BITS = 8.0
 def further_rules(
     examples: Examples, settings: Settings, known: Sequence[Candidate]
 ) -> list[Candidate]:
-    """Those that hold in all examples and are not `known`."""
+    """Those that hold in all examples, and are not `known` or have evidence that it ignores."""
     has = Quantities(examples, settings.ignore, settings.unordered)
     checker, seen = Checker(examples, settings, Allowance(thrift=0.0)), {c.rule for c in known}
     offered = itertools.chain(
@@ -54,7 +54,7 @@ def further_rules(
     hits = dict(_fitted_sums(examples, has))
     kept = []
     for rule in dict.fromkeys((*hits, *itertools.islice(offered, _MOST_TRIED))):
-        if rule not in seen and examples.affords(rule) and _binds(rule, examples):
+        if (rule in hits or rule not in seen) and examples.affords(rule) and _binds(rule, examples):
             candidate = checker.priced(rule)
             bits = max(
                 candidate.bits - _HIT_BITS * hits.get(rule, 0), min(candidate.bits, _HIT_BITS)
