@@ -19,6 +19,7 @@ _CELLS_WORTH_THREADS = 400_000
 """Below this, numpy does not let go of the interpreter for long enough."""
 _MOST_THREADS = 4
 _RUN = 64
+_RARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,8 @@ class Verdicts:
             # A few witnesses may be luck: take their number one standard error lower, less one.
             sure = np.maximum(count - np.sqrt(count) - 1, 0) / np.maximum(count, 1)
             # The best of several kinds of move is taken, so a rare kind gets a bit a witness.
-            evidence = np.maximum(evidence, np.minimum(bits * sure, count))
+            most = count if members.sum() < _RARE * members_in_all else np.inf
+            evidence = np.maximum(evidence, np.minimum(bits * sure, most))
             witnesses += count
         return Worth(np.minimum(evidence, self.most[rows]), gain, witnesses)
 

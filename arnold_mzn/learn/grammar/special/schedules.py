@@ -17,7 +17,7 @@ from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.interval import PeakUse
 
-_MOST_USES = 80
+_MOST_USES = 160
 _LEAST_MOMENTS = 4
 
 
