@@ -20,10 +20,11 @@ from arnold_mzn.learn.objective.proposals.quantities import Quantities
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.tensors import TOLERANCE
 from arnold_mzn.rules.arithmetic import Remainder, linear, plus, product
-from arnold_mzn.rules.leaves import ZERO, Real
+from arnold_mzn.rules.leaves import ONE, ZERO, Real
 from arnold_mzn.rules.logic import Compare, any_of, negate
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule, holds
+from arnold_mzn.rules.views.interval import PeakUse
 from arnold_mzn.rules.views.label import Member
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.offset import Carried
@@ -48,6 +49,7 @@ def further_rules(
         _multiples(has),
         _balances(has),
         _switched(has),
+        _one_at_a_time(has),
         _along_pointers(examples, has),
         _bounds(examples, has),
     )
@@ -152,6 +154,16 @@ def _switched(has: Quantities) -> Iterator[Rule]:
         if set(flag.indices) <= set(amount.indices):
             for limit in (one for one in has.numbers_for(amount) if not one.is_boolean):
                 yield from (Rule(amount, op, product(limit, flag)) for op in ("<=", ">="))
+
+
+def _one_at_a_time(has: Quantities) -> Iterator[Rule]:
+    """Tasks do not overlap within a group that the data or a variable puts them in."""
+    for start in (one for one in has.amounts if one.indices and is_whole(one)):
+        chosen = [one for one in has.choices if one.children[0].indices == start.indices]
+        for length in filter(is_whole, has.numbers_for(start)):
+            if not length.is_boolean and has.span(length)[0] >= 0:
+                for group in (*has.groups(start), *(c for c in chosen if start not in c.parts)):
+                    yield Rule(PeakUse(start, length, group, start.indices), "<=", ONE)
 
 
 def _along_pointers(examples: Examples, has: Quantities) -> Iterator[Rule]:

@@ -171,14 +171,15 @@ class Quantities:
             is_choice = cell in self.choices and isinstance(cell, Compare)
             for over in subsets(cell.children[0].indices if is_choice else cell.indices, 1):
                 yield total(cell, over)
-                for weight in (*self.numbers_for(cell), *self._groups(cell)):
+                for weight in (*self.numbers_for(cell), *self.groups(cell)):
                     if set(weight.indices) & set(over):
                         yield total(product(weight, cell), over)
 
     def span(self, node: Node) -> tuple[float, float]:
         return self._examples.span(node)
 
-    def _groups(self, cell: Node) -> Iterator[Node]:
+    def groups(self, cell: Node) -> Iterator[Node]:
+        """That the data put a cell in a group, which is a further index."""
         for table in filter(self._is_pointer, self._data):
             assert table.tensor.values
             group = Index(table.tensor.values).beside(cell.indices)
