@@ -95,7 +95,9 @@ class Found:
         for merit, suggestion in sorted(
             zip(merits, waiting, strict=True), key=lambda pair: -pair[0]
         ):
-            if merit and len(self.candidates) - known < most and suggestion.work <= spare:
+            # Rules that are dear to compute must not crowd out those that are not.
+            is_affordable = suggestion.work <= max(spare, WORK_EACH)
+            if merit and len(self.candidates) - known < most and is_affordable:
                 spare -= suggestion.work
                 suggestion.check()
             else:

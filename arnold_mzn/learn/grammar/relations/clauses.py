@@ -22,7 +22,6 @@ from arnold_mzn.learn.grammar.relations.findings import (
 from arnold_mzn.learn.grammar.relations.literals import Literals
 from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.score.prices import production
-from arnold_mzn.learn.score.worth import EDGE_TRUST
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.idioms import is_denial
 from arnold_mzn.rules.leaves import ONE, Read
@@ -145,7 +144,7 @@ class Clauses:
             build = partial(
                 self._equivalence if is_equality else self._clause, clauses[row].tolist()
             )
-            cap = 0.6 * EDGE_TRUST * by_chance[row] * table.weight / math.log(2)
+            cap = by_chance[row] * table.weight / math.log(2)
             kind = Relation.BOUND if clauses.shape[1] == 1 else Relation.CLAUSE
             kind = Relation.SAME_TRUTH if is_equality else kind
             made_of = frozenset(clauses[row].tolist())

@@ -11,11 +11,14 @@ from arnold_mzn.learn.examples import subsets
 from arnold_mzn.learn.grammar.relations.comparisons import number
 from arnold_mzn.learn.grammar.terms.stock import Term, cheapest, placed
 from arnold_mzn.learn.grammar.terms.variables import Variables
+from arnold_mzn.learn.score.prices import core
+from arnold_mzn.rules.arithmetic import plus
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import compare
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.interval import PeakUse
+from arnold_mzn.rules.views.lookup import at
 
 _MOST_USES = 160
 _LEAST_MOMENTS = 4
@@ -26,6 +29,30 @@ def produce(variables: Variables) -> Iterator[Rule]:
     uses = [use for use in _uses(variables) if stock.examples.affords(use)]
     for use in sorted(uses, key=stock.pricer.bits)[: int(_MOST_USES * stock.scale)]:
         yield from _limits(variables, use)
+    for start in _starts(variables):
+        yield from itertools.islice(_precedences(variables, start), int(_MOST_USES * stock.scale))
+
+
+def _starts(variables: Variables) -> list[Term]:
+    amounts = (t for t in variables.reads if t.signature and t.is_amount and t.is_whole)
+    return [t for t in amounts if not t.is_flag and t.high - t.low >= _LEAST_MOMENTS]
+
+
+def _precedences(variables: Variables, start: Term) -> Iterator[Rule]:
+    """Along a list of pairs in the data, one task ends before the other starts."""
+    stock, task = variables.stock, start.signature[-1]
+    ends = [
+        term
+        for term in cheapest(stock.terms, lambda term: not term.node.is_variable)
+        if len(term.tensors) == len(term.signature) == 1 and not term.node.conditions
+        if term.domain and stock.within(term.domain, task.set)
+        if term.signature[0] not in start.signature and isinstance(core(term.node), Read)
+    ]
+    for duration in durations(variables, start)[:3]:
+        for first, second in itertools.permutations(ends[:6], 2):
+            if first.signature == second.signature and task in duration.indices:
+                finish = plus(*(at(part, (task, first.node)) for part in (start.node, duration)))
+                yield Rule(finish, "<=", at(start.node, (task, second.node)))
 
 
 def durations(variables: Variables, start: Term) -> list[Node]:
@@ -48,10 +75,7 @@ def _is_natural(variables: Variables, term: Term) -> bool:
 
 
 def _uses(variables: Variables) -> Iterator[PeakUse]:
-    starts = [
-        t for t in variables.reads if t.signature and t.is_amount and t.is_whole and not t.is_flag
-    ]
-    for start in (term for term in starts if term.high - term.low >= _LEAST_MOMENTS):
+    for start in _starts(variables):
         needs = list(itertools.islice(_needs(variables, start), 12))
         for duration, need in itertools.product(durations(variables, start)[:6], needs):
             for tasks in subsets(start.signature, 1):
