@@ -110,7 +110,7 @@ def test_warns_of_one_example_and_of_a_broken_constraint(run, tmp_path):
 
 def test_says_what_was_skipped_for_size(run, basket, monkeypatch):
     monkeypatch.setattr("arnold_mzn.learn.examples.Examples.affords", lambda _, n: not n.indices)
-    assert "warning: skipped for size: " in run(*LEARN).stderr
+    assert "warning: skipped: terms of amount" in run(*LEARN).stderr
 
 
 def test_refuses_non_solutions_and_lists_those_that_it_cannot(run, tmp_path):

@@ -107,16 +107,13 @@ def test_rules_read_as_a_modeller_writes_them(tmp_path):
         == "forall(p in NURSE)(count(d in DAY)(rota[p, d] = Night) <= max_Night_per_nurse)"
     )
     assert succession.name == "no_Day_after_Night"
-    assert (
-        succession.sentence
-        == "For each NURSE and DAY, if rota is Night, then rota at the next DAY is not Day."
-    )
+    assert succession.sentence == "No Day on the day after a Night."
     assert (apart.expression, strict.expression) == ("first + gap <= second", "first < second")
 
 
 def test_a_day_of_a_week_is_not_called_the_previous_week(tmp_path):
     text = "set of int: DAY = 1..14; array[DAY] of var bool: works;"
     works = Read.of(declared_problem(model_from_text(text, tmp_path / "m.mzn")).variables[0])
-    saturday = Split.of(works.indices[0], Number(7), "week").read(works, Number(6))
-    assert "given by 7 times that week of DAY minus 1" in saturday.words(Speaker())
+    saturday = Split.of(works.indices[0], Number(7)).read(works, Number(6))
+    assert "given by 7 times that week in DAY minus 1" in saturday.words(Speaker())
     assert "the previous DAY" in shifted(works, works.indices[0], forward=False).words(Speaker())

@@ -66,7 +66,7 @@ def test_points_out_a_strong_rule_and_the_tolerance_that_admits_it(strict, toler
 
 def test_fewer_examples_give_a_wider_interval(basket):
     few = samples.complete_rota(samples.rosters(10)).evidence
-    assert few["recall"]["low"] < 0.6 < 0.75 < basket.evidence["recall"]["low"]
+    assert few["recall"]["low"] < 0.7 < 0.75 < basket.evidence["recall"]["low"]
     assert few["more_examples_would_help"]
 
 

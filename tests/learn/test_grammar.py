@@ -66,7 +66,7 @@ def test_an_ignored_parameter_is_in_no_rule():
     completion = samples.complete_basket(ignore="capacity")
     assert not any("capacity" in rule.constraint for rule in completion.rules)
     assert "capacity" not in completion.evidence["unused_parameters"]
-    with pytest.raises(ArnoldError, match="cannot ignore `capacty`.*did you mean `capacity`"):
+    with pytest.raises(ArnoldError, match=r"cannot ignore `capacty`.*did you mean `capacity`"):
         samples.complete_basket(ignore="capacty")
 
 

@@ -26,7 +26,8 @@ _MOST_CELLS = 64
 """A measure with more cells is only looked at by its extremes, and so are their pairs."""
 _FALSE_ALARM = 0.01
 """The chance that draws of the true model would set off either test."""
-_MOST_OUTSIDE = 0.5
+_MOST_OUTSIDE = 0.7
+"""A solver's draws are not uniform, so many of a true model's may be unusual."""
 
 
 @dataclass(frozen=True)

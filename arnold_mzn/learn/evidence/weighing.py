@@ -23,7 +23,7 @@ FOLDS = 5
 _FEW_WITNESSES = 6
 _MOST_NEARLY = 300
 _MOST_HINTS = 3
-_STRONG = 2.0
+_STRONG = 1.5
 """Bits of evidence for each bit of a rule's price."""
 _PROMISING = 0.85
 _MOST_CHANGES = 12
@@ -60,7 +60,7 @@ class Scales:
         for fold in range(min(FOLDS, count)):
             kept = np.arange(count) % FOLDS != fold
             evidence = float(worth.evidence[0] * kept.mean())
-            if math.isfinite(candidate.most_evidence):
+            if candidate.is_fitted and math.isfinite(candidate.most_evidence):
                 attained = support.tight[kept]
                 share = attained.sum() / max(support.tight.sum(), 1)
                 is_attained = np.count_nonzero(attained) >= min(2, kept.sum())

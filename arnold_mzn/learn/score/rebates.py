@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.score.prices import ORDER_BITS, production
 from arnold_mzn.learn.score.worth import (
     LEAST_EVIDENCE,
@@ -19,6 +20,8 @@ from arnold_mzn.rules.logic import unguarded
 
 _FAMILIAR_BITS = 3.0
 """Modellers repeat themselves: this much is saved on a form, or a quantity, that is there."""
+_ECHO_BITS = 8.0
+"""And this much more on saying of another variable just what a chosen rule says of one."""
 _TOKEN_EVIDENCE = 0.5
 """Whatever else speaks for a rule, it must refuse something."""
 
@@ -40,6 +43,13 @@ class Prices:
         self._ordered = np.array(along, dtype=np.bool_).reshape(len(candidates), len(axes))
         self._forms = _classes(candidate.form for candidate in candidates)
         self._measures = _classes(unguarded(candidate.rule.left) for candidate in candidates)
+
+        self._names = [
+            (frozenset(tensors_of(c.rule, variable=True)), tensors_of(c.rule, variable=False))
+            for c in candidates
+        ]
+        self._data = _classes(frozenset(data) for _, data in self._names)
+        self._echoes: dict[int, Array] = {}
 
     def lengths(
         self, given: Sequence[Candidate], unless: Mapping[Candidate, Array] | None = None
@@ -67,12 +77,14 @@ class Prices:
         """Lengths; what unused parameters take off; and whether the bound is such a one."""
         used = np.zeros(self._uses.shape, dtype=np.bool_)
         is_familiar = np.zeros(len(self._bits), dtype=np.bool_)
+        is_echo = np.zeros_like(is_familiar)
         ordered = np.zeros(self._ordered.shape, dtype=np.bool_)
         for rule in given:
             row = self._row[rule]
             stays = ~unless[rule] if rule in unless else np.ones_like(is_familiar)
             is_alike = (self._forms == self._forms[row]) | (self._measures == self._measures[row])
             is_familiar |= stays & is_alike
+            is_echo |= stays & self._echoes_of(row)
             used |= self._uses[row] & stays[:, None]
             ordered |= self._ordered[row] & stays[:, None]
         # A parameter that nothing uses yet was declared for a reason. A second adds half as much.
@@ -80,8 +92,20 @@ class Prices:
         rebate = production("parameter use", "unused") * (2 - 2.0 ** (1 - fresh))
         is_along = self._ordered.any(axis=1) & ~(self._ordered & ~ordered).any(axis=1)
         rebate = rebate + ORDER_BITS * is_along
+        rebate = rebate + _ECHO_BITS * (is_echo & (fresh == 0))
         bits = np.maximum(self._bits - _FAMILIAR_BITS * is_familiar, self._bits / 2)
         return bits, rebate, np.asarray((self._bounds & ~used).any(axis=1))
+
+    def _echoes_of(self, row: int) -> Array:
+        """The rules of its form and on its data, with one of several variables exchanged."""
+        if row not in self._echoes:
+            own, data = self._names[row]
+            alike = (self._forms == self._forms[row]) & (self._data == self._data[row])
+            for other in np.flatnonzero(alike).tolist():
+                theirs = self._names[other][0]
+                alike[other] = bool(data and own & theirs) and len(own ^ theirs) == 2
+            self._echoes[row] = alike
+        return self._echoes[row]
 
 
 def _classes(keys: Iterable[Hashable]) -> Array:

@@ -100,12 +100,14 @@ def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tup
     counts: Counter[tuple[Relation, bool]] = Counter()
     stronger: list[tuple[int, float, Finding]] = []
     covered = 0
+    # Few scrambles of scalars tell rules apart, and such rules cost nothing to check.
+    most_old = most // 2 if table.frame.indices else 4 * most
     for finding in sorted(findings, key=lambda one: one.bits + 8 * min(one.slips, 2)):
         refused, count = finding.refused, finding.refused.bit_count()
         # Most dear rules only follow from several cheap ones together.
         is_news = finding.kind not in _LOOSE or bool(refused & ~covered)
         quota = finding.kind, is_news
-        if counts[quota] >= (most if is_news else most // 2):
+        if counts[quota] >= (most if is_news else most_old):
             continue
         is_exact = finding.kind is Relation.EXACT
         if any(
