@@ -73,7 +73,7 @@ def test_an_ignored_parameter_is_in_no_rule():
 def test_a_model_whose_solutions_are_unlike_the_examples_may_be_incomplete():
     """The one rule is about a variable that the learner must ignore, so it cannot be learned."""
     rng = np.random.default_rng(0)
-    plans = [{"x": rng.permutation(6) + 1, "y": int(rng.integers(5))} for _ in range(25)]
+    plans = [{"x": [int(rng.integers(1, 7))] * 6, "y": int(rng.integers(5))} for _ in range(25)]
     model = ModelText("array[1..6] of var 1..6: x; var 0..4: y;")
     completion = arnold_mzn.complete(model, Instance({}, plans), ignore="x")
     assert "may be incomplete" not in samples.complete_basket().summary

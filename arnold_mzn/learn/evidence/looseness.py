@@ -89,8 +89,8 @@ def _stands_out(share: float, examples: int, draws: int, measures: int) -> bool:
 
 
 def _add_up(outside: Array, alone: Array) -> bool:
-    """Whether nearly every draw is unusual on more measures than most examples are."""
-    usual = np.quantile(alone.sum(axis=0), 0.8)
+    """Whether nearly every draw is unusual on more measures than any example is."""
+    usual = alone.sum(axis=0).max()
     return bool(alone.shape[1] >= 8 and (outside.sum(axis=0) > usual).mean() >= 0.8)
 
 
