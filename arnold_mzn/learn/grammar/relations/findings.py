@@ -81,6 +81,8 @@ def is_promising(
 def stated(table: CaseTable, literals: Sequence[Node]) -> Rule:
     """That one of the literals is true. Those on data alone become the rule's conditions."""
     free = [literal for literal in literals if literal.is_variable]
+    if not free:  # the variables have cancelled out, and such a rule is never checked
+        return holds(any_of(literals))
     conditions = [negate(literal) for literal in literals if not literal.is_variable]
     conditions = [*table.frame.conditions, *conditions]
     if len(free) == 1 and isinstance(test := unguarded(free[0]), Compare):
