@@ -12,7 +12,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, as_type, both, joint_indices
 from arnold_mzn.rules.leaves import ONE, ZERO, Number
-from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.words import Speaker
@@ -163,6 +163,17 @@ def product(*nodes: Node) -> Node:
     return Product(tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE
 
 
+def _aligned(
+    scope: Scope, first: Node, second: Node
+) -> tuple[Array, Array, tuple[Index, ...], float]:
+    """Both operands over their joint indices, in a type that holds the greater magnitude."""
+    grids = scope.value(first), scope.value(second)
+    indices = joint_indices(grids)
+    magnitude = max(grid.magnitude for grid in grids)
+    ours, theirs = (as_type(grid.over(indices), magnitude) for grid in grids)
+    return ours, theirs, indices, magnitude
+
+
 @dataclass(frozen=True, eq=False)
 class Quotient(Node):
     """MiniZinc's `div`, which rounds towards zero. The divisor must not be zero."""
@@ -171,10 +182,7 @@ class Quotient(Node):
     divisor: Node
 
     def compute(self, scope: Scope) -> Grid:
-        grids = scope.value(self.dividend), scope.value(self.divisor)
-        indices = joint_indices(grids)
-        magnitude = max(grid.magnitude for grid in grids)
-        top, bottom = (as_type(grid.over(indices), magnitude) for grid in grids)
+        top, bottom, indices, magnitude = _aligned(scope, self.dividend, self.divisor)
         size = np.abs(top) // np.maximum(np.abs(bottom), 1)
         return Grid(indices, size * np.sign(top) * np.sign(bottom), magnitude)
 
@@ -198,10 +206,7 @@ class Remainder(Node):
     divisor: Node
 
     def compute(self, scope: Scope) -> Grid:
-        grids = scope.value(self.dividend), scope.value(self.divisor)
-        indices = joint_indices(grids)
-        magnitude = max(grid.magnitude for grid in grids)
-        top, bottom = (as_type(grid.over(indices), magnitude) for grid in grids)
+        top, bottom, indices, magnitude = _aligned(scope, self.dividend, self.divisor)
         return Grid(indices, np.abs(top) % np.maximum(np.abs(bottom), 1) * np.sign(top), magnitude)
 
     def code(self, printer: Printer) -> Code:
