@@ -1,13 +1,14 @@
 """Print the time that `solve` and plain Gecode each take to reach the best plan, in this run.
 
-Run from the project's root: python benchmarks/optimising.py CASES [SECONDS]
+Run from the project's root: python benchmarks/optimising.py CASES [SECONDS [PREFIX...]]
 
 CASES holds a folder for each case, with partial.mzn, rules.mzn, objective.mzn and test/*/, where
-scale.json gives the best value. The largest test of each is solved. Our time is that of the whole
-command, with its proof; Gecode's ends at its first best solution. One that does not get there is
-given the time limit, and marked `>`.
+scale.json gives the best value. The largest test of each is solved. A time runs from the start of
+the command until it first reports the best value. One that does not get there is given the time
+limit, and marked `>`.
 """
 
+import compileall
 import json
 import math
 import re
@@ -17,26 +18,43 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
+
+OURS = [sys.executable, "-m", "arnold_mzn", "solve", "-s"]
+GECODE = ["minizinc", "--solver", "gecode", "-G", "std", "-i", "--output-objective"]
+VALUE = re.compile(rb"(?:objective =|the best is) (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 
 
-def reach(command, best, seconds, *, stops_early):
-    """Seconds until the best value, and the last value that was printed."""
+class Run(NamedTuple):
+    seconds: float
+    value: float | None
+    distance: float
+    """From the best value; 0 if that was reached."""
+
+    def __str__(self):
+        return f"{'>' if self.distance else ' '}{self.seconds:5.2f} s {self.value!s:>18}"
+
+
+def reach(command, best, seconds):
+    command = [*command, "--time-limit", str(int(1000 * seconds))]
     start, value = time.monotonic(), None
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        for line in process.stdout:
-            if found := re.search(rb"objective = ([-+.\de]+)", line):
-                value = float(found[1])
-                if stops_early and math.isclose(value, best, rel_tol=1e-5):
-                    process.terminate()
-                    break
-    is_best = value is not None and math.isclose(value, best, rel_tol=1e-5)
-    return (min(time.monotonic() - start, seconds) if is_best else seconds), is_best, value
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        for found in filter(None, map(VALUE.search, process.stdout)):
+            value = float(found[1])
+            if math.isclose(value, best, rel_tol=1e-5):
+                took = time.monotonic() - start
+                process.terminate()
+                process.communicate()
+                return Run(min(took, seconds), value, 0.0)
+    return Run(seconds, value, math.inf if value is None else abs(value - best))
 
 
 def main():
-    seconds, ratios = float(sys.argv[2]) if sys.argv[2:] else 10.0, []
-    limit = ["--time-limit", str(int(1000 * seconds))]
+    seconds, ratios, worse = float(sys.argv[2]) if sys.argv[2:] else 20.0, [], []
+    compileall.compile_dir("arnold_mzn", quiet=1)  # as installing it does
     for case in sorted(path.parent for path in Path(sys.argv[1]).glob("*/objective.mzn")):
+        if not case.name.startswith(tuple(sys.argv[3:]) or ""):
+            continue
         data = max(case.glob("test/*/data.dzn"), key=lambda path: (path.stat().st_size, path))
         best = json.loads((data.parent / "scale.json").read_text())["best"]
         declared = re.sub(r"(?m)^solve\b.*", "", (case / "partial.mzn").read_text())
@@ -44,25 +62,16 @@ def main():
         with tempfile.TemporaryDirectory() as folder:
             model = Path(folder, "model.mzn")
             model.write_text(declared + rest)
-            ours = [sys.executable, "-m", "arnold_mzn", "solve", model, data, *limit]
-            theirs = ["minizinc", "--solver", "gecode", "-G", "std", "-i", "--output-objective"]
-            rows = [
-                reach(ours, best, seconds, stops_early=False),
-                reach(
-                    [*theirs, "--output-mode", "dzn", *limit, model, data],
-                    best,
-                    seconds,
-                    stops_early=True,
-                ),
-            ]
-        ratios.append(rows[1][0] / rows[0][0])
-        cells = (
-            f"{' ' if is_best else '>'}{took:5.1f} s {value!s:>14}" for took, is_best, value in rows
-        )
-        print(f"{case.name:24}", *cells, f"  best {best:g}", flush=True)
-    print(
-        f"Gecode takes {statistics.geometric_mean(ratios):.2f} times as long, in the geometric mean"
-    )
+            ours, theirs = (
+                reach([*command, "--output-mode", "dzn", model, data], best, seconds)
+                for command in (OURS, GECODE)
+            )
+        ratios.append(theirs.seconds / ours.seconds)
+        worse += [case.name] * (ours.distance > theirs.distance)
+        print(f"{case.name:24}", ours, theirs, f"  best {best:g}", flush=True)
+    mean = statistics.geometric_mean(ratios)
+    print(f"Gecode takes {mean:.2f} times as long, in the geometric mean")
+    print(f"At the time limit, ours is worse in: {', '.join(worse) or 'none'}")
 
 
 main()

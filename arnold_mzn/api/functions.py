@@ -32,9 +32,9 @@ from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.learning import LearnRequest, learn
 from arnold_mzn.jobs.solving import SolveJob, SolveRequest
 from arnold_mzn.jobs.sources import ModelFile
+from arnold_mzn.learn.objective.findings import Dilemma
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.plans.messages import failure_lines
-from arnold_mzn.problem.instances import Problem
 from arnold_mzn.solvers.driver.program import installed
 
 AnyModel = PathLike | ModelText | Completion
@@ -113,10 +113,15 @@ def ask(
         _answers_file(model, answers),
     )
     interview = Interview(request)
-    dilemmas = (dilemma.probe for dilemma in interview.dilemmas())
+    dilemmas = iter(interview.dilemmas())
     for _ in range(questions):
-        probe = next(dilemmas, None) if interview.knows_objective else interview.question()
-        if probe is None or _put(interview, interview.problem, probe, oracle).stop:
+        dilemma = next(dilemmas, None)
+        probe = (
+            (dilemma.probe if dilemma else None)
+            if interview.knows_objective
+            else interview.question()
+        )
+        if probe is None or _put(interview, probe, dilemma, oracle).stop:
             break
     return Completion(interview.finish())
 
@@ -127,10 +132,11 @@ def _names(names: str | Sequence[str]) -> tuple[str, ...]:
 
 def _put(
     interview: Interview,
-    problem: Problem,
     probe: AnyProbe,
+    dilemma: Dilemma | None,
     oracle: Callable[[Question], bool | Answer],
 ) -> Answer:
+    problem = interview.problem
     said = [interview.said(candidate) for candidate in probe.broken]
     rules = [StatedRule(constraint=constraint, sentence=sentence) for constraint, sentence in said]
     reply: object = oracle(
@@ -141,6 +147,7 @@ def _put(
             example=python_values(problem, probe.plan, probe.example),
             changes=tuple(map(str, interview.changes(probe))),
             rules=tuple(rules),
+            saving=dilemma.saving if dilemma else None,
         )
     )
     answer = Answer(bool(reply)) if isinstance(reply, bool | np.bool_) else reply
@@ -148,7 +155,13 @@ def _put(
         raise TypeError(f"the oracle must return a bool or an Answer, not {type(reply).__name__}")
     if not {*answer.accept, *answer.reject} <= set(rules):
         raise ArnoldError("an answer can accept or reject only the rules of its question")
-    if answer.acceptable is not None:
+    if answer.worse:
+        if dilemma is None:
+            raise ArnoldError("`worse` answers only a question about best plans, with a `saving`")
+        if answer.acceptable is False or answer.accept or answer.reject:
+            raise ArnoldError("`worse` allows the plan and makes its rule soft: give it alone")
+        interview.judge_dilemma(dilemma, "costly")
+    elif answer.acceptable is not None:
         interview.judge_plan(probe, accepted=bool(answer.acceptable))
     for judged, accepted in ((answer.accept, True), (answer.reject, False)):
         for rule in judged:

@@ -103,6 +103,8 @@ class Question:
     """As in `roster[Ann, 3]: Off -> Night`."""
     rules: tuple[StatedRule, ...]
     """The doubtful rules that the plan breaks, likeliest first."""
+    saving: float | None = None
+    """Of best plans only: by how much the objective prefers `plan` to `example`."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,8 @@ class Answer:
     accept: Sequence[StatedRule] = ()
     """Rules of the question that are to be in the model."""
     reject: Sequence[StatedRule] = ()
+    worse: bool = False
+    """The plan is allowed, but worse than the example. Only for a question with a `saving`."""
     stop: bool = False
 
 

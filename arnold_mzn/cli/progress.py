@@ -23,15 +23,18 @@ def quiet() -> Control:
     return Control(on_notice=lambda notice: options.tell([notice]), started=started)
 
 
-def improvements() -> Callable[[Standing], None]:
-    """A line now and then, so that a short search says nothing."""
+def improvements(*, tells_each: bool) -> Callable[[Standing], None]:
+    """A line now and then, so that a short search says nothing; or one for each better solution."""
     started = told = time.monotonic()
+    last: float | None = None
 
     def tell(standing: Standing) -> None:
-        nonlocal told
-        if time.monotonic() - told >= _SECONDS_BETWEEN_STANDINGS:
-            told = time.monotonic()
-            options.tell([f"After {told - started:.0f} s, the best is {standing}."])
+        nonlocal told, last
+        is_due = time.monotonic() - told >= _SECONDS_BETWEEN_STANDINGS
+        if is_due or (tells_each and standing.objective != last):
+            told, last = time.monotonic(), standing.objective
+            seconds = f"{told - started:.{2 * tells_each}f}"
+            options.tell([f"After {seconds} s, the best is {standing}."])
 
     return tell
 

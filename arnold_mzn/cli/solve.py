@@ -84,7 +84,7 @@ def command(model_path: Path, paths: tuple[Path, ...], **given: Any) -> None:
     job = SolveJob(request, control)
     listener = SolveListener(
         on_text=None if request.output else options.print_text,
-        on_better=improvements(),
+        on_better=improvements(tells_each=given["statistics"]),
         on_solved=partial(_report, request, statistics=given["statistics"]),
     )
     with control.stopped_by(signal.SIGINT, signal.SIGTERM) as signals:

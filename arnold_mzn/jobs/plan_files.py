@@ -10,9 +10,7 @@ from arnold_mzn.formats.dzn import as_data_file
 from arnold_mzn.plans.inputs import SolveInputs
 from arnold_mzn.plans.solving import Plan
 from arnold_mzn.plans.writing import Writer
-from arnold_mzn.rosters.totals import totals_of
 from arnold_mzn.sheets import is_sheet
-from arnold_mzn.sheets.rotas.reading import RotaDraft
 
 _SEPARATOR = "----------\n"
 
@@ -40,21 +38,27 @@ def printed(writer: Writer, plan: Plan, mode: str) -> str:
 def file_content(
     plans: Sequence[tuple[Writer, Plan]], mode: str, suffix: str, inputs: SolveInputs
 ) -> str | bytes:
-    if mode == "sheet" and isinstance(draft := inputs.draft, RotaDraft):
-        names, days = draft.labels.values()
-        found = [totals_of(w.model, w.problem, w.instance, plan.values) for w, plan in plans]
-        titles = (
-            [f"Totals {number}" for number in range(1, len(plans) + 1)] if plans[1:] else ["Totals"]
-        )
-        extras = [one.as_sheet(names, days, t) for one, t in zip(found, titles, strict=True) if one]
-        return draft.filled_in([plan.values for _, plan in plans], suffix, extras)
     if mode == "sheet":
-        return plans[0][0].sheets([plan for _, plan in plans], suffix, inputs.draft)
+        return _sheets(plans, suffix, inputs)
     if suffix.lower() == ".json":
         return "[\n  " + ",\n  ".join(_text(*pair, mode) for pair in plans) + "\n]\n"
     if mode == "dzn" and len(plans) == 1:
         return as_data_file(printed(*plans[0], mode))
     return "".join(printed(*pair, mode) for pair in plans)
+
+
+def _sheets(plans: Sequence[tuple[Writer, Plan]], suffix: str, inputs: SolveInputs) -> str | bytes:
+    # These take longer to load than a small model to solve.
+    from arnold_mzn.rosters.totals import totals_of
+    from arnold_mzn.sheets.rotas.reading import RotaDraft
+
+    if not isinstance(draft := inputs.draft, RotaDraft):
+        return plans[0][0].sheets([plan for _, plan in plans], suffix, draft)
+    names, days = draft.labels.values()
+    found = [totals_of(w.model, w.problem, w.instance, plan.values) for w, plan in plans]
+    titles = [f"Totals {k}" for k in range(1, len(plans) + 1)] if plans[1:] else ["Totals"]
+    extras = [one.as_sheet(names, days, t) for one, t in zip(found, titles, strict=True) if one]
+    return draft.filled_in([plan.values for _, plan in plans], suffix, extras)
 
 
 def _text(writer: Writer, plan: Plan, mode: str) -> str:

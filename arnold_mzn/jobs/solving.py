@@ -20,7 +20,8 @@ from arnold_mzn.plans.partial import Partial
 from arnold_mzn.plans.solving import Plan
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.instances import Assignment, Instance
-from arnold_mzn.rosters.completing import staleness
+from arnold_mzn.sheets.mapping import FILE_NAME
+from arnold_mzn.solvers.driver.compiler import values_within
 from arnold_mzn.solvers.task import Standing
 
 Start = Path | Callable[[Model, SolveInputs], Partial] | None
@@ -103,9 +104,10 @@ class SolveJob:
         self._request, self._control = request, control
         control.step("Reading the data")
         self.model = request.model.read()
-        self.inputs = inputs or _inputs(self.model, request)
+        with values_within(request.time_limit):
+            self.inputs = inputs or _inputs(self.model, request)
         problem = self.inputs.problem
-        control.tell(() if inputs else [*problem.notices, *staleness(self.model)])
+        control.tell(() if inputs else [*problem.notices, *_staleness(self.model)])
         self._excluded = request.exclude.plans(self.model, problem)
         names = {instance.name for instance in problem.instances}
         if strays := [other.name for other in self._excluded if other.name not in names]:
@@ -198,6 +200,15 @@ class SolveJob:
                 f"{file}: its solutions are {use}; see --exclude, --fix and --near."
             )
         return [one.example(at) for one in sources for at in range(len(one.origins))]
+
+
+def _staleness(model: Model) -> list[str]:
+    """The roster package takes longer to load than a small model to solve."""
+    if not (model.source.path.parent / FILE_NAME).is_file():
+        return []
+    from arnold_mzn.rosters.completing import staleness
+
+    return staleness(model)
 
 
 def _inputs(model: Model, request: SolveRequest) -> SolveInputs:

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 
+import numpy as np
+
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.solvers.backends.cpsat import CP_SAT, CpSatBackend
@@ -134,7 +136,8 @@ class Portfolio:
         has_text = found.shown or found.output is not None
         if not lacks_reals and (has_text or not (task.shown or task.shows_output)):
             return found
-        same = f"constraint forall({layout.compared('=', found.vector)});"
+        whole = np.setdiff1d(np.arange(layout.size), layout.reals)
+        same = f"constraint forall({layout.compared('=', found.vector, whole)});"
         pinned = replace(task, extra=f"{task.extra}\n{same}", annotations="")
         if len(found.reals):
             # The constraints hold only to the rounding of the floats, so they are left out.
@@ -143,6 +146,8 @@ class Portfolio:
             )
             pinned = replace(pinned, extra=f"{same}\nconstraint forall({floats});")
             pinned = replace(pinned, without=task.source.constraints, goal="satisfy", objective="")
+        elif not (task.shown or lacks_reals):  # all is known, and flattening again may take long
+            pinned = replace(pinned, without=task.source.constraints)
         wanted = Wanted(cutoff=Cutoff().within(_SECONDS_FOR_TEXT))
         events = list(MiniZincBackend(pinned, SolverOptions()).run(wanted))
         last = next((event for event in reversed(events) if isinstance(event, Solved)), found)

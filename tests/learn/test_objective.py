@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import arnold_mzn
 from arnold_mzn.learn.objective.fitting import Field
 
 MODEL = """int: n; set of int: ITEM = 1..n;
@@ -82,6 +83,20 @@ def test_ask_makes_a_rule_soft(run, monkeypatch):
     assert "Plan B is better by" in result.stderr
     assert "constraint ::" not in result.stdout
     assert "_weight = " in result.stdout
+
+
+def test_the_librarys_oracle_can_say_allowed_but_worse(run, monkeypatch):
+    monkeypatch.setattr("arnold_mzn.learn.objective.findings._TEMPTATIONS", 99)
+    write_history(6, model=MODEL.replace("solve satisfy;", GOAL))
+    savings = []
+
+    def oracle(question):
+        savings.append(question.saving)
+        return arnold_mzn.Answer(worse=True)
+
+    text = arnold_mzn.ask(Path("bag.mzn"), Path("past"), oracle=oracle, optimal=True).text
+    assert "constraint ::" not in text
+    assert f"_weight = {savings[0] + 1};" in text
 
 
 @pytest.mark.parametrize("flags", [["--language", "paper"], ["--keep", "all"]])

@@ -1,6 +1,8 @@
 import itertools
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -174,3 +176,24 @@ def test_a_conflict_names_the_conjuncts_that_clash(run, write):
 def test_a_per_cent_sign_in_an_interpolation(run, write):
     write(share_mzn='var 4..4: k; output ["\\(show(k) ++ "0%")"];')
     assert "40%" in run("solve", "share.mzn", "--output-mode", "item").stdout
+
+
+def test_the_time_limit_holds_while_parameters_are_worked_out(run, write):
+    write(
+        slow_mzn="function int: f(int: k) = if k = 0 then -1^2 else f(k - 1) * f(k - 1) endif;\n"
+        "var 1..f(60): x;"
+    )
+    result = run("solve", "slow.mzn", "--time-limit", 100)
+    assert result.exit_code == 2
+    assert re.search(r"slow\.mzn:2\.\d+: .*limit of 1 s", result.stderr)
+
+
+def test_statistics_show_each_better_value(run, write):
+    write(bag_mzn=BAG)
+    assert re.search(r"After \d+\.\d\d s, the best is 11\b", run("solve", "bag.mzn", "-s").stderr)
+
+
+def test_the_learner_is_not_loaded_to_solve():
+    code = "import sys, arnold_mzn.cli.solve; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"arnold_mzn.rules", "arnold_mzn.rosters", "jinja2"} & set(loaded)

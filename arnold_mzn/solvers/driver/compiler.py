@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 import shutil
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
@@ -21,6 +24,18 @@ Library = Literal["flat", "whole", "linear"]
 
 _LONGEST_TO_FLATTEN = 20_000
 SECONDS_FOR_VALUES = 120.0
+_LEAST_SECONDS_FOR_VALUES = 1.0
+_time_limit: ContextVar[float] = ContextVar("time_limit", default=math.inf)
+
+
+@contextmanager
+def values_within(seconds: float | None) -> Iterator[None]:
+    """Holds `values_of`, which reading may call from any depth, to a command's time limit."""
+    token = _time_limit.set(max(seconds or math.inf, _LEAST_SECONDS_FOR_VALUES))
+    try:
+        yield
+    finally:
+        _time_limit.reset(token)
 
 
 def compile_check(text: str, source: ModelSource, data: str) -> None:
@@ -52,7 +67,8 @@ def values_of(source: ModelSource, data: str, expressions: Sequence[str]) -> lis
         f'constraint trace("\\n<arnold {position}>" ++ showJSON({text}\n) ++ "</arnold>\\n");'
         for position, text in enumerate(expressions)
     )
-    variant, seconds = Variant(source, traces, source.constraints), SECONDS_FOR_VALUES
+    variant = Variant(source, traces, source.constraints)
+    seconds = min(SECONDS_FOR_VALUES, _time_limit.get())
     try:
         _, log = _compile(
             variant.text(), source, data, ["-O0"], variant.without, Cutoff().within(seconds)
