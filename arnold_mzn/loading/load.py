@@ -21,6 +21,7 @@ from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.tensors import to_value
 from arnold_mzn.problem.instances import Assignment, Instance, Problem
+from arnold_mzn.sheets.notices import condensed
 from arnold_mzn.syntax.parser import parse_data
 
 
@@ -45,7 +46,7 @@ def load_problem(
     if need_examples:
         cases = _with_solutions(cases, paths, reader)
     problem = assemble(model, cases, need_examples=need_examples)
-    notices = tuple(dict.fromkeys((*reader.notices, *problem.notices)))
+    notices = condensed((*reader.notices, *problem.notices))
     return replace(problem, notices=notices, files=tuple(files))
 
 

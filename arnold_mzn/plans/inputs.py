@@ -79,7 +79,9 @@ def load_inputs(
     drafts = {}
     for role, path in starts.items():
         if role not in written:
-            drafts[role], case = _with_draft(reader, case, path, typed, blank_is_open=role == "fix")
+            drafts[role], case = _with_draft(
+                reader, case, path, typed, start, blank_is_open=role == "fix"
+            )
     case = replace(case, name=case.name or next(iter(starts.values())).stem)
     problem = _problem(reader, [case], [*finder.files, *starts.values()])
     partials = {role: Partial(d.values, d.filled, d.labels, d.place) for role, d in drafts.items()}
@@ -122,6 +124,7 @@ def _with_draft(
     case: Case,
     path: Path,
     typed: Mapping[tuple[int, int], str] | None,
+    start: str | None,
     *,
     blank_is_open: bool,
 ) -> tuple[Draft, Case]:
@@ -129,7 +132,9 @@ def _with_draft(
 
     sheets = [s for s in (*case.shared_sheets, *case.sheets) if s.resolve() != path.resolve()]
     known = known_of(reader, case.data)
-    draft = read_draft(known, path, blank_is_open=blank_is_open, data_sheets=sheets, typed=typed)
+    draft = read_draft(
+        known, path, blank_is_open=blank_is_open, data_sheets=sheets, typed=typed, start=start
+    )
     reader.notices += draft.notices
     data = reader.assignments(parse_data(draft.data, f"{path} (as data)"))
     return draft, Case(case.name, {**data, **case.data}, case.solutions)

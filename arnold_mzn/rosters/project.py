@@ -18,6 +18,7 @@ from arnold_mzn.rosters.setup.codes import Codes, sort_codes
 from arnold_mzn.rosters.setup.columns import StaffColumn, days_asked_off, find_columns
 from arnold_mzn.rosters.setup.understanding import Understood
 from arnold_mzn.sheets import SUFFIXES, is_sheet, mapping
+from arnold_mzn.sheets.notices import condensed
 from arnold_mzn.sheets.rotas.choices import Expectations, ReadingChoices
 from arnold_mzn.sheets.rotas.instances import SUPPLIED
 from arnold_mzn.sheets.rotas.period import Period
@@ -25,7 +26,7 @@ from arnold_mzn.sheets.rotas.text.vocabulary import is_day_off, is_leave
 from arnold_mzn.sheets.rotas.workbook import read_rota_files
 from arnold_mzn.sheets.text.dates import WEEKDAYS
 from arnold_mzn.sheets.text.naming import MemberNamer
-from arnold_mzn.sheets.text.words import fold, unquote
+from arnold_mzn.sheets.text.words import fold, listing, unquote
 from arnold_mzn.syntax.text import read_bytes
 
 MODEL_NAME = "model.mzn"
@@ -72,7 +73,7 @@ def plan_scaffold(
     }
     readings = tuple(map(Understood.of, rosters))
     told = _read_back(files, [*sheets, *side_files])
-    notices = [_summary(rosters), readings[-1].corner(), *notices, *told]
+    notices = [_summary(rosters), readings[-1].corner(), *_sheets_taken(rosters), *notices, *told]
     for sheet, folder in zip(sheets, folder_names(sheets), strict=True):
         files[Path(folder, sheet.name)] = read_bytes(sheet)
     files |= {Path(path.name): read_bytes(path) for path in side_files}
@@ -151,6 +152,22 @@ def _summary(rosters: Sequence[Period]) -> str:
     people, days = span(len(r.people) for r in rosters), span(len(r.days) for r in rosters)
     count = f"{len(rosters)} roster{'s' * (len(rosters) > 1)}"
     return f"found {count} of {people} people and {days} days"
+
+
+def _sheets_taken(rosters: Sequence[Period]) -> list[str]:
+    """Of the workbooks that gave several."""
+    titles: dict[Path, dict[str, None]] = {}
+    for roster in rosters:
+        titles.setdefault(roster.grid.path, {})[roster.grid.title] = None
+    return list(
+        condensed(
+            [
+                f"{path}: took {listing(some, 30)} as rotas; `--sheet` chooses others"
+                for path, some in titles.items()
+                if len(some) > 1
+            ]
+        )
+    )
 
 
 def _outline(

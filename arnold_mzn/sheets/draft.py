@@ -12,11 +12,11 @@ from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.problem.instances import Array, Assignment
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.sheets.arrays import Decoded
-from arnold_mzn.sheets.fill import filled_in
+from arnold_mzn.sheets.fill import filled_in, losses_of
 from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.layouts.axes import Axes
-from arnold_mzn.sheets.load import condensed
 from arnold_mzn.sheets.mapping import find_mapping
+from arnold_mzn.sheets.notices import condensed
 from arnold_mzn.sheets.reader import SheetReader
 from arnold_mzn.sheets.rotas.period import Wish
 from arnold_mzn.sheets.rotas.reading import RotaDraft, read_rota_draft
@@ -80,6 +80,7 @@ def read_draft(
     blank_is_open: bool,
     data_sheets: Sequence[Path] = (),
     typed: Mapping[tuple[int, int], str] | None = None,
+    start: str | None = None,
 ) -> Draft:
     """With `blank_is_open` (--fix) a blank cell is undecided; without (--near) it is a day off.
 
@@ -88,7 +89,13 @@ def read_draft(
     mapping = find_mapping(known, [*data_sheets, path])
     if mapping.format > 1:
         return read_rota_draft(
-            known, mapping, path, blank_is_open=blank_is_open, data_sheets=data_sheets, typed=typed
+            known,
+            mapping,
+            path,
+            blank_is_open=blank_is_open,
+            data_sheets=data_sheets,
+            typed=typed,
+            start=start,
         )
     if typed:
         raise ArnoldError("cells can be typed only into the rotas of `init`", Place(str(path)))
@@ -116,7 +123,13 @@ def read_draft(
             filled[name] |= _covered(decoded)
     values = {name: decoded.values for name, decoded in variables.items()}
     return GridDraft(
-        axes.text, values, filled, axes.labels, condensed(reader.notices), variables, axes
+        axes.text,
+        values,
+        filled,
+        axes.labels,
+        condensed([*reader.notices, *losses_of(path)]),
+        variables,
+        axes,
     )
 
 

@@ -70,6 +70,15 @@ def changed_file(
     return _text_file(path, sheets, suffix)
 
 
+def losses_of(path: Path) -> list[str]:
+    """Notices of what `changed_file` cannot keep of this file."""
+    if not is_workbook(path):
+        return []
+    from arnold_mzn.sheets.files.carrying import losses
+
+    return losses(path)
+
+
 def _has_room(decoded: Decoded) -> bool:
     reading = decoded.reading
     sizes = list(decoded.values.shape)
@@ -157,7 +166,7 @@ def _workbook(path: Path, sheets: _Sheets, suffix: str, extras: Sequence[ExtraSh
 
     has_macros = suffix.lower() == ".xlsm"
     book = workbooks.open_workbook(path, has_macros) if is_workbook(path) else _as_workbook(path)
-    origins = {sheet.title: sheet.title for sheet in book.worksheets}
+    origins = {title: title for title in book.sheetnames}
     for title, each in sheets.items():
         original = book[title] if title else book.worksheets[0]
         copies = [original, *(_copy(book, original) for _ in each[1:])]

@@ -12,6 +12,7 @@ from arnold_mzn.problem.tensors import Tensor
 from arnold_mzn.sheets.arrays import Decoded, format_value
 from arnold_mzn.sheets.known import Known, SheetContents, SheetInstance
 from arnold_mzn.sheets.layouts.axes import Axes
+from arnold_mzn.sheets.notices import condensed
 from arnold_mzn.sheets.parts import Part, by_instance
 from arnold_mzn.sheets.reader import SheetReader
 
@@ -131,15 +132,3 @@ def _format_solution(solution: _Solution, numbers: Counter[Path]) -> tuple[str, 
     grid = variables[0].grid
     numbers[grid.path] += 1
     return text, Origin(grid.place(), numbers[grid.path])
-
-
-def condensed(notices: Sequence[str]) -> tuple[str, ...]:
-    """The same remark about many sheets is said once."""
-    places: dict[str, list[str]] = {}
-    for notice in dict.fromkeys(notices):
-        place, _, remark = notice.partition(": ")
-        places.setdefault(remark, []).append(place)
-    return tuple(
-        f"{first}{f' and {len(others)} more' if others else ''}: {remark}"
-        for remark, (first, *others) in places.items()
-    )

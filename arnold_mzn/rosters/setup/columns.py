@@ -84,7 +84,8 @@ def _unfit(heading: str, each: Sequence[Sequence[str]], rosters: Sequence[Period
     if all(map(_is_mark, texts)):
         return ""
     personal = all(len(set(column)) == len(column) > 3 for column in each)
-    if IDENTIFIERS.is_in(heading) and personal:
+    is_mostly_own = all(len(set(c)) > max(3, _LEAST_FILLED * sum(map(bool, c))) for c in each)
+    if IDENTIFIERS.is_in(heading) and (personal or (is_mostly_own and min(map(len, filled)) > 2)):
         return "it identifies the people"
     if all(map(_is_amount, filled)):
         if len(filled) < _LEAST_FILLED * len(texts):
@@ -108,6 +109,8 @@ def _follows_from_shifts(heading: str, texts: Sequence[str], rosters: Sequence[P
         return False
     rows = [row for roster in rosters for row in roster.rows]
     codes = sorted({text for row in rows for text in row})
+    if heading in codes and not all(map(_is_mark, texts)):
+        return True  # though it may be some edits behind
     counts = np.array([[row.count(code) for code in codes] for row in rows], dtype=float)
     totals = np.array([float(text.replace(",", ".") or 0) for text in texts])
     weights, _, rank, _ = np.linalg.lstsq(counts, totals)

@@ -35,7 +35,7 @@ class Understood:
             period.rows,
             {h: [texts.get(k, "") for k in period.people] for h, texts in period.columns.items()},
             len(period.wishes),
-            period.notices,
+            period.remarks,
         )
 
     def corner(self) -> str:

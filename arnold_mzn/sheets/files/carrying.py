@@ -1,23 +1,24 @@
 """Carrying over from the user's workbook what openpyxl drops when it saves one.
 
 That is a sheet's extensions, where Excel keeps the drop-down lists and conditional formats that
-refer to another sheet, and the saved values of formulas.
+refer to another sheet, its drawings, and the saved values of formulas.
 """
 
 from __future__ import annotations
 
-import io
-import posixpath
 import re
-import zipfile
 from collections.abc import Collection, Mapping
-from xml.etree import ElementTree
+from pathlib import Path
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
+from arnold_mzn.sheets.files.drawings import carry_drawings, not_kept
 from arnold_mzn.sheets.files.grid import Spot
+from arnold_mzn.sheets.files.package import packed, sheet_parts, unpacked
+from arnold_mzn.syntax.text import read_bytes
 
 _EXTENSIONS = re.compile(rb"<extLst\b((?:(?!<extLst\b).)*</extLst>)\s*</worksheet>\s*\Z", re.DOTALL)
+_EXTENSION = re.compile(rb"<ext\b.*?</ext>", re.DOTALL)
 _NAMESPACES = re.compile(rb'\sxmlns:\w+="[^"]*"')
 _FORMULA_CELL = re.compile(
     rb'<c r="(?P<at>[A-Z]+\d+)"(?P<attributes>[^<>]*)>'
@@ -35,50 +36,43 @@ def with_what_was_lost(
     changed: Mapping[str, Collection[Spot]],
 ) -> bytes:
     """`origins` gives the original title of each saved sheet, and `changed` goes by that."""
-    result = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(original)) as old,
-        zipfile.ZipFile(io.BytesIO(saved)) as new,
-        zipfile.ZipFile(result, "w") as target,
-    ):
-        sources = _parts(old)
-        twins = {part: origins.get(title, "") for title, part in _parts(new).items()}
-        for name in new.namelist():
-            part = new.read(name)
-            if (source := sources.get(twins.get(name, ""))) in old.namelist():
-                before = old.read(source)
-                part = _with_values(part, before, changed, twins[name])
-                part = _with_extensions(part, before)
-            target.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
-    return result.getvalue()
+    old, new = unpacked(original), unpacked(saved)
+    sources, sheets = sheet_parts(old), sheet_parts(new)
+    titles = {sheets[t]: origins[t] for t in sheets if origins.get(t) in sources}
+    carry_drawings(new, old, {name: sources[title] for name, title in titles.items()})
+    for name, title in titles.items():
+        before = old[sources[title]]
+        if b"</worksheet>" in new[name]:
+            new[name] = _with_extensions(_with_values(new[name], before, changed, title), before)
+    return packed(new)
 
 
-def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The file of each sheet, by title."""
-    try:
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    except KeyError:
-        return {}
-    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
-    return {
-        sheet.get("name", ""): posixpath.normpath(targets.get(link, "")).lstrip("/")
-        for sheet in book.iterfind(".//{*}sheet")
-        for key, link in sheet.items()
-        if key.endswith("}id")
-    }
+def losses(path: Path) -> list[str]:
+    """Notices of what a filled copy of the workbook will lack."""
+    parts = unpacked(read_bytes(path))
+    sheets, notices = sheet_parts(parts), []
+    lost = not_kept(parts, sheets)
+    if lost:
+        notices.append(f"{path}: warning: a filled copy will lack its {'; its '.join(lost)}")
+    if "xl/vbaProject.bin" in parts:
+        notices.append(f"{path}: a filled copy keeps its macros only if it ends in .xlsm")
+    return notices
 
 
 def _with_extensions(part: bytes, before: bytes) -> bytes:
     found = _EXTENSIONS.search(before, max(before.rfind(b"<extLst"), 0))
-    if not found or b"r:id=" in found[1]:  # what they link to is not carried over
+    # What an extension links to, such as a slicer, is not carried over.
+    kept = _EXTENSION.sub(
+        lambda one: b"" if b"r:id=" in one[0] else one[0], found[1] if found else b""
+    )
+    if not _EXTENSION.search(kept):
         return part
-    own = found[1].partition(b">")[0]
+    own = kept.partition(b">")[0]
     root = before[: before.find(b">", before.find(b"<worksheet"))]
     spaces = b"".join(
         s for s in _NAMESPACES.findall(root) if s.partition(b"=")[0] + b"=" not in own
     )
-    return part.rpartition(b"</worksheet>")[0] + b"<extLst" + spaces + found[1] + b"</worksheet>"
+    return part.rpartition(b"</worksheet>")[0] + b"<extLst" + spaces + kept + b"</worksheet>"
 
 
 def _with_values(

@@ -22,6 +22,7 @@ from openpyxl.xml.constants import XLSM, XLSX
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot, check_size, tidy
+from arnold_mzn.sheets.files.package import packed, unpacked
 from arnold_mzn.syntax import limits
 from arnold_mzn.syntax.text import read_bytes
 
@@ -82,15 +83,12 @@ def new_title(stem: str, ending: str, taken: Iterable[str]) -> str:
 def workbook_bytes(book: Workbook, suffix: str = ".xlsx") -> bytes:
     """The same workbook gives the same bytes: no time of day is recorded."""
     book.properties.created = book.properties.modified = _FIXED_TIME
-    stamped, result = io.BytesIO(), io.BytesIO()
+    stamped = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(stamped, "w")).save()
-    with zipfile.ZipFile(stamped) as source, zipfile.ZipFile(result, "w") as target:
-        for name in source.namelist():
-            part = source.read(name)
-            if name == "[Content_Types].xml" and suffix.lower() == ".xlsm":
-                part = part.replace(XLSX.encode(), XLSM.encode())
-            target.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
-    return result.getvalue()
+    parts, types = unpacked(stamped.getvalue()), "[Content_Types].xml"
+    if suffix.lower() == ".xlsm":
+        parts[types] = parts[types].replace(XLSX.encode(), XLSM.encode())
+    return packed(parts)
 
 
 def _inspect(content: bytes, path: Path) -> bool:

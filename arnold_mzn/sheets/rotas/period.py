@@ -78,6 +78,8 @@ class Period:
     """Whether the sheets list everybody, and not only those with a duty or leave."""
     booked_elsewhere: set[tuple[str, int]] = field(default_factory=set)
     """The cells that the rota does not hold itself, such as those from a sheet of leave."""
+    overruled: dict[tuple[str, int], Booking] = field(default_factory=dict)
+    """Leave on a day that also has a duty."""
     wishes: list[Wish] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -95,12 +97,27 @@ class Period:
             if fold(text) in map(fold, parts) or is_day_off(text):
                 return
             if is_leave(text) or is_leave(earlier.text):
-                remark = f"{self.people[key]} has both `{earlier.text}` and `{text}` on this day"
-                text = earlier.text if is_leave(text) else text
-                self.notices.append(f"{place}: {remark}; took `{text}`")
+                new = Booking(text, place)
+                kept, leave = (earlier, new) if is_leave(text) else (new, earlier)
+                text, place, self.overruled[key, day] = kept.text, kept.place, leave
             else:
                 text = JOINT.join(sorted([*parts, text]))
         self.cells[key, day] = Booking(text, place)
+
+    def grant_leave(self, first_day: int) -> None:
+        """From that day on, leave goes before a duty: it is a sick call, yet to be covered."""
+        for (key, day), leave in list(self.overruled.items()):
+            if day >= first_day and not is_leave(self.text(key, day)):
+                self.overruled[key, day], self.cells[key, day] = self.cells[key, day], leave
+                self.booked_elsewhere.add((key, day))
+
+    @property
+    def remarks(self) -> list[str]:
+        return self.notices + [
+            f"{other.place}: {self.people[key]} has both `{other.text}` and "
+            f"`{self.text(key, day)}` on {self.days[day].label}; took `{self.text(key, day)}`"
+            for (key, day), other in self.overruled.items()
+        ]
 
     def rename(self, key: str, name: str) -> None:
         right = name_key(name)
@@ -113,6 +130,8 @@ class Period:
         for day in range(len(self.days)):
             if booking := self.cells.pop((key, day), None):
                 self.book(right, day, booking.text, booking.place)
+            if leave := self.overruled.pop((key, day), None):
+                self.overruled[right, day] = leave
         self.slots = [replace(s, owner=right) if s.owner == key else s for s in self.slots]
         for texts in self.columns.values():
             texts.setdefault(right, texts.pop(key, ""))

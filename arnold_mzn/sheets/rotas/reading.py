@@ -12,16 +12,16 @@ import numpy as np
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.problem.instances import Array, Assignment, Origin
 from arnold_mzn.problem.tensors import IndexSet
-from arnold_mzn.sheets.fill import ExtraSheet, changed_file
+from arnold_mzn.sheets.fill import ExtraSheet, changed_file, losses_of
 from arnold_mzn.sheets.known import Known, SheetContents, SheetInstance
-from arnold_mzn.sheets.load import condensed
 from arnold_mzn.sheets.mapping import SheetMapping
+from arnold_mzn.sheets.notices import condensed
 from arnold_mzn.sheets.reader import SheetReader
 from arnold_mzn.sheets.rotas import archive
 from arnold_mzn.sheets.rotas.codebook import Codebook
 from arnold_mzn.sheets.rotas.filling import Filler
 from arnold_mzn.sheets.rotas.instances import SUPPLIED, RotaInstance
-from arnold_mzn.sheets.rotas.period import Booking, Period, Wish
+from arnold_mzn.sheets.rotas.period import JOINT, Booking, Period, Wish
 from arnold_mzn.sheets.rotas.text.days import RotaDay
 from arnold_mzn.sheets.rotas.wishes import days_meant
 from arnold_mzn.sheets.rotas.workbook import read_rota_files
@@ -42,7 +42,7 @@ def read_rotas(
             notices.append(one.period.grid.notice("has no shifts yet; took it as data only"))
             _add_recent_people(one)
         alike.setdefault(_data(one, [*shared, *paths]), []).append(one)
-        notices += one.notices
+        notices += [*one.period.remarks, *one.notices]
     numbers: Counter[Path] = Counter()
     instances = []
     for data, group in alike.items():
@@ -92,7 +92,7 @@ def _instances(
         earlier = archive.earlier_than(period, planned)
         is_undated = period.days[0].date is None
         instance = RotaInstance(known, book, period, earlier, planned if is_undated else earlier)
-        instance.notices += [*period.notices, *archive.misspellings(period, earlier)]
+        instance.notices += archive.misspellings(period, earlier)
         instances.append(instance)
     return instances
 
@@ -141,12 +141,9 @@ class RotaDraft:
     def settled_before(self, when: str) -> dict[str, Array]:
         """The cells of the days before that one, and those that hold leave."""
         period, book = self.instance.period, self.instance.book
-        days = days_meant(Wish("", when, "", period.grid.place()), period.days)
-        if not days:
-            first, last = period.days[0].label, period.days[-1].label
-            raise period.grid.error(f"--from {when}: this is no day from `{first}` to `{last}`")
+        is_worked = np.arange(len(period.days)) < _day_meant(when, period)
         is_leave = np.isin(np.array(self.instance.cells), list(book.mapping.given))
-        return {self.instance.roster.name: is_leave | (np.arange(len(period.days)) < days[0])}
+        return {self.instance.roster.name: is_leave | is_worked}
 
     def place(self, name: str, position: tuple[int, ...]) -> Place | None:
         period, key = self.instance.period, list(self.instance.people)[position[0]]
@@ -169,6 +166,14 @@ class RotaDraft:
         return format_sheets([roster], extents, solutions, suffix, self.labels)
 
 
+def _day_meant(when: str, period: Period) -> int:
+    days = days_meant(Wish("", when, "", period.grid.place()), period.days)
+    if not days:
+        first, last = period.days[0].label, period.days[-1].label
+        raise period.grid.error(f"--from {when}: this is no day from `{first}` to `{last}`")
+    return days[0]
+
+
 def read_rota_draft(
     known: Known,
     mapping: SheetMapping,
@@ -177,8 +182,12 @@ def read_rota_draft(
     blank_is_open: bool,
     data_sheets: Sequence[Path] = (),
     typed: Mapping[tuple[int, int], str] | None = None,
+    start: str | None = None,
 ) -> RotaDraft:
-    """`typed` gives cells, by the positions of person and day, as if the sheet held them."""
+    """`typed` gives cells, by the positions of person and day, as if the sheet held them.
+
+    The days before `start` have been worked.
+    """
     notices: list[str] = []
     found = _instances(known, mapping, [*data_sheets, path], notices)
     found = [one for one in found if one.period.grid.path == path]
@@ -186,6 +195,8 @@ def read_rota_draft(
         raise ArnoldError("this file holds only data", Place(str(path)))
     instance = _the_next(found, path, notices)
     _add_recent_people(instance)
+    if start or not blank_is_open:
+        instance.period.grant_leave(_day_meant(start, instance.period) if start else 0)
     keys = list(instance.people)
     for (person, day), text in (typed or {}).items():
         if not (0 <= person < len(keys) and 0 <= day < len(instance.period.days)):
@@ -201,7 +212,16 @@ def read_rota_draft(
         [(key, day) in period.cells for day in range(len(period.days))] for key in instance.people
     ]
     filled = np.array(stated, dtype=bool) | (not blank_is_open)
-    told = condensed([*notices, *instance.notices, *_gap(instance)])
+    told = condensed(
+        [
+            *notices,
+            *period.remarks,
+            *instance.notices,
+            *_gap(instance),
+            *_lacking(instance),
+            *losses_of(path),
+        ]
+    )
     return RotaDraft(data, {name: instance.values}, {name: filled}, instance.labels, told, instance)
 
 
@@ -225,6 +245,16 @@ def _share_of_work(instance: RotaInstance) -> float:
     book, period = instance.book, instance.period
     shifts = sum(book.find(booking.text) in book.work for booking in period.cells.values())
     return shifts / len(period.days)
+
+
+def _lacking(instance: RotaInstance) -> list[str]:
+    period, book = instance.period, instance.book
+    if period.people_run != "cells":
+        return []
+    duties = {book.find(slot.owner) for slot in period.slots}
+    lacking = sorted(code for code in book.work - duties if JOINT not in code)
+    remark = f"has no line for {listing(lacking)}; a plan that uses one comes as a plain grid"
+    return [period.grid.notice(remark)] if lacking else []
 
 
 def _gap(instance: RotaInstance) -> list[str]:

@@ -24,7 +24,11 @@ _HEADING_ROWS = 15
 class SideTables:
     staff: dict[str, tuple[str, Place]] = field(default_factory=dict)
     """The name of each key, and where it stands."""
+    is_titled: bool = False
+    """Whether they are from a sheet whose title says that it lists the staff."""
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
+    trailing: set[str] = field(default_factory=set)
+    """The headings from sheets that are not titled as the staff's, and so may be totals."""
     wishes: list[Wish] = field(default_factory=list)
     leave: list[Wish] = field(default_factory=list)
 
@@ -96,16 +100,18 @@ def read_side_table(grid: CellGrid, people: Collection[str], found: SideTables) 
     if when and is_of_leave(grid) and not is_of_requests(grid):
         found.leave += _entries(table, column, when, people)
         return "leave"
-    if when and (is_of_requests(grid) or (is_dated and not _is_of_staff(grid)) or is_asked):
+    if when and (is_of_requests(grid) or (is_dated and not is_of_staff(grid)) or is_asked):
         found.wishes += _entries(table, column, when, people)
         return "requests"
-    if not _is_of_staff(grid) and not share(lambda name: name_key(name) in people, names):
+    if not is_of_staff(grid) and not share(lambda name: name_key(name) in people, names):
         return ""
-    _add_staff(table, column, found)
-    return "the staff"
+    is_further = found.is_titled and not is_of_staff(grid)
+    found.is_titled |= is_of_staff(grid)
+    _add_staff(table, column, found, is_further=is_further)
+    return "more about the staff" if is_further else "the staff"
 
 
-def _is_of_staff(grid: CellGrid) -> bool:
+def is_of_staff(grid: CellGrid) -> bool:
     title = title_of(grid)
     return (
         vocabulary.PEOPLE.is_in(title)
@@ -134,7 +140,8 @@ def _entries(
             yield Wish(name, cells[when[0]], text, grid.place((row, column)), until)
 
 
-def _add_staff(table: HeadedTable, column: int, found: SideTables) -> None:
+def _add_staff(table: HeadedTable, column: int, found: SideTables, *, is_further: bool) -> None:
+    """A further sheet adds nobody: a tally may still have a line for someone who has left."""
     grid, last = table.grid, table.header
     for row in table.rows:
         name = grid.rows[row][column]
@@ -142,9 +149,11 @@ def _add_staff(table: HeadedTable, column: int, found: SideTables) -> None:
         if not name or (row > last + 1 and is_alone) or (is_total(name) and " " not in name):
             continue
         last, key = row, name_key(name)
-        found.staff[key] = name, grid.place((row, column))
+        if not is_further:
+            found.staff[key] = name, grid.place((row, column))
         for at in grid.used_columns:
             if at != column and table.heading(at):
+                found.trailing |= set() if is_of_staff(grid) else {table.heading(at)}
                 found.columns.setdefault(table.heading(at), {})[key] = grid.rows[row][at]
 
 

@@ -16,6 +16,13 @@ from arnold_mzn.sheets.rotas.layouts.listed import is_whole_date
 from arnold_mzn.sheets.rotas.layouts.sheet import periods_in
 from arnold_mzn.sheets.rotas.period import Period, Wish
 from arnold_mzn.sheets.rotas.side_tables import SideTables
+from arnold_mzn.sheets.rotas.summaries import (
+    COUNTS,
+    are_codes_numbers,
+    is_mostly_figures,
+    is_numbered_table,
+    summaries_among,
+)
 from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.wishes import days_meant, wishes_in_column
 from arnold_mzn.sheets.text.names import name_key
@@ -31,6 +38,8 @@ class RotaFiles:
     grids: list[CellGrid] = field(default_factory=list)
     tables: list[CellGrid] = field(default_factory=list)
     """Those of the grids that hold staff, requests or leave."""
+    summaries: dict[CellGrid, str] = field(default_factory=dict)
+    """Those that only count a rota or show it again, with how that was told."""
     notices: list[str] = field(default_factory=list)
 
 
@@ -40,9 +49,9 @@ def read_rota_files(paths: Sequence[Path], expected: Expectations) -> RotaFiles:
     books = {path: read_grids(path, found.notices) for path in paths}
     found.grids = [grid for grids in books.values() for grid in grids]
     expected = replace(expected, people=expected.people | _staff_keys(found.grids))
-    rotas = {path: _rotas(grids, expected, by_title=True) for path, grids in books.items()}
+    rotas = {path: _rotas(grids, expected, found, by_title=True) for path, grids in books.items()}
     if not any(rotas.values()):  # a rota may well be called sick.csv
-        rotas = {path: _rotas(grids, expected, by_title=False) for path, grids in books.items()}
+        rotas = {path: _rotas(books[path], expected, found, by_title=False) for path in books}
     found.periods = [period for periods in rotas.values() for period in periods]
     for period in found.periods:
         for spelling, name in expected.spellings.items():
@@ -98,7 +107,9 @@ def _is_chosen(grid: CellGrid, expected: Expectations) -> bool:
     return not (pattern and grid.title) or fnmatchcase(grid.title.casefold(), pattern)
 
 
-def _rotas(grids: Sequence[CellGrid], expected: Expectations, *, by_title: bool) -> list[Period]:
+def _rotas(
+    grids: Sequence[CellGrid], expected: Expectations, found: RotaFiles, *, by_title: bool
+) -> list[Period]:
     chosen = [grid for grid in grids if _is_chosen(grid, expected) and not _is_our_own(grid)]
     if by_title and not (expected.choices.sheet and grids[0].title):
         chosen = [grid for grid in chosen if not _is_titled_otherwise(grid)]
@@ -112,13 +123,21 @@ def _rotas(grids: Sequence[CellGrid], expected: Expectations, *, by_title: bool)
         try:
             periods += periods_in(grid, expected, is_alone=len(chosen) == 1)
         except ArnoldError as error:
-            if sum(is_whole_date(text) for row in grid.rows for text in row) > 2:
+            is_dated = sum(is_whole_date(text) for row in grid.rows for text in row) > 2
+            if is_dated and not is_mostly_figures(grid):
                 raise
-            failures.append(error)  # without dates, it may be any table
-    if failures and not periods:
-        raise failures[0]
+            failures.append((grid, error, is_dated))  # without dates, it may be any table
+    for grid, failure, is_dated in failures:
+        # Where the codes are numbers, a sheet of numbers is a rota with a fault.
+        if not periods or (is_dated and are_codes_numbers(periods, expected)):
+            raise failure
+        found.summaries |= {grid: COUNTS} if is_dated else {}
     if any(period.days[0].date or period.days[0].weekday is not None for period in periods):
         periods = [p for p in periods if p.days[0].date or p.days[0].weekday is not None]
+    if not expected.choices.sheet:
+        periods = [one for one in periods if not is_numbered_table(one, periods, expected)]
+        found.summaries |= summaries_among(periods, expected)
+        periods = [period for period in periods if period.grid not in found.summaries]
     periods = [one for one in periods if not any(_lies_within(one, other) for other in periods)]
     gridded = [period for period in periods if period.people_run != "list"]
     covered = {day.date for period in gridded for day in period.days}
@@ -155,10 +174,13 @@ def _sides(
     found: RotaFiles,
 ) -> SideTables:
     tables = SideTables()
-    for grid in grids:
+    for grid in sorted(grids, key=lambda grid: not side_tables.is_of_staff(grid)):
         if any(period.grid is grid for period in rotas) or _is_our_own(grid):
             continue
         if fold(side_tables.title_of(grid)) in expected.parameters:
+            continue
+        if grid in found.summaries:
+            found.notices.append(grid.notice(f"skipped this sheet: {found.summaries[grid]}"))
             continue
         held = _as_grid(grid, replace(expected, people=frozenset(people)), tables)
         held = held or side_tables.read_side_table(grid, people, tables)
@@ -203,6 +225,7 @@ def _complete(period: Period, sides: Sequence[SideTables], expected: Expectation
         for heading, texts in tables.columns.items():
             if fold(heading) not in map(fold, period.columns):
                 period.columns[heading] = {key: texts[key] for key in period.people if key in texts}
+        period.trailing |= tables.trailing
         period.wishes += tables.wishes
         for entry in tables.leave:
             _book_leave(period, entry)
@@ -221,7 +244,9 @@ def _book_leave(period: Period, entry: Wish) -> None:
         period.enrol(entry.name, entry.place)
     key = name_key(entry.name)
     for day in days if key in period.people else ():
+        text = entry.text if vocabulary.is_leave(entry.text) else "Leave"
         if vocabulary.is_day_off(period.text(key, day)):
-            text = entry.text if vocabulary.is_leave(entry.text) else "Leave"
             period.book(key, day, text, entry.place)
             period.booked_elsewhere.add((key, day))
+        elif not vocabulary.is_leave(period.text(key, day)):
+            period.book(key, day, text, entry.place)

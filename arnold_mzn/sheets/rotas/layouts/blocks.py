@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot
 from arnold_mzn.sheets.rotas.text import vocabulary
@@ -212,7 +213,8 @@ def _block(
     titles = [*corner, *above, grid.title, grid.path.stem]
     texts = list(line.texts.values())
     if line.marking is Marking.WEEKDAYS:  # day numbers say more, given a month
-        texts = next((cells for cells in beside if all(map(day_number, cells))), texts)
+        numbered = (cells for cells in beside if all(map(day_number, cells)))
+        texts = next((cells for cells in numbered if cells[0] != cells[1]), texts)
         beside.append(list(line.texts.values()))
     days, remark = read_days(texts, beside, titles)
     certainty = max(line.marking, 2 * (days[0].weekday is not None or days[0].date is not None))
@@ -220,7 +222,20 @@ def _block(
     body: Sequence[int] = range(header.stop, end)
     if view.is_turned and is_only:  # the dates need not be the first column
         body = [*(row for row in range(header.start) if row not in lines), *body]
+    if view.is_turned:
+        body = list(
+            takewhile(lambda row: not begins_a_table(view, row, header.stop, columns), body)
+        )
     return DayBlock(view, header, body, spans, days, certainty, remark)
+
+
+def begins_a_table(view: Orientation, row: int, first: int, days: Sequence[int]) -> bool:
+    """As a tally does beside the rota: after a gap, a heading like `Name` over each one once."""
+    if row < first + 2 or any(view.rows[row - 1]):
+        return False
+    names = [text for column in days if (text := view.rows[row][column])]
+    is_headed = any(map(vocabulary.PEOPLE.is_all_of, view.rows[row][: min(days)]))
+    return is_headed and len(days) > len(set(names)) == len(names) > 1
 
 
 def headless_block(view: Orientation) -> DayBlock | None:

@@ -7,9 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import groupby, takewhile
 
-from arnold_mzn.sheets.files.grid import CellGrid
+from arnold_mzn.sheets.files.grid import CellGrid, Spot
 from arnold_mzn.sheets.rotas.choices import Expectations
+from arnold_mzn.sheets.rotas.layouts.blocks import Orientation, begins_a_table
 from arnold_mzn.sheets.rotas.layouts.duties import UNNAMED
 from arnold_mzn.sheets.rotas.layouts.sides import is_code_like, is_wordy, share
 from arnold_mzn.sheets.rotas.period import ListColumns, Period
@@ -76,9 +78,25 @@ def dated_table(grid: CellGrid, header_row: int = 0) -> HeadedTable | None:
     return None
 
 
-def read_list(grid: CellGrid, expected: Expectations) -> Period | None:
+def _weekday_table(grid: CellGrid) -> tuple[HeadedTable, list[int]] | None:
+    """One week, day after day with several rows for each. With its column of weekdays."""
+    for row in grid.used_rows[:30]:
+        table = HeadedTable(grid, row)
+        if not (table.headed(vocabulary.DATES) and table.headed(vocabulary.DUTY_HEADINGS)):
+            continue
+        for at in table.headed(vocabulary.DATES):
+            days = [text for text, _ in groupby(table.texts(at))]
+            if len(set(days)) == len(days) <= len(table.rows) / 2 and _is_weekdays(days):
+                return table, [at]
+    return None
+
+
+def read_list(grid: CellGrid, expected: Expectations, *, is_alone: bool = False) -> Period | None:
+    """Only a sheet that `is_alone` may go by weekdays, as lists of requests do that too."""
     table = dated_table(grid, expected.choices.header_row)
     dated = table.holding(is_whole_date) if table else []
+    if not dated and is_alone:
+        table, dated = _weekday_table(grid) or (None, [])
     if table is None or not dated:
         return None
     times = table.holding(lambda text: ":" in text and time_of_day(text) is not None)
@@ -90,6 +108,10 @@ def read_list(grid: CellGrid, expected: Expectations) -> Period | None:
     ]
     weekdays = [at for at in table.grid.used_columns if _is_weekdays(table.texts(at))]
     rest = [at for at in table.grid.used_columns if at not in (*dated, *times, *weekdays)]
+    turned = Orientation(grid, is_turned=True)
+    rest = list(
+        takewhile(lambda at: not begins_a_table(turned, at, dated[0] + 1, table.rows), rest)
+    )
     rest = [at for at in rest if not is_note_heading(table.heading(at))]
     duty = _duty_column(table, rest, expected)
     names = _name_columns(table, [at for at in rest if at != duty], expected)
@@ -117,10 +139,11 @@ def _is_weekdays(texts: Sequence[str]) -> bool:
 def _carried_down(table: HeadedTable, column: int) -> dict[int, str]:
     """The date of each row. One without takes that of the row above."""
     found: dict[int, str] = {}
-    last = ""
+    last, has_weekdays = "", _is_weekdays(table.texts(column))
+    has_weekdays &= not any(map(date_text, table.texts(column)))
     for row in table.rows:
         text = table.grid.rows[row][column]
-        last = date_text(text) if text else last
+        last = (text if has_weekdays else date_text(text)) if text else last
         found |= {row: last} if last else {}
     return found
 
@@ -156,10 +179,33 @@ def _name_columns(table: HeadedTable, columns: Sequence[int], expected: Expectat
         return plain or headed[:1]
     wordy = [at for at in columns if share(is_wordy, table.texts(at)) > 0.8]
     wordy = [at for at in wordy if share(is_code_like, table.texts(at)) < 0.5]
+    wordy = wordy or [at for at in columns if _is_staff_numbers(table.texts(at))]
     most = max(wordy, key=lambda at: len(set(table.texts(at))), default=None)
     return [
         at for at in wordy if most is not None and set(table.texts(at)) & set(table.texts(most))
     ]
+
+
+def _is_staff_numbers(texts: Sequence[str]) -> bool:
+    """Too long for head counts or hours, and each comes again."""
+    is_long = share(lambda text: text.isdecimal() and len(text) > 2, texts) > 0.9
+    return is_long and 3 < len(set(texts)) <= len(texts) / 2
+
+
+def _numbered_days(
+    grid: CellGrid, texts: Sequence[str], spot: Spot
+) -> tuple[list[RotaDay], dict[str, int], str]:
+    """The days, the number of the one that each text names, and what was assumed."""
+    if not any(map(date_text, texts)):
+        weekdays = zip(texts, dates.weekdays_each(texts) or (), strict=True)
+        days = [RotaDay(text, weekday=weekday) for text, weekday in weekdays]
+        return days, {text: number for number, text in enumerate(texts)}, ""
+    read = dates.read_dates(texts)
+    if read is None:
+        raise grid.error("cannot tell the day from the month in these dates", spot)
+    days = _days(dict(zip(read.days, texts, strict=True)), read.has_year)
+    numbers = {day.date: number for number, day in enumerate(days)}
+    return days, {t: numbers[day] for t, day in zip(texts, read.days, strict=True)}, read.assumption
 
 
 def _period(
@@ -170,16 +216,9 @@ def _period(
     expected: Expectations,
 ) -> Period:
     grid, texts = table.grid, list(dict.fromkeys(stamps.values()))
-    read = dates.read_dates(texts)
-    if read is None:
-        raise grid.error(
-            "cannot tell the day from the month in these dates", (min(stamps), columns.day)
-        )
-    days = _days(dict(zip(read.days, texts, strict=True)), read.has_year)
-    numbers = {day.date: number for number, day in enumerate(days)}
-    day_of = {text: numbers[day] for text, day in zip(texts, read.days, strict=True)}
+    days, day_of, assumption = _numbered_days(grid, texts, (min(stamps), columns.day))
     period, rows, duty = Period(grid, "list", days), [], UNNAMED
-    period.notices += [grid.notice(read.assumption)] if read.assumption else []
+    period.notices += [grid.notice(assumption)] if assumption else []
     others: dict[int, dict[str, Counter[str]]] = {
         at: {} for at in rest if at not in (*columns.names, columns.duty) and table.heading(at)
     }

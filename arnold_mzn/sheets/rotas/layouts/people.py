@@ -104,9 +104,20 @@ def _headings(block: DayBlock, column: int) -> dict[int, str]:
         heading = block.heading(at)
         if vocabulary.LEGENDS.is_in(heading) and at > column:
             break
+        if block.view.is_turned and _is_outside(block, at, column):
+            continue
         if heading and heading not in found.values() and heading != block.heading(column):
             found[at] = heading
     return found
+
+
+def _is_outside(block: DayBlock, at: int, column: int) -> bool:
+    """A title above the names or a legend below them: apart, and with nothing for anybody."""
+    rows = block.view.rows
+    low, high = sorted((at, column))
+    is_apart = any(not any(row[between] for row in rows) for between in range(low, high))
+    texts = {rows[row][at] for row in block.body if rows[row][column]}
+    return is_apart and texts <= {"", block.heading(at)}
 
 
 class _Sorter:

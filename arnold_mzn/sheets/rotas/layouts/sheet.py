@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from arnold_mzn.sheets.files.grid import CellGrid
@@ -16,7 +16,13 @@ from arnold_mzn.sheets.rotas.layouts.blocks import (
 from arnold_mzn.sheets.rotas.layouts.duties import read_duties
 from arnold_mzn.sheets.rotas.layouts.listed import read_list
 from arnold_mzn.sheets.rotas.layouts.people import read_people
-from arnold_mzn.sheets.rotas.layouts.sides import CLEAR_LEAD, label_column, lead_of_duties
+from arnold_mzn.sheets.rotas.layouts.sides import (
+    CLEAR_LEAD,
+    is_figure,
+    label_column,
+    lead_of_duties,
+    share,
+)
 from arnold_mzn.sheets.rotas.period import Period
 from arnold_mzn.sheets.text.words import listing
 
@@ -38,7 +44,7 @@ def periods_in(
     blocks = max(ways, key=_plainness, default=[])
     is_across = bool(blocks) and not blocks[0].view.is_turned and _is_plain(blocks)
     may_be_list = choices.people in ("", "list") and not lines_are_people and not is_across
-    if may_be_list and (listed := read_list(grid, expected)):
+    if may_be_list and (listed := read_list(grid, expected, is_alone=is_alone)):
         return [listed]
     if not blocks and is_alone and False in turns:
         blocks = list(filter(None, [headless_block(Orientation(grid, False))]))
@@ -51,7 +57,20 @@ def periods_in(
     else:
         periods = [read_people(block, column, expected) for block, column in known]
     periods[0].notices += [grid.notice(block.remark) for block in blocks[:1] if block.remark]
+    periods[0].notices += [notice for block in blocks for notice in _undated(block)]
     return [_in_order(period) for period in _joined([one for one in periods if one.slots])]
+
+
+def _undated(block: DayBlock) -> Iterator[str]:
+    """Entries between two days, under a heading that is no day."""
+    view, inside = block.view, {column for span in block.spans for column in span}
+    for column in range(block.spans[0].start, block.spans[-1].stop):
+        if column in inside or not any(map(str.isdigit, heading := block.heading(column))):
+            continue
+        texts = {view.rows[row][column] for row in block.body} - {"", heading}
+        if share(is_figure, list(texts)) < 0.5 and texts:
+            spot = view.spot(max(row for row in block.header if view.rows[row][column]), column)
+            yield view.grid.notice(f"left out the entries for `{heading}`: it is no day", spot)
 
 
 def _is_plain(blocks: Sequence[DayBlock]) -> bool:
@@ -104,6 +123,7 @@ def _absorbs(first: Period, second: Period) -> bool:
     first.people = first.people | second.people
     first.places = second.places | first.places
     first.cells |= {(key, numbers[day]): one for (key, day), one in second.cells.items()}
+    first.overruled |= {(key, numbers[day]): one for (key, day), one in second.overruled.items()}
     first.slots += [replace(slot, day=numbers[slot.day]) for slot in second.slots]
     for heading, texts in second.columns.items():
         first.columns[heading] = texts | first.columns.get(heading, {})
@@ -131,5 +151,6 @@ def _in_order(period: Period) -> Period:
     moved = {old: new for new, old in enumerate(order)}
     period.days = [period.days[old] for old in order]
     period.cells = {(key, moved[day]): one for (key, day), one in period.cells.items()}
+    period.overruled = {(key, moved[day]): one for (key, day), one in period.overruled.items()}
     period.slots = [replace(slot, day=moved[slot.day]) for slot in period.slots]
     return period

@@ -104,8 +104,8 @@ def _is_full_name(text: str) -> bool:
 
 
 def is_figure(text: str) -> bool:
-    """A count, a formula without its value, or phone numbers."""
-    return text == FORMULA or bool(re.fullmatch(r"[\d\s.,/+()%;]+|-\d+", text))
+    """A count, a formula without its value or with an error, or phone numbers."""
+    return text == FORMULA or bool(re.fullmatch(r"[\d\s.,/+()%;]+|-\d+|#[A-Z/0]{3,}[!?]?", text))
 
 
 def _is_figures(cells: Sequence[str], lines: Sequence[tuple[str, list[str]]]) -> bool:
