@@ -12,6 +12,7 @@ from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.score.prices import ordered_axes
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.arithmetic import Linear
+from arnold_mzn.rules.leaves import Number
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.rule import Rule
 
@@ -48,6 +49,16 @@ class Candidate:
         return frozenset(tensors_of(self.rule, variable=True))
 
     @cached
+    def data(self) -> frozenset[str]:
+        return frozenset(tensors_of(self.rule, variable=False))
+
+    @cached
+    def is_equality(self) -> bool:
+        """That a flag is down is none: it is no more unlikely than a bound."""
+        is_ban = self.rule.left.limits == (0, 1) and isinstance(self.rule.right, Number)
+        return self.rule.op == "=" and not is_ban
+
+    @cached
     def ordered(self) -> tuple[IndexSet, ...]:
         return ordered_axes(self.rule)
 
@@ -60,9 +71,9 @@ class Candidate:
     @cached
     def form(self) -> tuple[str, ...]:
         """What it is made of, whatever the names and signs."""
-        parts = (part for part in self.rule.parts if not isinstance(part, Linear | Index))
+        parts = (p for p in self.rule.parts if not isinstance(p, Linear | Index | Number))
         kinds = sorted(f"{type(part).__name__} {part.is_variable}" for part in parts)
-        return (self.rule.op.replace(">", "<"), *kinds)
+        return (str(self.rule.op == "="), *kinds)
 
 
 class Suggestion(NamedTuple):

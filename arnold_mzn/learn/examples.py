@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from arnold_mzn.learn.members import MemberNames, member_names
 from arnold_mzn.problem.instances import Array, Instance, Problem
 from arnold_mzn.problem.tensors import IndexSet, Kind
 from arnold_mzn.rules.leaves import Label, Read, Real
@@ -43,6 +44,10 @@ class Examples:
         self._cells: dict[tuple[Index, ...], int] = {}
         self._affordable: dict[Node, bool] = {}
         self._sizes: dict[Index, list[int]] = {}
+
+    @cached_property
+    def member_names(self) -> MemberNames:
+        return member_names(self.problem)
 
     @cached_property
     def alike(self) -> list[list[Instance]]:
@@ -114,7 +119,12 @@ class Examples:
         if one.enum and not self.is_fixed(one):
             return []
         members = (m for m in shortest.members if all(m in extent.members for extent in extents))
-        return [Label(member, shortest.label(member)) for member in members]
+        names = self.member_names.spellings.get(one, {})
+        return [Label(member, names.get(member) or shortest.label(member)) for member in members]
+
+    def has_names(self, one: IndexSet) -> bool:
+        """Whether the model has a name for each member."""
+        return bool(one.enum) or one in self.member_names.spellings
 
     def _chunks(self, instance: Instance) -> Iterator[Instance]:
         count = len(instance.origins)

@@ -138,6 +138,14 @@ class Verdicts:
         """The plans that a chosen rule refuses and the others allow."""
         return np.asarray(self.allowed_by(chosen, rule).any(axis=0) & self.refused[self.row[rule]])
 
+    def sample(self, members: Array, most: int) -> list[Pool]:
+        """Up to so many of those plans from each pool, evenly spread."""
+        found = []
+        for pool, span in zip(self.pools, self._spans, strict=True):
+            if len(columns := np.flatnonzero(members[span])):
+                found.append(pool.only(columns[:: -(-len(columns) // most)]))
+        return found
+
     def moved(self, candidate: Candidate, members: Array) -> int:
         """In how many of those assignments the rule's two sides are not as in the example."""
         count = 0

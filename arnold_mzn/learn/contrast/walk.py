@@ -48,6 +48,10 @@ class Pool:
     def refusals(self, rule: Rule, has_exceptions: bool) -> Array:
         return self.walker.refusals(rule, has_exceptions, self.scope, self.origins)
 
+    def only(self, columns: Array) -> Pool:
+        picked = (a[..., columns] for a in (self.origins, self.strata, self.weights, self.changes))
+        return Pool(self.walker, self.scope.columns(columns), *picked)
+
 
 class Walker:
     def __init__(self, problem: Problem, instance: Instance, likely: Sequence[Definition]) -> None:

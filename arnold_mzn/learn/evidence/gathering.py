@@ -67,11 +67,8 @@ class Gatherer:
         idle = unmentioned(
             problem, [one.expression for one in self._written] + [t.expression for t in self.terms]
         )
-        idle = [
-            t
-            for t in idle
-            if not (t.defined and t.is_variable) and t.name not in self._settings.ignore
-        ]
+        excused = {*self._settings.ignore, *self.examples.member_names.constants}
+        idle = [t for t in idle if not (t.defined and t.is_variable) and t.name not in excused]
         loose = None
         if outcome.sampler and not (outcome.clock.ran_out or outcome.best):
             sampler = outcome.sampler

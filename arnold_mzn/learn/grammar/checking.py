@@ -9,16 +9,17 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Allowance, Candidate, Found
 from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
+from arnold_mzn.learn.score.coincidences import coincidence_bits
 from arnold_mzn.learn.score.edges import edge_bits
 from arnold_mzn.learn.score.mentions import unmentioned
-from arnold_mzn.learn.score.prices import Pricer, core, digits
+from arnold_mzn.learn.score.prices import Pricer, core, digits, is_single_datum
 from arnold_mzn.learn.score.shuffling import Shuffler
 from arnold_mzn.learn.score.worth import EDGE_TRUST, MOST_REBATE, evidence_needed
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.arithmetic import Linear
-from arnold_mzn.rules.leaves import Extreme, Learned, Read, Real
-from arnold_mzn.rules.logic import FLOAT_TOLERANCE, has_float_variable, leeway, unguarded
+from arnold_mzn.rules.arithmetic import Distance, Linear, plus
+from arnold_mzn.rules.leaves import ONE, Extreme, Label, Learned, Read, Real
+from arnold_mzn.rules.logic import FLOAT_TOLERANCE, Compare, has_float_variable, leeway, unguarded
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.table import is_fitted
@@ -27,7 +28,6 @@ from arnold_mzn.rules.views.window import Lasts, Window
 _PILED_UP = 3
 """A bound that fewer values reach is moved outwards, to the roundest number nearby."""
 _ROUNDING_ROOM = Real(1e-6)
-_MOST_COINCIDENCE = 8.0
 
 
 class Checker:
@@ -60,13 +60,14 @@ class Checker:
 
     def priced(self, rule: Rule) -> Candidate:
         """Of a rule that is known to hold."""
-        names = self._unused.intersection(tensors_of(rule, variable=False))
+        names, coincidence = self._first_uses(rule), 0.0
         bound = "".join(tensors_of(core(rule.right), variable=False)[:1])
-        coincidence = self._coincidence(rule) if _is_measured(rule) else 0.0
+        if _is_measured(rule) and isinstance(core(rule.right), Read) and bound in names:
+            coincidence = coincidence_bits(rule, bound, self._unit(rule), self._examples)
         return Candidate(
             rule,
             self._pricer.bits(rule),
-            parameters=frozenset(names),
+            parameters=names,
             coincidence=coincidence,
             bound=bound,
         )
@@ -96,9 +97,14 @@ class Checker:
             has_number, stacks = True, self._examples.stacks
             if not all((rule.slack(scope) == 0).any() for scope in stacks) and rule.right.children:
                 return
+        if self._hangs_on_rounding(rule):
+            return
         candidate = self.priced(rule)
         if _is_measured(rule):
             slack, unit = self._slack(rule), self._unit(rule)
+            if rule.right.is_variable and is_whole(rule) and slack.min(initial=2) == 1:
+                low, high = (rule.left, rule.right)[:: 1 if rule.op == "<=" else -1]
+                self.check(Rule(plus(low, ONE), "<=", high))
             edge = float(edge_bits(slack[None] + (0 if is_whole(rule) else unit / 2), unit)[0])
             most_evidence = EDGE_TRUST * edge * (1 if has_number else 2)
             rule = _with_room_for_rounding(rule, slack)
@@ -109,8 +115,11 @@ class Checker:
         )
         if most_evidence < allowance.thrift * min(least, candidate.bits):
             return
+        if rule.op == "=" and not is_whole(rule) and not has_float_variable(rule):
+            rule = Rule(Distance(rule.left, rule.right), "<=", _ROUNDING_ROOM)
         if has_number:
-            most_evidence = min(most_evidence, self._shuffler.most_evidence(rule))
+            most_evidence = min(most_evidence, self._shuffler.along(rule))
+        most_evidence = min(most_evidence, self._shuffler.at_places(rule))
         candidate = replace(candidate, rule=rule, most_evidence=most_evidence, is_fitted=has_number)
         self._keep(replace(candidate, broken_examples=examples, broken_cells=cells), cases)
 
@@ -119,6 +128,16 @@ class Checker:
         breaks = rule.breaks(self._examples.stacks[0])
         is_many = breaks.sum() > self._allowance.case_share * self._cases(rule)
         return bool(is_many and np.count_nonzero(breaks) > self._allowance.examples)
+
+    def _hangs_on_rounding(self, rule: Rule) -> bool:
+        """Whether a test inside it compares floats that tie, which MiniZinc may not see."""
+        ties = (
+            Compare(part.left, "=", part.right)
+            for part in rule.parts
+            if isinstance(part, Compare) and part.is_variable and not has_float_variable(part)
+            if not (is_whole(part.left) and is_whole(part.right))
+        )
+        return any(values.any() for tie in ties for values in self._examples.values(tie))
 
     def _is_of_sizes(self, bound: Node) -> bool:
         names = tensors_of(bound, variable=False)
@@ -202,24 +221,13 @@ class Checker:
         )
         return Rule(rule.left, rule.op, Learned(best)) if best > 1 else rule
 
-    def _coincidence(self, rule: Rule) -> float:
-        """A parameter that was not meant as this bound would hardly lie just beyond the values."""
-        if not isinstance(bound := core(rule.right), Read) or bound.tensor.name not in self._unused:
-            return 0.0
-        unit = self._unit(rule)
-        nearest: dict[bytes, tuple[float, float]] = {}
-        for scope in self._examples.scopes[:: max(len(self._examples.scopes) // 8, 1)]:
-            values, limits = rule.sides(scope)
-            if values.size:
-                gap = float(np.abs(limits.astype(np.float64) - values).min())
-                scale = max(float(values.max()) - float(values.min()), abs(float(limits.max())) / 2)
-                key = np.asarray(scope.instance.parameters[bound.tensor.name]).tobytes()
-                nearest[key] = min(
-                    nearest.get(key, (math.inf, 0)),
-                    (gap, scale / len(values) ** bool(bound.indices)),
-                )
-        bits = sum(math.log2((scale + unit) / (gap + unit)) - 1 for gap, scale in nearest.values())
-        return float(np.clip(bits, 0, _MOST_COINCIDENCE))
+    def _first_uses(self, rule: Rule) -> frozenset[str]:
+        """The parameters, and names of members, that the model has no use for and the rule has."""
+        names = {part.spelling for part in rule.parts if isinstance(part, Label)}
+        names.update(tensors_of(rule, variable=False))
+        for datum in filter(is_single_datum, rule.parts):
+            names.difference_update(tensors_of(datum, variable=False))
+        return frozenset(names & self._unused)
 
 
 def _is_measured(rule: Rule) -> bool:

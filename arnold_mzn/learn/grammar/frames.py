@@ -166,7 +166,7 @@ def _members(stock: Stock, index: Index, mark: int) -> list[Spot]:
     is_short = examples.is_fixed(one) and size <= MOST_NAMED
     labels = examples.labels(one)[: MOST_NAMED if is_short else 8] if size < 10**5 else []
     spots = {label.value: Spot(one, label, mark, bits + choice(size)) for label in labels}
-    if not stock.may_be_ordered(index) or one.enum:
+    if not stock.may_be_ordered(index) or examples.has_names(one):
         return list(spots.values())
     ends = [from_start(index), from_end(index)]
     ends += [from_start(index, 1), from_end(index, 1)] * (min(examples.sizes(index)) >= 4)

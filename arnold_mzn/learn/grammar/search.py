@@ -75,8 +75,7 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
     clock.report("Searching: relations between terms")
     frames, tabulator = frames_of(variables), Tabulator(stock, rng)
     findings: list[tuple[float, Finding]] = []
-    most = int(_MOST_FRAMES * stock.scale)
-    for frame in (*frames[:most], *[one for one in frames[most:] if one.tie][: most // 3]):
+    for frame in _within_budget(frames, int(_MOST_FRAMES * stock.scale)):
         if clock.is_up():
             break
         effort = _effort(frame, frames[0], stock.scale)
@@ -117,6 +116,17 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
     checker.found.measures = [term.node for term in terms]
     checker.found.skipped = list(stock.skipped)
     return checker.found
+
+
+def _within_budget(frames: list[Frame], most: int) -> list[Frame]:
+    """The cheapest. Steps along a wide variable must not crowd out its plain and tied frames."""
+    tied = [frame for frame in frames[most:] if frame.tie]
+    plain = [
+        frame
+        for frame in frames[most:]
+        if frame.is_plain and not frame.tie and not any(index.copy for index in frame.indices)
+    ]
+    return [*frames[:most], *tied[: most // 3], *plain[: most // 3]]
 
 
 def _effort(frame: Frame, cheapest: Frame, scale: float) -> int:

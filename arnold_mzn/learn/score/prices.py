@@ -12,7 +12,15 @@ from arnold_mzn.learn.examples import Examples, tensors_of
 from arnold_mzn.learn.score.worth import choice
 from arnold_mzn.problem.tensors import IndexSet, Tensor, is_named
 from arnold_mzn.resources import resource_folder
-from arnold_mzn.rules.arithmetic import Distance, Linear, Product, Quotient, Remainder, terms_of
+from arnold_mzn.rules.arithmetic import (
+    Distance,
+    Linear,
+    Product,
+    Quotient,
+    Remainder,
+    linear,
+    terms_of,
+)
 from arnold_mzn.rules.leaves import ONE, ZERO, Extreme, Label, Learned, Number, Read, Real
 from arnold_mzn.rules.logic import Compare, Either, Not, Where, alternatives, unguarded
 from arnold_mzn.rules.node import Index, Node, unique
@@ -99,6 +107,13 @@ def core(node: Node) -> Node:
     return node
 
 
+def is_single_datum(node: Node) -> bool:
+    """One numbered cell of a table is mostly a fitted number in disguise."""
+    if not isinstance(node, At) or node.is_variable or node.indices:
+        return False
+    return not all(isinstance(to, Label) and to.spelling != str(to.value) for _, to in node.places)
+
+
 def _truth_kind(node: Node) -> str:
     node = core(node)
     if isinstance(node, Compare) and not _is_switch(node):
@@ -121,12 +136,14 @@ class Pricer:
     def __init__(self, examples: Examples) -> None:
         self._examples = examples
         self._known: dict[Node, float] = {}
-        shapes = Counter(map(_shape, examples.problem.tensors))
+        names = examples.member_names.constants
+        tensors = [tensor for tensor in examples.problem.tensors if tensor.name not in names]
+        shapes = Counter(map(_shape, tensors))
         roles = Counter(is_variable for is_variable, _ in shapes)
         # Types rule out about half the choice among shapes, and none of that within one.
         self._choices = {
             tensor: choice(shapes[_shape(tensor)]) + math.log2(roles[tensor.is_variable]) / 2
-            for tensor in examples.problem.tensors
+            for tensor in tensors
         }
 
     def bits(self, node: Node) -> float:
@@ -148,7 +165,9 @@ class Pricer:
             case Rule():
                 return self._statement(node) + self._generators(node)
             case Read(tensor):
-                return self._choices.get(tensor, 0.0)
+                # A total that the model defines is there to be optimised or shown.
+                is_total = tensor.is_variable and tensor.defined and not tensor.axes
+                return self._choices.get(tensor, 0.0) + _MISFIT * is_total
             case Label() | Index() | Extreme():
                 return 0.0
             case Number(value) | Real(value):
@@ -173,7 +192,8 @@ class Pricer:
             case Not(body):
                 return self._inside(body)
             case At(body, places):
-                return self._inside(body) + sum(self._subscript(*place) for place in places)
+                subscripts = sum(self._subscript(*place) for place in places)
+                return self._inside(body) + subscripts + 2 * _MISFIT * is_single_datum(node)
             case Carried(body, _, opening):
                 step = production("subscript", "step")
                 return self._inside(body) + step + self._inside(opening) + 1
@@ -226,12 +246,14 @@ class Pricer:
             kind = _truth(place, operand) if place == "clause" else _number(place, operand)
             total += min(kind, 1.0) if core(operand) in seen else kind
             total += _MISFIT * (place in ("term", "factor") and self._is_name(operand))
+            total += 2 * _MISFIT * is_single_datum(operand)
             while isinstance(operand, At | Where | Not):
                 for position in operand.places if isinstance(operand, At) else ():
                     near = terms_of(position[1])[0] if terms_of(position[1])[0][0] > 1 else position
-                    again = 1 if position in seen else 2 if near in seen else math.inf
+                    table = position[0], core(position[1])
+                    again = 1 if position in seen else 2 if {near, table} & seen else math.inf
                     total += min(self._subscript(*position), again)
-                    seen |= {position, near}
+                    seen |= {position, near, table}
                 if isinstance(operand, Where) and operand.condition not in seen:
                     total += self._guard(operand.condition)
                     seen.add(operand.condition)
@@ -258,6 +280,10 @@ class Pricer:
         if left.limits == right.limits == (0, 1) and not isinstance(right, Number):
             sides = self._operands("clause", [rule.left, right])
             return production("statement", "same truth" if rule.op == "=" else "either") + sides - 1
+        *others, last = terms_of(left)
+        if rule.op == "<=" and last == (1, ONE) and len(others) == 1 and right.is_variable:
+            sides = self._sides(linear(others), "<", right)
+            return production("statement", "strict") + guards + sides
         spared = 1.0 if rule.op in ("=", "!=") else 0.0
         sides = self._sides(left, rule.op, right)
         return production("statement", _RELATIONS[rule.op]) + guards + sides - spared
@@ -329,9 +355,13 @@ class Pricer:
             is_stray = (
                 options > 2 and index.count is None and not self._examples.is_fixed(index.set)
             )
-            kind, extra = "number", choice(options) + 2 * _MISFIT * is_stray
+            # A member was given a name of its own in order to stand in such a place.
+            kind = "index" if index.set in self._examples.member_names.spellings else "number"
+            extra = choice(options) + 2 * _MISFIT * is_stray
         elif isinstance(position, Wrapped):
-            kind, extra = "remainder", self._inside(position.steps)
+            # A window that goes round pays for its width, like one that does not.
+            widths = [index.count for index in position.steps.indices if index.count]
+            kind, extra = "remainder", sum(map(self._inside, widths or [position.steps]))
         elif isinstance(position, Linear):
             (scale, _), *rest = position.terms
             is_step = scale == 1 and len(rest) == 1 and index in position.indices
@@ -351,8 +381,7 @@ class Pricer:
         else:
             kind = _number_kind(position)
             domain = self._domain(position)
-            misfits = (domain != index.set) + (domain is None and not position.is_variable)
-            extra = self._inside(position) + _MISFIT * misfits
+            extra = self._inside(position) + _MISFIT * (domain != index.set)
         return (
             production("subscript", kind)
             - production("subscript", "index")

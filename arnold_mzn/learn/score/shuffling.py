@@ -1,4 +1,4 @@
-"""Whether a rule about neighbours on an axis owes anything to the order of that axis."""
+"""Whether a rule about neighbours, or about one place, owes anything to the order of the axis."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ import numpy as np
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.code import Narrowing
+from arnold_mzn.rules.node import unique
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.rules.views.lookup import At
 
 _LEAST_SHUFFLES = 2
 _SHUFFLED_EXAMPLES = 48
@@ -27,12 +29,27 @@ class Shuffler:
         self._copies = max(_LEAST_SHUFFLES, _SHUFFLED_EXAMPLES // examples.count)
         self._scopes: dict[IndexSet, list[Scope]] = {}
 
-    def most_evidence(self, rule: Rule) -> float:
+    def along(self, rule: Rule) -> float:
+        """The most evidence that a rule can have for stepping along an axis."""
         axes = [c.index.set for c in rule.conditions if isinstance(c, Narrowing)]
-        if not axes or not any(axes[0] in t.axes for t in self._examples.problem.variables):
+        return self._most_evidence(rule, axes[0]) if axes else math.inf
+
+    def at_places(self, rule: Rule) -> float:
+        """The most that it can have for reading a variable at places that have no name."""
+        axes = unique(
+            index.set
+            for part in rule.parts
+            if isinstance(part, At) and part.is_variable
+            for index, place in part.places
+            if not (place.indices or place.is_variable or self._examples.has_names(index.set))
+        )
+        return max((self._most_evidence(rule, axis) for axis in axes), default=math.inf)
+
+    def _most_evidence(self, rule: Rule, axis: IndexSet) -> float:
+        if not any(axis in tensor.axes for tensor in self._examples.problem.variables):
             return math.inf
         bits = 0.0
-        for scope in self._shuffled(axes[0]):
+        for scope in self._shuffled(axis):
             bits += _BITS_PER_BREAK * int(rule.breaks(scope).sum()) / self._copies
             scope.forget()
             if bits > _PLENTY:
@@ -46,14 +63,14 @@ class Shuffler:
         return self._scopes[axis]
 
     def _shuffle(self, scope: Scope, axis: IndexSet, rng: np.random.Generator) -> Scope:
-        length = len(scope.instance.extents[axis])
-        orders = [rng.permutation(length) for _ in range(self._copies)]
+        length, size = len(scope.instance.extents[axis]), scope.size * self._copies
+        orders = rng.random((length, size)).argsort(axis=0)
         batch = {}
         for tensor in self._examples.problem.variables:
-            values = scope.batch[tensor.name]
-            copies = [
-                values.take(o, tensor.axes.index(axis)) if axis in tensor.axes else values
-                for o in orders
-            ]
-            batch[tensor.name] = np.concatenate(copies, axis=-1)
+            values = np.tile(scope.batch[tensor.name], self._copies)
+            if axis in tensor.axes:
+                position = tensor.axes.index(axis)
+                shape = [length if k == position else 1 for k in range(values.ndim - 1)]
+                values = np.take_along_axis(values, orders.reshape(*shape, size), position)
+            batch[tensor.name] = values
         return scope.on(batch)

@@ -8,6 +8,7 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.contrast.verdicts import Verdicts
+from arnold_mzn.learn.select.memory import Memory
 from arnold_mzn.problem.instances import Array
 
 LEAST_WITNESSES = 6
@@ -24,6 +25,7 @@ def best_exchange(
     chosen: Sequence[Candidate],
     removable: Sequence[Candidate],
     barred: Sequence[Candidate],
+    memory: Memory,
 ) -> tuple[Candidate, list[Candidate]] | None:
     """The heir, and the rules that it replaces."""
     savings = {rule: s for rule in removable if (s := _saving(verdicts, chosen, rule)).any()}
@@ -44,7 +46,11 @@ def best_exchange(
     net[[verdicts.row[c] for c in (*chosen, *barred) if c in verdicts.row]] = 0
     for row in np.argsort(-net, kind="stable")[: min(int((net >= _LEAST_GAIN).sum()), 20)].tolist():
         rivals = [rival for rival, saving in savings.items() if saving[row] > 0]
-        if len(rivals) == 1 or _does_all(verdicts, chosen, row, rivals):
+        after = [*(rule for rule in chosen if rule not in rivals), verdicts.candidates[row]]
+        if (len(rivals) == 1 or _does_all(verdicts, chosen, row, rivals)) and not any(
+            memory.defends(rival, after, verdicts.footing(rival, chosen).price, 0)
+            for rival in rivals
+        ):
             return verdicts.candidates[row], rivals
     return None
 

@@ -14,6 +14,7 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.sampler import Sampler
 from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.select.exchanges import LEAST_WITNESSES, MOST_MISSED, best_exchange
+from arnold_mzn.learn.select.memory import Memory
 from arnold_mzn.learn.select.screen import Screen
 from arnold_mzn.rules.rule import Rule
 
@@ -76,6 +77,7 @@ class _Selector:
         self._dropped: dict[Candidate, str] = {}
         self._removals: Counter[Candidate] = Counter()
         self._unproved: set[Candidate] = set()
+        self._memory = Memory()
 
     def run(self) -> Selection:
         rounds, drawn_for = 0, None
@@ -117,6 +119,7 @@ class _Selector:
         self._add(verdicts)
         if self._chosen == settled:
             self._exchange(verdicts)
+        self._memory.note(verdicts, self._chosen)
 
     def _borderline(self, verdicts: Verdicts) -> list[Candidate]:
         """The rules to look at again with more near misses, if any is near its threshold."""
@@ -159,8 +162,14 @@ class _Selector:
                     if _is_exact(candidate)
                     else min(1 - 1.5 / math.sqrt(witnesses + 1), _MOST_TO_STAY)
                 )
-                if evidence < max(stay, _LEAST_TO_STAY) * price and (
-                    witnesses or self._was_tested(verdicts, candidate)
+                others = [other for other in self._chosen if other is not candidate]
+                if (
+                    evidence < max(stay, _LEAST_TO_STAY) * price
+                    and (witnesses or self._was_tested(verdicts, candidate))
+                    and (
+                        witnesses >= 2 * LEAST_WITNESSES
+                        or not self._memory.defends(candidate, others, price, witnesses)
+                    )
                 ):
                     idle.append((evidence / price, witnesses, -candidate.bits, candidate))
             if not idle:
@@ -186,7 +195,7 @@ class _Selector:
     def _exchange(self, verdicts: Verdicts) -> None:
         untouched = self._removable()
         barred = [candidate for candidate, times in self._removals.items() if times > 1]
-        while found := best_exchange(verdicts, self._chosen, untouched, barred):
+        while found := best_exchange(verdicts, self._chosen, untouched, barred, self._memory):
             heir, rivals = found
             for rival in rivals:
                 self._remove(rival, "another rule does its work better")
@@ -241,4 +250,4 @@ class _Selector:
 def _is_exact(candidate: Candidate) -> bool:
     """Whether it is an equality or a global constraint."""
     left = candidate.rule.left
-    return candidate.rule.op == "=" or (left.is_boolean and bool(left.bound_indices))
+    return candidate.is_equality or (left.is_boolean and bool(left.bound_indices))

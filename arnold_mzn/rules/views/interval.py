@@ -10,7 +10,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import plus, product
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, as_type, ordered
-from arnold_mzn.rules.leaves import ONE, Read
+from arnold_mzn.rules.leaves import ONE, ZERO, Read
 from arnold_mzn.rules.logic import Compare
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
@@ -28,6 +28,8 @@ class PeakUse(Node):
     duration: Node
     need: Node
     tasks: tuple[Index, ...]
+    has_empty: bool = False
+    """Whether a task may last no time. Gecode would hold even that to the capacity."""
 
     @property
     def bound_indices(self) -> tuple[Index, ...]:
@@ -87,11 +89,9 @@ class PeakUse(Node):
                 "",
             )
         else:
-            function, columns, more = (
-                "cumulative",
-                [self.start, self.duration, self.need],
-                f", {bound.text}",
-            )
+            lasts = [Compare(self.duration, ">", ZERO)] * self.has_empty
+            function, more = "cumulative", f", {bound.text}"
+            columns = [self.start, self.duration, product(self.need, *lasts)]
         printer.includes.add(f"{function}.mzn")
         generators, inner = printer.generators(self.tasks)
         arrays = [f"[{column.code(inner).text} | {generators}]" for column in columns]

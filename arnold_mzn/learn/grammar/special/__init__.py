@@ -2,7 +2,16 @@
 
 from collections.abc import Callable, Iterator
 
-from arnold_mzn.learn.grammar.special import arrangements, distinct, groups, schedules, sequences
+from arnold_mzn.learn.grammar.special import (
+    arrangements,
+    distinct,
+    groups,
+    limits,
+    marks,
+    schedules,
+    sequences,
+    successions,
+)
 from arnold_mzn.learn.grammar.terms.variables import Variables
 from arnold_mzn.rules.rule import Rule
 
@@ -12,4 +21,7 @@ SPECIAL_PRODUCTIONS: tuple[Callable[[Variables], Iterator[Rule]], ...] = (
     schedules.produce,
     sequences.produce,
     groups.produce,
+    limits.produce,
+    marks.produce,
+    successions.produce,
 )

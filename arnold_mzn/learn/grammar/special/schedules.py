@@ -80,7 +80,8 @@ def _uses(variables: Variables) -> Iterator[PeakUse]:
         for duration, need in itertools.product(durations(variables, start)[:6], needs):
             for tasks in subsets(start.signature, 1):
                 if need != duration and (need == ONE or set(tasks) & set(need.indices)):
-                    yield PeakUse(start.node, duration, need, tasks)
+                    has_empty = variables.stock.examples.span(duration)[0] <= 0
+                    yield PeakUse(start.node, duration, need, tasks, has_empty)
 
 
 def _needs(variables: Variables, start: Term) -> Iterator[Node]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from arnold_mzn.learn.grammar.terms.reading import nameable
+from arnold_mzn.learn.grammar.special.successions import EXPECTED
 from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest
 from arnold_mzn.learn.grammar.terms.stretches import lengths_for
 from arnold_mzn.learn.grammar.terms.variables import Variables
@@ -25,8 +25,6 @@ from arnold_mzn.rules.views.window import Lasts, Window
 
 _MOST_SIGNALS = 40
 _PATTERN_LENGTHS = range(2, 7)
-_EXPECTED = 10
-"""A pattern that should have occurred fewer times cannot pay for itself."""
 
 
 def produce(variables: Variables) -> Iterator[Rule]:
@@ -44,8 +42,6 @@ def produce(variables: Variables) -> Iterator[Rule]:
         for index in axes if not term.is_flag and term.domain else ():
             yield from _patterns(stock, term, index)
         for index, line in itertools.product(axes, variables.axes(term)):
-            if line != index and term.is_flag and not term.node.conditions:
-                yield from _successions(stock, term, line, index)
             if line != index and all(isinstance(m, range) for m in stock.examples.members(line)):
                 yield from _rotations(stock, term, line, index)
 
@@ -111,31 +107,11 @@ def _patterns(stock: Stock, term: Term, index: Index) -> Iterator[Rule]:
         counts = counts.reshape(base, -1, base)
         middles = np.maximum(counts.sum(axis=(0, 2), keepdims=True), 1)
         expected = counts.sum(axis=2, keepdims=True) * counts.sum(axis=0, keepdims=True) / middles
-        surprise = np.where(counts <= expected / (2 * _EXPECTED), expected, 0).ravel()
+        surprise = np.where(counts <= expected / (2 * EXPECTED), expected, 0).ravel()
         for code in np.argsort(-surprise, kind="stable")[:6].tolist():
-            if surprise[code] >= _EXPECTED:
+            if surprise[code] >= EXPECTED:
                 pattern = [labels[k] for k in np.unravel_index(code, (base,) * length)]
                 yield _never(term, index, pattern)
-
-
-def _successions(stock: Stock, term: Term, kinds: Index, index: Index) -> Iterator[Rule]:
-    """Of flags with an axis of kinds: one kind is never followed by another."""
-    labels = nameable(stock, kinds.set)
-    if not labels:
-        return
-    seen, expected = np.zeros((2, len(labels), len(labels)))
-    for scope in stock.examples.stacks:
-        grid = scope.value(term.node)
-        axes = grid.indices.index(kinds), grid.indices.index(index)
-        values = np.moveaxis(grid.values, axes, (0, 1)).astype(np.int64)
-        if len(values) == len(labels) and values[:, 1:].size:
-            before, after = (v.reshape(len(labels), -1) for v in (values[:, :-1], values[:, 1:]))
-            seen += before @ after.T
-            expected += np.outer(before.sum(axis=1), after.mean(axis=1))
-    for first, second in np.argwhere((expected >= _EXPECTED) & (2 * _EXPECTED * seen <= expected)):
-        now = at(negate(truth(term.node)), (kinds, labels[first]))
-        then = at(negate(truth(term.node)), (kinds, labels[second]), (index, plus(index, ONE)))
-        yield holds(Where(any_of([now, then]), Room(index, ONE)))
 
 
 def _never(term: Term, index: Index, pattern: list[Label]) -> Rule:

@@ -20,7 +20,9 @@ FEW_NUMBERS = 8
 
 def nameable(stock: Stock, one: IndexSet) -> list[Label]:
     """The members of a set that stand for kinds of thing, and so can be named one by one."""
-    if not stock.may_name(one) or not (one.enum or stock.size(one) <= FEW_NUMBERS):
+    if not stock.may_name(one) or not (
+        stock.examples.has_names(one) or stock.size(one) <= FEW_NUMBERS
+    ):
         return []
     return stock.examples.labels(one) if stock.examples.is_fixed(one) else []
 

@@ -82,14 +82,15 @@ class Stock:
         self.examples, self.panel, self.clock = examples, panel, clock
         self.pricer = Pricer(examples)
         problem = examples.problem
-        self.reads = [Read.of(tensor) for tensor in problem.tensors if tensor.name not in ignored]
+        left_out = {*ignored, *examples.member_names.constants}
+        self.reads = [Read.of(tensor) for tensor in problem.tensors if tensor.name not in left_out]
         self.terms: list[Term] = []
         self.skipped: dict[str, None] = {}
         """What was left out for its size, in words."""
         declarations = sum(1 if read.indices or read.is_variable else 0.2 for read in self.reads)
         self.scale = max(1.0, declarations / 10)
         """Budgets grow with the declarations, once there are more than ten."""
-        self._unused = {tensor.name for tensor in unmentioned(problem)}
+        self.unused = {tensor.name for tensor in unmentioned(problem)}
         self._unordered = set(unordered)
         self._most_factors = most_factors
         self._ranks = {one: rank for rank, one in enumerate(examples.axes)}
@@ -106,7 +107,7 @@ class Stock:
         for node in itertools.islice(nodes, most and _LOOK_AHEAD * most):
             node = canonical(node)
             if node not in self._offered and node not in fresh and self._allows(node):
-                unused = self._unused.intersection(tensors_of(node, variable=False))
+                unused = self.unused.intersection(tensors_of(node, variable=False))
                 fresh[node] = self.pricer.bits(node) - _UNUSED_BITS * (
                     bool(unused) or isinstance(core(node), Member)
                 )
@@ -168,10 +169,10 @@ class Stock:
 
     def _term(self, node: Node, bits: float, merging: bool) -> Term | None:
         signature = self.signature(node.indices)
-        values = [self._laid_out(leaf, node, signature) for leaf in self.panel]
+        values = [self.laid_out(leaf, node, signature) for leaf in self.panel]
         applies = None
         if node.conditions:
-            applies = [self._laid_out(leaf, node, signature, mask=True) for leaf in self.panel]
+            applies = [self.laid_out(leaf, node, signature, mask=True) for leaf in self.panel]
         check, low, high, varies = 0, np.inf, -np.inf, False
         for k, leaf in enumerate(self.panel):
             own, size = values[k], leaf.scope.size
@@ -200,7 +201,7 @@ class Stock:
             return None
         return term
 
-    def _laid_out(self, leaf: Leaf, node: Node, signature: Signature, mask: bool = False) -> Array:
+    def laid_out(self, leaf: Leaf, node: Node, signature: Signature, mask: bool = False) -> Array:
         scope = leaf.scope
         grid = scope.mask(node.conditions) if mask else scope.value(node)
         assert grid is not None

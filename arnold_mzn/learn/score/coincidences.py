@@ -1,0 +1,47 @@
+"""A parameter that was not meant as a bound would hardly lie just beyond the values."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from arnold_mzn.learn.examples import Examples
+from arnold_mzn.rules.rule import Rule
+
+_MOST_SCOPES = 8
+_MOST_BY_NEAREST = 8.0
+"""The one nearest value is a single observation."""
+_MOST_BY_ALL = 24.0
+_CHANCE_BITS = math.log2(math.e)
+"""What a number that is placed at random scores on average."""
+
+
+def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) -> float:
+    """By the nearest approach in each instance, or by those to each of the bound's values."""
+    nearest: dict[bytes, tuple[float, float]] = {}
+    gaps: dict[float, float] = {}
+    spread = 0.0
+    for scope in examples.scopes[:: max(len(examples.scopes) // _MOST_SCOPES, 1)]:
+        values, limits = rule.sides(scope)
+        if not values.size:
+            continue
+        own = np.abs(limits.astype(np.float64) - values).min(axis=1)
+        width = float(values.max()) - float(values.min())
+        spread = max(spread, width)
+        scale = max(width, abs(float(limits.max())) / 2) / len(values) ** bool(rule.right.indices)
+        key = np.asarray(scope.instance.parameters[bound]).tobytes()
+        nearest[key] = min(nearest.get(key, (math.inf, 0)), (float(own.min()), scale))
+        order = np.argsort(own, kind="stable")
+        distinct, first = np.unique(limits[order, 0], return_index=True)
+        for limit, gap in zip(distinct.tolist(), own[order][first].tolist(), strict=True):
+            gaps[limit] = min(gaps.get(limit, math.inf), gap)
+    by_nearest = sum(_bits(gap, scale, unit) - 1 for gap, scale in nearest.values())
+    by_all = sum(
+        _bits(gap, min(spread, abs(limit)), unit) - _CHANCE_BITS for limit, gap in gaps.items()
+    )
+    return max(min(by_nearest, _MOST_BY_NEAREST), min(by_all, _MOST_BY_ALL), 0.0)
+
+
+def _bits(gap: float, scale: float, unit: float) -> float:
+    return math.log2((scale + unit) / (gap + unit))
