@@ -21,7 +21,7 @@ from arnold_mzn.rules.views.lookup import At
 from arnold_mzn.rules.views.offset import Room
 from arnold_mzn.rules.views.pair import Distinct, Uniform
 from arnold_mzn.rules.views.table import Table
-from arnold_mzn.rules.views.window import Lasts, Window
+from arnold_mzn.rules.views.window import Isolated, Lasts, Window
 from arnold_mzn.rules.words import noun
 
 _GLOBALS: dict[type, str] = {
@@ -88,6 +88,8 @@ def number_name(rule: Rule) -> str:
         return "min_cover"
     if isinstance(left, Lasts):
         return identifier("min_run", subject(left))
+    if isinstance(left, Isolated):
+        return identifier("gap", "after" if left.forward else "before", subject(left))
     if isinstance(left, Window):
         kind = "run" if left.steps == rule.right else "window"
         return identifier(_LIMITS[rule.op], kind, subject(left))

@@ -32,6 +32,8 @@ class Worth:
     """Minus log2 of the share of near misses that it lets through."""
     witnesses: Array
     """How many it refuses."""
+    hope: Array
+    """Its evidence if those were no luck, however few they are."""
 
 
 class Footing(NamedTuple):
@@ -95,7 +97,7 @@ class Verdicts:
         self, rows: Array, given: Sequence[Candidate], without: Candidate | None = None
     ) -> Worth:
         gain, witnesses = np.zeros(len(rows)), np.zeros(len(rows))
-        evidence = np.zeros(len(rows))
+        evidence, hope = np.zeros((2, len(rows)))
         near, far = self.allowed_by(given, without)
         members_in_all = near.sum() + far.sum()
         for members in (*(near & (self._strata == k) for k in np.unique(self._strata[near])), far):
@@ -120,8 +122,10 @@ class Verdicts:
             # The best of several kinds of move is taken, so a rare kind gets a bit a witness.
             most = count if members.sum() < _RARE * members_in_all else np.inf
             evidence = np.maximum(evidence, np.minimum(bits * sure, most))
+            hope = np.maximum(hope, bits * (members.sum() >= _RARE * members_in_all))
             witnesses += count
-        return Worth(np.minimum(evidence, self.most[rows]), gain, witnesses)
+        most = self.most[rows]
+        return Worth(np.minimum(evidence, most), gain, witnesses, np.minimum(hope, most))
 
     def footing(self, rule: Candidate, chosen: Sequence[Candidate]) -> Footing:
         """Of a chosen rule, beside the others."""

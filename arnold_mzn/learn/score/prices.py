@@ -34,7 +34,7 @@ from arnold_mzn.rules.views.lookup import At
 from arnold_mzn.rules.views.offset import Carried, Room
 from arnold_mzn.rules.views.pair import Distinct, Uniform
 from arnold_mzn.rules.views.table import Table
-from arnold_mzn.rules.views.window import Lasts, Stretch, Window
+from arnold_mzn.rules.views.window import Isolated, Lasts, Stretch, Window
 
 ORDER_BITS = 3.0
 """For taking an axis to be in order. Only the first rule that does so pays."""
@@ -53,6 +53,7 @@ _TRUTHS: dict[type, str] = {
     Distinct: "distinct",
     Uniform: "all equal",
     Lasts: "sequence",
+    Isolated: "sequence",
     Circuit: "circuit",
     Inverse: "inverse",
     BoxesApart: "no overlap",
@@ -165,9 +166,7 @@ class Pricer:
             case Rule():
                 return self._statement(node) + self._generators(node)
             case Read(tensor):
-                # A total that the model defines is there to be optimised or shown.
-                is_total = tensor.is_variable and tensor.defined and not tensor.axes
-                return self._choices.get(tensor, 0.0) + _MISFIT * is_total
+                return self._choices.get(tensor, 0.0)
             case Label() | Index() | Extreme():
                 return 0.0
             case Number(value) | Real(value):
@@ -207,6 +206,8 @@ class Pricer:
                 return self._operands("term", [first, second]) - 1
             case Quotient(first, second) | Remainder(first, second):
                 return self._operands("factor", [first, second]) - 1
+            case Isolated(body, _, Number(steps)):
+                return self._inside(body) + choice(steps) + 1
             case Stretch(body, _, steps):
                 inner = self._operands("clause" if isinstance(node, Lasts) else "body", [body])
                 length = self._inside(terms_of(steps)[0][1])
@@ -308,6 +309,8 @@ class Pricer:
         is_misfit |= left.is_boolean != right.is_boolean and not isinstance(right, Number)
         # A size bounds a count. That it fits a single amount is mostly an accident.
         is_misfit |= isinstance(core(left), Read) and left.is_variable and self._is_size(right)
+        # A total that the model defines is there to be optimised or bounded, not to bound cells.
+        is_misfit |= right.is_variable and (_is_total(left) or _is_total(right))
         # Most comparisons of a variable with itself are of one term at two places.
         ours, theirs = (
             {core(t) for _, t in terms_of(unguarded(s)) if t.is_variable} for s in (left, right)
@@ -395,7 +398,11 @@ class Pricer:
             return 0.0
         if isinstance(condition, Compare) and isinstance(condition.left, Index):
             return production("guard", _truth_kind(condition)) + self._inside(condition.right)
-        return production("generators", "guarded") + 1 + self._inside(condition)
+        # It takes no bits to say that a guard tests a parameter: it can test little else.
+        tested = condition.children[0] if isinstance(condition, Compare | Among) else None
+        is_plain = isinstance(tested, Read) and not tested.is_variable and tested.limits != (0, 1)
+        spared = production("side", "parameter") * is_plain
+        return production("generators", "guarded") + 1 + self._inside(condition) - spared
 
 
 def ordered_axes(rule: Rule) -> tuple[IndexSet, ...]:
@@ -407,6 +414,10 @@ def ordered_axes(rule: Rule) -> tuple[IndexSet, ...]:
         elif isinstance(part, At):
             found += [i.set for i, to in part.places if isinstance(to, Linear) and to.indices]
     return unique(found)
+
+
+def _is_total(node: Node) -> bool:
+    return isinstance(node, Read) and node.is_variable and node.tensor.defined and not node.indices
 
 
 def _kinds(terms: set[Node]) -> set[object]:

@@ -25,7 +25,7 @@ Waker = Callable[[Callable[[Rule], float]], Sequence[Candidate]]
 """Gives further candidates, of the rules that have work to do."""
 
 _MOST_PASSES = 16
-_MOST_ROUNDS_OF_DRAWS = 3
+_MOST_ROUNDS_OF_DRAWS = 5
 _LENGTH_POWER = 2.0
 """A long rule that does the work of two short ones must not come in before them."""
 _DEFINITION_BONUS = 4.0
@@ -155,27 +155,28 @@ class _Selector:
     def _drop_idle(self, verdicts: Verdicts) -> None:
         while True:
             idle = []
-            for candidate in self._removable():
+            for candidate in (c for c in self._removable() if self._is_idle(verdicts, c)):
                 evidence, price, witnesses = verdicts.footing(candidate, self._chosen)
-                stay = (
-                    0
-                    if _is_exact(candidate)
-                    else min(1 - 1.5 / math.sqrt(witnesses + 1), _MOST_TO_STAY)
-                )
-                others = [other for other in self._chosen if other is not candidate]
-                if (
-                    evidence < max(stay, _LEAST_TO_STAY) * price
-                    and (witnesses or self._was_tested(verdicts, candidate))
-                    and (
-                        witnesses >= 2 * LEAST_WITNESSES
-                        or not self._memory.defends(candidate, others, price, witnesses)
-                    )
-                ):
-                    idle.append((evidence / price, witnesses, -candidate.bits, candidate))
+                idle.append((evidence / price, witnesses, -candidate.bits, candidate))
             if not idle:
                 return
             worst = min(idle, key=lambda entry: entry[:3])[3]
             self._remove(worst, "the other rules leave it little to do")
+
+    def _is_idle(self, verdicts: Verdicts, candidate: Candidate) -> bool:
+        evidence, price, witnesses = verdicts.footing(candidate, self._chosen)
+        stay = 0 if _is_exact(candidate) else min(1 - 1.5 / math.sqrt(witnesses + 1), _MOST_TO_STAY)
+        if evidence >= max(stay, _LEAST_TO_STAY) * price:
+            return False
+        if witnesses >= 2 * LEAST_WITNESSES:
+            return True
+        # Few witnesses may only mean that the other rules allow few plans of this pool.
+        row, others = verdicts.row[candidate], [c for c in self._chosen if c is not candidate]
+        if verdicts.worth(np.array([row]), self._chosen, candidate).hope[0] >= price:
+            return False
+        return bool(witnesses or self._was_tested(verdicts, candidate)) and not (
+            self._memory.defends(candidate, others, price, witnesses)
+        )
 
     def _was_tested(self, verdicts: Verdicts, candidate: Candidate) -> bool:
         """A rule that refuses nothing by itself may only be out of the moves' reach. It is idle if

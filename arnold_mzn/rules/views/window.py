@@ -10,7 +10,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import minus, plus
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, as_type, both, dtype_for, joint_indices
-from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read
+from arnold_mzn.rules.leaves import ONE, Extreme, Number, Read, end_of
 from arnold_mzn.rules.logic import negate, truth
 from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
@@ -135,3 +135,41 @@ class Lasts(Stretch):
         length = plus(self.steps, ONE).words(speaker)
         body = self.body.words(speaker)
         return f"once {body}, that lasts at least {length} {plural(noun(self.index))}"
+
+
+@dataclass(frozen=True, eq=False)
+class Isolated(Stretch):
+    """Whether a Boolean body that holds here holds at none of the `steps` positions after it, or
+    before it, as far as there are any."""
+
+    forward: bool = True
+
+    @property
+    def is_boolean(self) -> bool:
+        return True
+
+    def compute(self, scope: Scope) -> Grid:
+        indices, values, steps = self.lengths(scope)
+        way = slice(None, None, 1 if self.forward else -1)
+        recurs = np.zeros(values.shape, dtype=np.bool_)
+        for step in range(1, self.longest(scope) + 1):
+            recurs[way][:-step] |= both(values[way][step:], steps >= step)
+        return Grid(indices, np.moveaxis(~(recurs & values), 0, indices.index(self.index)), 1)
+
+    def code(self, printer: Printer) -> Code:
+        name, inner = printer.fresh(self.index)
+        if self.index.set.enum:
+            inner = inner.renaming({self.index: Code(f"to_enum({self.index.set.enum}, {name})")})
+        move, function, side = (plus, "min", "high") if self.forward else (minus, "max", "low")
+        ends = (move(self.index, self.steps), end_of(self.index, side))
+        far = f"{function}({', '.join(end.code(printer).text for end in ends)})"
+        near = move(self.index, ONE).code(printer).within(Binding.SUM)
+        span = f"{near}..{far}" if self.forward else f"{far}..{near}"
+        here, there = self.body.code(printer), negate(self.body).code(inner)
+        text = f"{here.within(Binding.OR)} -> forall({name} in {span})({there.text})"
+        return Code(text, Binding.IMPLIES)
+
+    def words(self, speaker: Speaker) -> str:
+        stretch = f"{self.steps.words(speaker)} {plural(noun(self.index))}"
+        way = "after" if self.forward else "before"
+        return f"if {self.body.words(speaker)}, that is so on none of the {stretch} {way}"

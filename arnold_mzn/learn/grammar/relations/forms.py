@@ -11,7 +11,7 @@ from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.score.prices import digits
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear
-from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.node import Node, cached
 
 _JOINT_BITS = 2.0
 """About what joining two terms adds to their lengths."""
@@ -48,19 +48,14 @@ class Forms:
     def joined(cls, parts: Sequence[Forms]) -> Forms:
         """Cheapest first."""
         width = max(part.columns.shape[1] for part in parts)
-        pads = [((0, 0), (0, width - part.columns.shape[1])) for part in parts]
-        both = list(zip(parts, pads, strict=True))
-        whole = cls(
-            np.concatenate(
-                [
-                    part.columns[:, np.minimum(np.arange(width), width - pad[1][1] - 1)]
-                    for part, pad in both
-                ]
-            ),
-            np.concatenate([np.pad(part.coefficients, pad) for part, pad in both]),
-            np.concatenate([part.bits for part in parts]),
-        )
-        return whole.only(np.argsort(whole.bits, kind="stable"))
+        bits = np.concatenate([part.bits for part in parts])
+        columns, coefficients = np.zeros((2, len(bits), width), dtype=np.int64)
+        start = 0
+        for part in parts:
+            rows, own = slice(start, start := start + len(part)), part.columns.shape[1]
+            columns[rows, :own], columns[rows, own:] = part.columns, part.columns[:, -1:]
+            coefficients[rows, :own] = part.coefficients
+        return cls(columns, coefficients, bits).only(np.argsort(bits, kind="stable"))
 
     def only(self, rows: Array | slice) -> Forms:
         return Forms(self.columns[rows], self.coefficients[rows], self.bits[rows])
@@ -71,11 +66,10 @@ class Forms:
         added, own = columns[picks], self.columns[rows]
         is_new = added > own.max(axis=1, initial=-1)
         rows, added, own = rows[is_new], added[is_new], own[is_new]
-        terms = np.array([id(column.term) for column in table.columns])
+        terms = table.terms
         # A term that is there already, at another place, costs little more than that place.
-        places = table.bits - [column.term.bits for column in table.columns]
         is_twin = (terms[own] == terms[added][:, None]).any(axis=1)
-        bits = self.bits[rows] + np.where(is_twin, places[added] + 1, table.bits[added])
+        bits = self.bits[rows] + np.where(is_twin, table.place_bits[added] + 1, table.bits[added])
         bits += _JOINT_BITS
         order = np.argsort(bits, kind="stable")[: most // len(signs)]
         parts = [
@@ -99,9 +93,9 @@ class Forms:
             self.bits[rows] + table.bits[picks] + _JOINT_BITS,
         )
 
-    @property
+    @cached
     def sizes(self) -> Array:
-        return np.asarray(np.count_nonzero(self.coefficients, axis=1))
+        return np.asarray((self.coefficients != 0).sum(axis=1))
 
     def marks(self, table: CaseTable) -> Array:
         return np.asarray(np.bitwise_or.reduce(table.marks[self.columns], axis=1))
@@ -111,10 +105,13 @@ class Forms:
 
     def values(self, matrix: Array) -> Array:
         weights = self.coefficients.astype(matrix.dtype)
-        total = matrix[self.columns[:, 0]] * weights[:, :1]
+        total = matrix[self.columns[:, 0]]
+        total *= weights[:, :1]
         for term in range(1, weights.shape[1]):
-            rows = np.flatnonzero(weights[:, term])
-            total[rows] += matrix[self.columns[rows, term]] * weights[rows, term, None]
+            if len(rows := np.flatnonzero(weights[:, term])):
+                added = matrix[self.columns[rows, term]]
+                added *= weights[rows, term, None]
+                total[rows if len(rows) < len(total) else slice(None)] += added
         return np.asarray(total)
 
     def weights(self, row: int) -> dict[int, int]:

@@ -16,7 +16,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Distance
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.logic import guarded, leeway
-from arnold_mzn.rules.node import Index, Node
+from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.views.lookup import at
 
 Shelf = tuple[Signature, bool]
@@ -42,7 +42,7 @@ class Column:
             return self.term.node.is_variable
         return self.term.is_amount and not isinstance(self.term.node, Index)
 
-    @property
+    @cached
     def node(self) -> Node:
         places = list(zip(self.term.signature, (s.position for s in self.spots), strict=True))
         names = {index: place for index, place in places if isinstance(place, Index)}
@@ -80,6 +80,15 @@ class CaseTable:
     @property
     def examples(self) -> Array:
         return self.values[:, : self.shown]
+
+    @cached
+    def terms(self) -> Array:
+        """A number that is the same for the columns of one term."""
+        return np.array([id(column.term) for column in self.columns])
+
+    @cached
+    def place_bits(self) -> Array:
+        return np.asarray(self.bits - [column.term.bits for column in self.columns])
 
     def only(self, columns: Array) -> CaseTable:
         fields = "bits", "marks", "is_variable", "is_flag", "is_amount", "leeway", "values"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -21,9 +22,10 @@ from arnold_mzn.rules.rule import Rule, holds
 from arnold_mzn.rules.views.cycle import Wrapped
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.offset import Room, shifted
-from arnold_mzn.rules.views.window import Lasts, Window
+from arnold_mzn.rules.views.window import Isolated, Lasts, Window
 
 _MOST_SIGNALS = 40
+_LONGEST_GAP = 6
 _PATTERN_LENGTHS = range(2, 7)
 
 
@@ -37,6 +39,7 @@ def produce(variables: Variables) -> Iterator[Rule]:
         yield from _runs(variables, term, index)
         if rank < _MOST_SIGNALS // 4:
             yield from _patterns(stock, term, index)
+            yield from _gaps(variables, term, index)
     for term in variables.reads:
         axes = variables.ordered_axes(term, 4)
         for index in axes if not term.is_flag and term.domain else ():
@@ -82,6 +85,30 @@ def _runs(variables: Variables, term: Term, index: Index) -> Iterator[Rule]:
     for value in sorted(inner)[:2]:
         if value >= 2:
             yield holds(Lasts(truth(signal), index, minus(Learned(value), ONE)))
+
+
+def _gaps(variables: Variables, term: Term, index: Index) -> Iterator[Rule]:
+    """At the positions that the data marks, a flag has not been up just before, or just after."""
+    stock = variables.stock
+    guards = cheapest(variables.data.guards, lambda guard: guard.signature == (index,))
+    for guard in guards[:_MOST_SIGNALS]:
+        seen, expected = np.zeros((2, 2, _LONGEST_GAP))
+        for scope in stock.examples.stacks:
+            grid = scope.value(term.node)
+            values = np.moveaxis(grid.values, grid.indices.index(index), 0)
+            lines = values.reshape(len(values), math.prod(values.shape[1:-1]), scope.size) > 0
+            marked = lines & scope.value(guard.node).values[:, None]
+            shares, totals = lines.mean(axis=1), marked.sum(axis=1)
+            for way, step in itertools.product((0, 1), range(1, _LONGEST_GAP + 1)):
+                here, there = (slice(step, None), slice(-step))[:: 1 - 2 * way]
+                seen[way, step - 1] += np.count_nonzero(marked[here] & lines[there])
+                expected[way, step - 1] += (totals[here] * shares[there]).sum()
+        # A gap is only as long as the examples show: its last step must have been put to the test.
+        is_shown = (seen.cumsum(axis=1) == 0) & (expected.cumsum(axis=1) >= EXPECTED)
+        for way, last in np.argwhere(is_shown & (expected >= EXPECTED / 3)).tolist():
+            if last:  # one step makes an ordinary clause
+                gap = Isolated(truth(term.node), index, Learned(last + 1), bool(way))
+                yield holds(Where(gap, guard.node))
 
 
 def _patterns(stock: Stock, term: Term, index: Index) -> Iterator[Rule]:
