@@ -52,7 +52,7 @@ class RosterResult(LearnResult):
 
 
 def roster_settings(settings: Settings) -> RosterSettings:
-    return RosterSettings(settings.seed, settings.tolerance, settings.ignore)
+    return RosterSettings(settings.seed, settings.tolerance, settings.ignore, settings.optimal)
 
 
 def with_presumptions(settings: Settings, problem: Problem) -> Settings:

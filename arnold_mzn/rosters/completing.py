@@ -16,6 +16,7 @@ from arnold_mzn.rosters.counting.exceptions import are_planned_apart, slips_of
 from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.learning import shares
 from arnold_mzn.rosters.learning.findings import FIRM, FoundRule
+from arnold_mzn.rosters.learning.habits import unexplained_habits
 from arnold_mzn.rosters.learning.selecting import Selector
 from arnold_mzn.rosters.rules.block import is_behind, rules_in
 from arnold_mzn.rosters.rules.managing import beside, changed, own_rules, with_names
@@ -109,11 +110,9 @@ def learn_roster(
         clock.is_up,
         clock.report,
     )
-    found = [
-        replace(one, rule=left) for one in selector.select() if (left := beside(one.rule, own))
-    ]
+    found = [replace(one, rule=left) for one in selector.select() for left in beside(one.rule, own)]
     found = _heeding(guidance, _with_days_joined(_with_ranges(found)), selector, problem, result)
-    used = {item.name for item in problem.source.constraints}
+    used = {*(item.name for item in problem.source.constraints), *result.records.names}
     learned = with_names((one.rule for one in found), team, used)
     found = [replace(one, rule=rule) for one, rule in zip(found, learned, strict=True)]
     found += [FoundRule(rule) for rule in _changed_before(problem, learned, team, used)]
@@ -130,6 +129,15 @@ def learn_roster(
     result.findings += map(FoundRule, with_names(own, team, used))
     result.tried = len(selector.proposals)
     result.warnings += _warnings(result, [one.rule.name for one in found])
+    if settings.is_optimal and team.mapping.optimal:
+        result.warnings.append(f"--optimal changes nothing: {team.mapping.path} says so already.")
+    if not clock.is_up():
+        result.warnings += [
+            f"warning: the model may be incomplete: {habit}, and no rule or aim asks for that."
+            for habit in unexplained_habits(
+                result.records, [*result.rules, *result.switched_off], settings.seed
+            )
+        ]
     return result
 
 
@@ -240,6 +248,12 @@ def _warnings(result: LearnedRoster, names: Sequence[str]) -> Iterator[str]:
     for name in (name for name in mapping.learned if name not in names):
         hint = suggestion(name, names)
         yield f"{mapping.path}: warning: no learned rule is called `{name}`{hint}"
+    for table in mapping.rule:
+        if "names" not in table and np.isin(name_key(str(table.get("name", ""))), records.keys):
+            yield (
+                f"{mapping.path}: warning: `{table['name']}` is only what a rule is called; "
+                "to make it about a person, write `names`"
+            )
     for rule in (rule for rule in result.rules if rule.is_own):
         for name in (*rule.who.names, *rule.who.without):
             if not np.isin(name_key(name), records.keys):

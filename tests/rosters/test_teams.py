@@ -96,14 +96,67 @@ def test_changes_to_learned_rules_and_own_rules_stay_when_learning_again(run, sh
     assert [rule.name for rule in shop.rules(switched_off=True)] == ["no_WORK_Oder_Thu"]
 
 
-def test_chance_gives_no_rule_about_a_person(run):
+def drawn_at_random(run, is_allowed=lambda day, codes: True, shifts="EELLN"):
+    """Ten people for twelve weeks. The first four are the seniors."""
     draw, names = random.Random(3), [*PEOPLE, "Garnet", "Halite", "Iolite", "Jasper", "Lapis"]
+
+    def column(day):
+        while not is_allowed(day, codes := draw.sample([*shifts, *[""] * 10][:10], 10)):
+            pass
+        return codes
+
     for start in range(0, 84, 28):
-        columns = [draw.sample(["E", "E", "L", "L", "N", *[""] * 5], 10) for _ in range(28)]
-        plan = dict(zip(names, zip(*columns, strict=True), strict=True))
-        write_csv(f"past/{start}.csv", grid(plan, days(28, start)))
+        rows = zip(names, "SSSSJJJJJJ", *map(column, range(28)), strict=True)
+        write_csv(f"past/{start}.csv", [["Name", "Grade", *days(28, start)], *rows])
     succeeds(run("init", "past", "-o", "p"))
-    succeeds(run(*LEARN))
+
+
+@pytest.mark.parametrize(
+    ("is_allowed", "habit"),
+    [
+        (lambda day, codes: codes[4] == codes[5], "Flint and Garnet share a shift on"),
+        (lambda day, codes: day % 7 or codes[0] == "N", "Agate has N on Mondays on 12 of 12 days"),
+        (lambda day, codes: bool(codes[1]) == (day % 14 % 3 == 0), "Beryl works or is off just as"),
+    ],
+)
+def test_a_habit_that_no_rule_holds_is_warned_of(run, is_allowed, habit):
+    drawn_at_random(run, is_allowed)
+    told = succeeds(run(*LEARN))
+    assert f"may be incomplete: {habit}" in told and told.count("may be incomplete") == 1
+
+
+def test_a_grade_on_each_of_some_shifts_is_one_rule(run):
+    drawn_at_random(run, lambda day, codes: {"E", "L"} <= set(codes[:4]), "EELLNN")
+    assert re.search(r"Grade . is on each of E and L every day", succeeds(run(*LEARN)))
+
+
+def test_an_own_cover_overrules_only_what_it_contradicts(run):
+    drawn_at_random(run)
+    project = RosterProject(Path("p"))
+    project.add_rule({"kind": "cover", "codes": ["E"], "on": ["Mon"], "min": 3})
+    project.add_rule({"kind": "ban", "name": "Agate", "codes": ["N"], "weight": 1})
+    assert "to make it about a person, write `names`" in succeeds(run(*LEARN))
+    covers = [rule for rule in project.rules() if rule.kind == "cover" and not rule.who.where]
+    assert {(rule.codes, rule.on, rule.min, rule.max) for rule in covers} == {
+        (("E", "L"), (1, 2, 3, 4, 5, 6), 2, 2),
+        (("L",), (0,), 2, 2),
+        (("N",), (), 1, 1),
+        (("E",), (0,), 3, None),
+    }
+
+
+def test_optimal_brings_the_aims_to_a_project_that_does_not_ask_for_them(run, shop):
+    for week in sorted(Path("p").glob("2026-*"))[4:]:
+        shutil.rmtree(week)
+    settings, aim = Path("p/sheets.toml"), "[no_WORK_then_off_then_WORK]"
+    assert "--optimal changes nothing" in succeeds(run(*LEARN, "--optimal", "--time-limit", "1"))
+    settings.write_text(settings.read_text().replace("optimal = true", "optimal = false"))
+    assert aim in succeeds(run(*LEARN, "--optimal"))
+
+
+def test_chance_gives_no_rule_about_a_person(run):
+    drawn_at_random(run)
+    assert "incomplete" not in succeeds(run(*LEARN))
     assert {rule.kind for rule in RosterProject(Path("p")).rules() if not rule.weight} == {
         "cover",
         "run",

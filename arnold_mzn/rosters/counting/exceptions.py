@@ -44,7 +44,12 @@ def _slips(rule: RosterRule, records: Records) -> Iterator[Slip]:
             for at in np.flatnonzero(tally.miss).tolist():
                 stretch = records.stretches[columns.stretch[at]]
                 day = stretch.start + at - int(records.first_day[columns.stretch[at]])
-                yield Slip(stretch, None, day, f"there are {tally.value[at]}")
+                yield Slip(
+                    stretch,
+                    None,
+                    day,
+                    f"there {'is' if tally.value[at] == 1 else 'are'} {tally.value[at]}",
+                )
     elif rule.kind in BY_TOTAL:
         scale = in_units(1, rule, records.team)
         for tally in line_tallies(rule, records.lines):

@@ -70,7 +70,7 @@ class Changes:
         return max(float(self.differs.sum()) / max(len(self), 1), 1.0)
 
     @cached_property
-    def _lines(self) -> Lines:
+    def lines(self) -> Lines:
         return Lines.of(self.records, self.line.ravel(), self.codes.reshape(-1, WIDTH))
 
     @cached_property
@@ -93,8 +93,7 @@ class Changes:
             more = day_misses(rule, columns) - day_misses(rule, self.records.columns)[day]
             return np.bincount(change, more, len(self))
         more = (
-            line_misses(rule, self._lines)
-            - line_misses(rule, self.records.lines)[self.line.ravel()]
+            line_misses(rule, self.lines) - line_misses(rule, self.records.lines)[self.line.ravel()]
         )
         found: Array = more[: len(self)] + more[len(self) :]
         return found

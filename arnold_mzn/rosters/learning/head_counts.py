@@ -54,6 +54,8 @@ class HeadCounts(Proposer):
         }
         if len(team.work) <= 4:
             rules = {RosterRule("cover", c, who): price for c, price in self._choices.sets.items()}
+        if len(team.work) <= 4 and who != EVERYONE:
+            rules |= {replace(r, each=True): p + 1 for r, p in rules.items() if len(r.codes) > 1}
         if len(team.work) > 1:
             rules[RosterRule("cover", team.work, who, each=True)] = 1.5
         if is_by_the_hour(team) and who != EVERYONE:

@@ -45,8 +45,33 @@ def is_about_the_same(first: RosterRule, second: RosterRule) -> bool:
     return replace(first, **blank) == replace(second, **blank)
 
 
-def beside(rule: RosterRule, own: Sequence[RosterRule]) -> RosterRule | None:
+def beside(rule: RosterRule, own: Sequence[RosterRule]) -> list[RosterRule]:
     """What is left of a learned rule, given the manager's."""
+    parts = [rule]
+    for other in own:
+        parts = [left for part in parts for left in _apart_from(part, other)]
+    return [left for part in parts if (left := _unreplaced(part, own))]
+
+
+def _apart_from(rule: RosterRule, other: RosterRule) -> list[RosterRule]:
+    """A learned cover gives way on just the days and codes where the manager's contradicts it."""
+    if (rule.kind, other.kind, rule.who, rule.hours) != ("cover", "cover", other.who, other.hours):
+        return [rule]
+    pairs = ((rule.min, other.max), (other.min, rule.max))
+    is_at_odds = any(low is not None and high is not None and low > high for low, high in pairs)
+    days = rule.on or tuple(range(7))
+    shared = tuple(day for day in days if day in (other.on or days))
+    own, theirs = ([(c,) for c in one.codes] if one.each else [one.codes] for one in (rule, other))
+    if not (is_at_odds and shared and set(own) & set(theirs)):
+        return [rule]
+    codes = tuple(code for counted in own if counted not in theirs for code in counted)
+    rest = tuple(day for day in days if day not in shared)
+    on = shared if rest else rule.on
+    parts = [replace(rule, on=rest), replace(rule, on=on, codes=codes, each=len(codes) > 1)]
+    return [part for part, is_left in zip(parts, (rest, codes), strict=True) if is_left]
+
+
+def _unreplaced(rule: RosterRule, own: Sequence[RosterRule]) -> RosterRule | None:
     for other in (other for other in own if is_about_the_same(rule, other)):
         low = rule.min if other.min is None and (rule.min or 0) <= (other.max or 0) else None
         is_above = rule.max is not None and rule.max >= (other.min or 0)
