@@ -43,6 +43,7 @@ class Examples:
         self._spans: dict[Node, tuple[float, float]] = {}
         self._cells: dict[tuple[Index, ...], int] = {}
         self._affordable: dict[Node, bool] = {}
+        self._work: dict[Node, int] = {}
         self._sizes: dict[Index, list[int]] = {}
 
     @cached_property
@@ -105,7 +106,10 @@ class Examples:
 
     def work(self, node: Node) -> int:
         """About how many cells are computed for its value in one assignment."""
-        return sum(self.cells(part.footprint) for part in node.parts if part.is_variable)
+        if (work := self._work.get(node)) is None:
+            parts = (part for part in node.parts if part.is_variable)
+            work = self._work[node] = sum(self.cells(part.footprint) for part in parts)
+        return work
 
     def is_fixed(self, one: IndexSet) -> bool:
         """Whether it has the same members in every instance."""

@@ -35,6 +35,7 @@ from arnold_mzn.learn.select.prune import without_entailed
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rules.rule import Rule
+from arnold_mzn.solvers.worker.client import warm_up
 
 _REVISIONS = 6
 _MOST_WOKEN = 150
@@ -73,6 +74,8 @@ def learn_problem(
     guidance = guidance or Guidance()
     clock = clock or Clock(settings.seconds)
     problem = _prepared(problem, settings)
+    if settings.keep != "all" and settings.threads > 1:
+        warm_up()
     with clock.phase("search", share=1.0 if settings.keep == "all" else 0.5):
         found = _search(problem, settings, guidance, clock)
         found.candidates += _recovered(problem, settings, guidance, found, clock)

@@ -64,11 +64,15 @@ class SetNames:
 
     def axes(self, declaration: Declaration) -> tuple[IndexSet, ...]:
         texts = axis_texts(quote_name(declaration.name), len(declaration.indices))
+        bases = [i.base if isinstance(i, nodes.BasicType) else "int" for i in declaration.indices]
+        names = {base.name for base in bases if isinstance(base, nodes.Name)}
         axes = []
-        for index, text in zip(declaration.indices, texts, strict=False):
-            base = index.base if isinstance(index, nodes.BasicType) else "int"
+        for base, text in zip(bases, texts, strict=False):
             if isinstance(base, nodes.Expression):
-                axes.append(self._identify(Written(base, declaration.document), is_axis=True))
+                # Who writes `[ARC, 1..2]` means two sets, even where there are two arcs.
+                is_other = not names.isdisjoint(self._defined_as.get(base, []))
+                written = Written(base, declaration.document)
+                axes.append(self._identify(written, may_name_literal=not is_other))
             else:
                 call = nodes.Call(text.partition("(")[0], (nodes.Name(declaration.name),))
                 axes.append(self._only_name_for(call) or IndexSet(text))
@@ -78,7 +82,7 @@ class SetNames:
         base = declaration.element.base
         if not isinstance(base, nodes.Expression) or self.is_float(declaration):
             return None
-        return self._identify(Written(base, declaration.document), is_axis=False)
+        return self._identify(Written(base, declaration.document), may_name_literal=False)
 
     def is_float(self, declaration: Declaration) -> bool:
         base = declaration.element.base
@@ -93,14 +97,14 @@ class SetNames:
         if domain := self.domain(declaration):
             yield domain
 
-    def _identify(self, written: Written, *, is_axis: bool) -> IndexSet:
+    def _identify(self, written: Written, *, may_name_literal: bool) -> IndexSet:
         node = written.expression
         if isinstance(node, nodes.Name) and node.name in self._sets:
             return self._named(node.name)
         if axis := self._axis_named_by(node):
             return axis
         is_literal = next(names_in(node), None) is None
-        if (is_axis or not is_literal) and (named := self._only_name_for(node)):
+        if (may_name_literal or not is_literal) and (named := self._only_name_for(node)):
             return named
         if node not in self._unnamed:
             text = one_line(written.text)

@@ -139,9 +139,9 @@ def test_a_balance_with_its_opening_stock(learned, draw):
 
 
 def test_tasks_on_one_machine_with_an_edge_list(learned, draw):
-    model = """set of int: TASK = 1..5; set of int: ARC = 1..3; array[TASK] of int: takes;
+    model = """set of int: TASK = 1..5; set of int: ARC = 1..2; array[TASK] of int: takes;
         array[ARC, 1..2] of TASK: arc; array[TASK] of var 0..20: start;"""
-    takes, arcs = np.array([2, 4, 1, 3, 5]), [[1, 4], [5, 2], [3, 2]]
+    takes, arcs = np.array([2, 4, 1, 3, 5]), [[1, 4], [5, 2]]
 
     def accept(start):
         end = start + takes

@@ -18,7 +18,7 @@ from arnold_mzn.learn.score.worth import EDGE_TRUST, MOST_REBATE, evidence_neede
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Distance, Linear, plus
-from arnold_mzn.rules.leaves import ONE, Extreme, Label, Learned, Read, Real
+from arnold_mzn.rules.leaves import ONE, Extreme, Learned, Read, Real
 from arnold_mzn.rules.logic import FLOAT_TOLERANCE, Compare, has_float_variable, leeway, unguarded
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
@@ -222,9 +222,8 @@ class Checker:
         return Rule(rule.left, rule.op, Learned(best)) if best > 1 else rule
 
     def _first_uses(self, rule: Rule) -> frozenset[str]:
-        """The parameters, and names of members, that the model has no use for and the rule has."""
-        names = {part.spelling for part in rule.parts if isinstance(part, Label)}
-        names.update(tensors_of(rule, variable=False))
+        """The parameters that the model has no use for and the rule has."""
+        names = set(tensors_of(rule, variable=False))
         for datum in filter(is_single_datum, rule.parts):
             names.difference_update(tensors_of(datum, variable=False))
         return frozenset(names & self._unused)

@@ -77,9 +77,10 @@ def _is_twin(problem: Problem, one: IndexSet, other: IndexSet) -> bool:
     if not _members_within(problem, other, one):
         return False
     varies = len({len(instance.extents[one]) for instance in problem.instances}) > 1
-    if one.high is None or one.high == other.high or varies:
-        return True
     together = any({one, other} <= set(tensor.array_axes) for tensor in problem.tensors)
+    # Two arcs with two ends each are no square table.
+    if one.high is None or varies or (one.high == other.high and not (together and one.last)):
+        return True
     return not together and _are_constant(problem, one, other)
 
 

@@ -140,6 +140,8 @@ class Race:
 
     def _against(self, left: Forms, right: Forms, effort: int, is_free: Array) -> Iterator[Finding]:
         table, shown = self._table, self._table.shown
+        if not len(left) or not len(right):
+            return
         ours, theirs = cheapest_pairs(left.bits, right.bits, effort)
         keep = self._may_meet(left, right, ours, theirs, is_free)
         ours, theirs = ours[keep], theirs[keep]
@@ -155,13 +157,25 @@ class Race:
         keep = (floor[theirs] <= (high + spread)[ours]) & (ceiling[theirs] >= (low - spread)[ours])
         ours, theirs = ours[keep], theirs[keep]
         leeway = (left.leeway(table)[ours] + right.leeway(table)[theirs]).astype(sides.dtype)
-        for cases in (*(n for n in _FIRST_HEATS if 2 * n <= shown), shown):
+        if 2 * (cases := _FIRST_HEATS[0]) <= shown:
+            # With so few cases, numpy is quicker along the pairs.
+            ends = (np.ascontiguousarray(values[:, :cases].T) for values in (limits, sides))
+            room = next(ends).take(theirs, axis=1) - next(ends).take(ours, axis=1)
+            over, under = (
+                test.view(np.int8).sum(axis=0, dtype=np.int8)
+                for test in (room < -leeway, room > leeway)
+            )
+            keep = np.flatnonzero(np.minimum(over, under) <= self._spare_in(cases))
+            ours, theirs, leeway = ours[keep], theirs[keep], leeway[keep]
+        for cases in (*(n for n in _FIRST_HEATS[1:] if 2 * n <= shown), shown):
             room = limits[:, :cases][theirs] - sides[:, :cases][ours]
             over = (room < -leeway[:, None]).sum(axis=1, dtype=np.int16)
             under = (room > leeway[:, None]).sum(axis=1, dtype=np.int16)
-            keep = np.minimum(over, under) <= min(self._spare, 1 + self._spare * 2 * cases // shown)
+            keep = np.minimum(over, under) <= self._spare_in(cases)
             keep = np.flatnonzero(keep)[: None if cases < _FIRST_HEATS[1] else effort // 8]
             ours, theirs, leeway = ours[keep], theirs[keep], leeway[keep]
+        if not len(ours):
+            return
         over, under, room = over[keep], under[keep], room[keep]
         astray = limits[:, shown:][theirs] - sides[:, shown:][ours]
         bits = left.bits[ours] + right.bits[theirs] + self._premise.bits
@@ -171,6 +185,8 @@ class Race:
             rows = np.flatnonzero(
                 (slips <= self._spare) & (is_equal if op == "=" else over + under > 0)
             )
+            if not len(rows):
+                continue
             broken = _is_broken(astray[rows], sign, leeway[rows, None])
             expected = _expected(broken, astray[rows], room[rows])
             price = bits[rows] + production("statement", "bound" if sign else "equal")
@@ -209,6 +225,9 @@ class Race:
                 yield Finding(
                     price[k], as_bits(broken[k]), int(slips[row]), build, kind, made_of, most[k]
                 )
+
+    def _spare_in(self, cases: int) -> int:
+        return min(self._spare, 1 + self._spare * 2 * cases // self._table.shown)
 
     def _made_of(self, forms: Forms, row: int) -> frozenset[object]:
         return frozenset(
@@ -269,6 +288,8 @@ class Race:
             tries.append((op, sign, np.zeros(len(rows)), is_neared))
         for op, sign, bounds, applies in tries:
             rows = np.flatnonzero(applies & (counts > 0))
+            if not len(rows):
+                continue
             room = bounds[rows, None].astype(values.dtype) - values[rows]
             broken = _is_broken(room, sign, leeway[rows])
             slips = broken[:, :shown].sum(axis=1)

@@ -1,0 +1,61 @@
+"""What the declarations hint at: names of members, parameters with no use yet, and floats."""
+
+import subprocess
+
+import numpy as np
+
+import arnold_mzn
+from arnold_mzn import Instance, ModelText
+
+
+def plain_minizinc_accepts(tmp_path, completion, data):
+    (tmp_path / "learned.mzn").write_text(completion.text + data)
+    command = ["minizinc", "--solver", "gecode", tmp_path / "learned.mzn"]
+    return "----------" in subprocess.run(command, capture_output=True, text=True).stdout
+
+
+def test_constants_that_number_a_set_name_its_members_and_bound_nothing(learned, draw):
+    model = """int: oak = 1; int: ash = 2; int: elm = 3; int: yew = 4; int: fir = 5;
+        array[1..5] of var 0..9: x;"""
+    plans = draw(
+        lambda r: {"x": r.integers(10, size=5)}, lambda x: x[1] == x[3] and x[0] < x[4], 25
+    )
+    assert learned(model, [({}, plans)]) == {"x[ash] = x[yew]", "x[oak] < x[fir]"}
+
+
+def test_a_parameter_that_only_a_few_examples_come_up_to(learned):
+    rng = np.random.default_rng(0)
+    model = """set of int: P = 1..3; set of int: G = 1..3;
+        array[P, G] of int: gives; array[G] of int: wanted; array[P] of var 0..900: buy;"""
+    data = {"gives": [[7, 0, 2], [0, 5, 3], [1, 2, 0]], "wanted": [21, 20, 18]}
+    plans = [{"buy": rng.integers(100, 901, size=3)} for _ in range(20)]
+    plans += [{"buy": buy} for buy in ([3, 4, 0], [9, 0, 10], [0, 6, 21], [3, 4, 1])]
+    assert learned(model, [(data, plans)]) == {
+        "forall(g in G)(sum(p in P)(gives[p, g] * buy[p]) >= wanted[g])"
+    }
+
+
+def test_gecode_accepts_a_task_of_no_duration_that_needs_too_much(tmp_path, draw):
+    takes, needs = np.array([2, 3, 2, 4, 0]), np.array([3, 2, 2, 1, 9])
+    moments = np.arange(12)[:, None]
+
+    def fits(start):
+        return ((start <= moments) & (moments < start + takes)).dot(needs).max() <= 4
+
+    plans = draw(lambda r: {"start": r.integers(8, size=5)}, fits, 25)
+    model = f"""set of int: J = 1..5; array[J] of int: takes = {takes.tolist()}; int: room = 4;
+        array[J] of int: needs = {needs.tolist()}; array[J] of var 0..7: start; solve satisfy;"""
+    completion = arnold_mzn.complete(ModelText(model), Instance({}, plans), threads=1)
+    assert "cumulative(" in completion.text
+    assert plain_minizinc_accepts(tmp_path, completion, f"start = {plans[0]['start'].tolist()};")
+
+
+def test_minizinc_accepts_floats_that_add_up_but_for_rounding(tmp_path, draw):
+    tenths = np.array([1, 2, 4, 7, 3, 6])
+    plans = draw(lambda r: {"x": r.integers(3, size=6)}, lambda x: x @ tenths == 23, 20)
+    model = f"""array[1..6] of float: hours = {(tenths / 10).tolist()}; float: due = 2.3;
+        array[1..6] of var 0..2: x; solve satisfy;"""
+    completion = arnold_mzn.complete(ModelText(model), Instance({}, plans), threads=1)
+    assert "due" in completion.rules[0].constraint
+    rounded = next(plan["x"] for plan in plans if sum((tenths / 10 * plan["x"]).tolist()) != 2.3)
+    assert plain_minizinc_accepts(tmp_path, completion, f"x = {rounded.tolist()};")
