@@ -57,7 +57,8 @@ def test_duties_on_marked_days_and_a_gap_before_one_of_them():
             plans.append({"duty": duty})
         instances.append(Instance({"weekday": weekday, "holiday": holiday}, plans))
     model = f"""enum NAME = {{{", ".join(names)}}}; set of int: P = 1..4; set of int: DAY = 1..20;
-        array[DAY] of NAME: weekday; array[DAY] of bool: holiday; array[P, DAY] of var bool: duty;"""
+        array[DAY] of NAME: weekday; array[DAY] of bool: holiday;
+        array[P, DAY] of var bool: duty;"""
     rules = arnold_mzn.complete(ModelText(model), *instances, threads=1).rules
     cover, gap = sorted(rules, key=lambda rule: "Mon" in rule.constraint)
     assert "= (holiday[d] \\/ weekday[d] in {Sat, Sun})" in cover.constraint

@@ -12,7 +12,8 @@ from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
 from arnold_mzn.learn.score.coincidences import coincidence_bits
 from arnold_mzn.learn.score.edges import edge_bits
 from arnold_mzn.learn.score.mentions import unmentioned
-from arnold_mzn.learn.score.prices import Pricer, core, digits, is_single_datum
+from arnold_mzn.learn.score.prices import Pricer, is_single_datum
+from arnold_mzn.learn.score.productions import core, digits
 from arnold_mzn.learn.score.shuffling import Shuffler
 from arnold_mzn.learn.score.worth import EDGE_TRUST, MOST_REBATE, evidence_needed
 from arnold_mzn.learn.settings import Settings

@@ -15,7 +15,7 @@ import numpy as np
 from arnold_mzn.learn.grammar.terms.stock import Signature, Stock, Term, cheapest
 from arnold_mzn.learn.grammar.terms.stretches import splits_of
 from arnold_mzn.learn.grammar.terms.variables import Variables
-from arnold_mzn.learn.score.prices import digits, production
+from arnold_mzn.learn.score.productions import digits, production
 from arnold_mzn.learn.score.worth import choice
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet

@@ -27,7 +27,7 @@ from arnold_mzn.learn.grammar.terms.data import Data
 from arnold_mzn.learn.grammar.terms.stock import Stock, cheapest
 from arnold_mzn.learn.grammar.terms.stretches import add_stretches
 from arnold_mzn.learn.grammar.terms.variables import Variables
-from arnold_mzn.learn.score.prices import production
+from arnold_mzn.learn.score.productions import production
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.rules.node import Node
 
@@ -75,7 +75,7 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
     clock.report("Searching: relations between terms")
     frames, tabulator = frames_of(variables), Tabulator(stock, rng)
     findings: list[tuple[float, Finding]] = []
-    for frame in _within_budget(frames, int(_MOST_FRAMES * stock.scale)):
+    for frame in _within_budget(frames, stock):
         if clock.is_up():
             break
         effort = _effort(frame, frames[0], stock.scale)
@@ -118,14 +118,18 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
     return checker.found
 
 
-def _within_budget(frames: list[Frame], most: int) -> list[Frame]:
+def _within_budget(frames: list[Frame], stock: Stock) -> list[Frame]:
     """The cheapest. Steps along a wide variable must not crowd out its plain and tied frames."""
+    most = int(_MOST_FRAMES * stock.scale)
     tied = [frame for frame in frames[most:] if frame.tie]
     plain = [
         frame
         for frame in frames[most:]
         if frame.is_plain and not frame.tie and not any(index.copy for index in frame.indices)
     ]
+    for frame in plain[most // 3 :]:
+        sets = " and ".join(index.set.name for index in frame.indices)
+        stock.skipped[f"rules for each {sets}" if sets else "rules on whole plans"] = None
     return [*frames[:most], *tied[: most // 3], *plain[: most // 3]]
 
 

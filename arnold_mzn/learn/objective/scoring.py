@@ -14,7 +14,7 @@ import numpy as np
 from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.objective.arena import Arena
 from arnold_mzn.learn.objective.fitting import Fit, cost_changes, weight_bits
-from arnold_mzn.learn.score.prices import production
+from arnold_mzn.learn.score.productions import production
 from arnold_mzn.learn.score.worth import LEAST_EVIDENCE, evidence_needed
 from arnold_mzn.problem.instances import Array
 

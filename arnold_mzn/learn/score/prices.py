@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
 
 from arnold_mzn.learn.examples import Examples, tensors_of
+from arnold_mzn.learn.score.productions import (
+    RELATIONS,
+    core,
+    digits,
+    is_filtered,
+    number_bits,
+    number_kind,
+    production,
+    truth_bits,
+    truth_kind,
+)
 from arnold_mzn.learn.score.worth import choice
 from arnold_mzn.problem.tensors import IndexSet, Tensor, is_named
-from arnold_mzn.resources import resource_folder
 from arnold_mzn.rules.arithmetic import (
     Distance,
     Linear,
@@ -25,14 +33,12 @@ from arnold_mzn.rules.leaves import ONE, ZERO, Extreme, Label, Learned, Number, 
 from arnold_mzn.rules.logic import Compare, Either, Not, Where, alternatives, unguarded
 from arnold_mzn.rules.node import Index, Node, unique
 from arnold_mzn.rules.rule import Rule
-from arnold_mzn.rules.views.arrangement import BoxesApart, Circuit, Inverse, LexOrder, Precedes
 from arnold_mzn.rules.views.cycle import Wrapped
-from arnold_mzn.rules.views.fold import Extremum, Fold, Quantified, Sum
+from arnold_mzn.rules.views.fold import Fold, Quantified, Sum
 from arnold_mzn.rules.views.interval import PeakUse
 from arnold_mzn.rules.views.label import Among, Member
 from arnold_mzn.rules.views.lookup import At
 from arnold_mzn.rules.views.offset import Carried, Room
-from arnold_mzn.rules.views.pair import Distinct, Uniform
 from arnold_mzn.rules.views.table import Table
 from arnold_mzn.rules.views.window import Isolated, Lasts, Stretch, Window
 
@@ -42,70 +48,6 @@ _ANOTHER = 3.0
 """Most products and clauses end after two parts, and few rules range over a set twice."""
 _MISFIT = 3.0
 """For using a value against its declared type, as when the number of a room is added to a cost."""
-_RELATIONS = {"<=": "bound", ">=": "bound", "<": "strict", ">": "strict"}
-_RELATIONS |= {"=": "equal", "!=": "unequal"}
-_TRUTHS: dict[type, str] = {
-    Either: "either",
-    Product: "both",
-    Among: "member",
-    Member: "member",
-    Quantified: "exists",
-    Distinct: "distinct",
-    Uniform: "all equal",
-    Lasts: "sequence",
-    Isolated: "sequence",
-    Circuit: "circuit",
-    Inverse: "inverse",
-    BoxesApart: "no overlap",
-    LexOrder: "lexicographic",
-    Precedes: "precedence",
-}
-_NUMBERS: dict[type, str] = {
-    Sum: "sum",
-    Window: "sum",
-    PeakUse: "sum",
-    Extremum: "extreme",
-    Linear: "linear",
-    Product: "product",
-    Distance: "distance",
-    Quotient: "quotient",
-    Remainder: "remainder",
-    Wrapped: "remainder",
-    Index: "index",
-    Extreme: "parameter",
-}
-
-
-@cache
-def _shares() -> dict[str, dict[str, float]]:
-    places = json.loads((resource_folder("grammar") / "productions.json").read_text())["places"]
-    return dict(places)
-
-
-@cache
-def production(place: str, kind: str) -> float:
-    """The bits of putting that kind of thing in that place. Half a vote is added to each."""
-    votes = _shares()[place]
-    return -math.log2((votes.get(kind, 0) + 0.5) / sum(votes.values()))
-
-
-@cache
-def digits(value: float) -> float:
-    """The bits of a number: its length, and which of that length. Zeros at its end are cheap."""
-    if value < 0:
-        return digits(-value) + 2
-    if value != int(value):
-        return digits(round(value * 10, 9)) + 2 if value < 1e9 else 64.0
-    length = int(value).bit_length()
-    plain = production("digits", str(length)) + max(length - 1, 0)
-    return min(plain, digits(value // 10) + 3) if value and value % 10 == 0 else plain
-
-
-def core(node: Node) -> Node:
-    """What a node is, wherever it is read."""
-    while isinstance(node, At | Where | Not | Carried):
-        node = node.body
-    return node
 
 
 def is_single_datum(node: Node) -> bool:
@@ -113,24 +55,6 @@ def is_single_datum(node: Node) -> bool:
     if not isinstance(node, At) or node.is_variable or node.indices:
         return False
     return not all(isinstance(to, Label) and to.spelling != str(to.value) for _, to in node.places)
-
-
-def _truth_kind(node: Node) -> str:
-    node = core(node)
-    if isinstance(node, Compare) and not _is_switch(node):
-        return _RELATIONS[node.op]
-    return _TRUTHS.get(type(node), "flag")
-
-
-def _is_switch(test: Compare) -> bool:
-    return test.right in (ZERO, ONE) and test.left.limits == (0, 1)
-
-
-def _number_kind(node: Node) -> str:
-    node = core(node)
-    if isinstance(node, Read):
-        return "variable" if node.is_variable else "parameter"
-    return _NUMBERS.get(type(node), "number")
 
 
 class Pricer:
@@ -152,7 +76,7 @@ class Pricer:
         if isinstance(node, Rule):
             return self._inside(node)
         return self._inside(node) + (
-            _truth("clause", node) if node.is_boolean else _number("side", node)
+            truth_bits("clause", node) if node.is_boolean else number_bits("side", node)
         )
 
     def _inside(self, node: Node) -> float:
@@ -200,7 +124,7 @@ class Pricer:
                 scales = sum(digits(abs(c)) for c, _ in terms if abs(c) != 1)
                 return scales + self._operands("term", [t for _, t in terms]) + len(terms) - 2
             case Product(factors):
-                place = "clause" if node.is_boolean and not _is_filtered(node) else "factor"
+                place = "clause" if node.is_boolean and not is_filtered(node) else "factor"
                 return self._operands(place, factors) + _ANOTHER * (len(factors) - 2) - 1
             case Distance(first, second):
                 return self._operands("term", [first, second]) - 1
@@ -244,7 +168,7 @@ class Pricer:
         """What an earlier operand has, be it a term or a position, takes one bit to say again."""
         total, seen = 0.0, set[object]()
         for operand in operands:
-            kind = _truth(place, operand) if place == "clause" else _number(place, operand)
+            kind = truth_bits(place, operand) if place == "clause" else number_bits(place, operand)
             total += min(kind, 1.0) if core(operand) in seen else kind
             total += _MISFIT * (place in ("term", "factor") and self._is_name(operand))
             total += 2 * _MISFIT * is_single_datum(operand)
@@ -270,7 +194,7 @@ class Pricer:
         if left.is_boolean and right == ONE:
             # Any order of the parts of a clause says the same.
             orders = math.log2(len(alternatives(left)))
-            return production("statement", _truth_kind(left)) + self._inside(rule.left) - orders
+            return production("statement", truth_kind(left)) + self._inside(rule.left) - orders
         if isinstance(left, PeakUse):
             bound = self._operands("term", [right]) if right != ONE else 0
             return production("statement", "resource") + self._inside(rule.left) + bound
@@ -287,7 +211,7 @@ class Pricer:
             return production("statement", "strict") + guards + sides
         spared = 1.0 if rule.op in ("=", "!=") else 0.0
         sides = self._sides(left, rule.op, right)
-        return production("statement", _RELATIONS[rule.op]) + guards + sides - spared
+        return production("statement", RELATIONS[rule.op]) + guards + sides - spared
 
     def _sides(self, left: Node, op: str, right: Node) -> float:
         if right in (ZERO, ONE) and left.limits == (0, 1) and isinstance(core(left), Read):
@@ -382,7 +306,7 @@ class Pricer:
             extra += 2 * _MISFIT * is_guess
             extra += production("term", "index") * (is_step and bool(rest[0][1].indices))
         else:
-            kind = _number_kind(position)
+            kind = number_kind(position)
             domain = self._domain(position)
             extra = self._inside(position) + _MISFIT * (domain != index.set)
         return (
@@ -397,7 +321,7 @@ class Pricer:
         if isinstance(condition, Room):
             return 0.0
         if isinstance(condition, Compare) and isinstance(condition.left, Index):
-            return production("guard", _truth_kind(condition)) + self._inside(condition.right)
+            return production("guard", truth_kind(condition)) + self._inside(condition.right)
         # It takes no bits to say that a guard tests a parameter: it can test little else.
         tested = condition.children[0] if isinstance(condition, Compare | Among) else None
         is_plain = isinstance(tested, Read) and not tested.is_variable and tested.limits != (0, 1)
@@ -426,18 +350,3 @@ def _kinds(terms: set[Node]) -> set[object]:
 
 def _shape(tensor: Tensor) -> tuple[bool, object]:
     return tensor.is_variable, (frozenset(Counter(tensor.array_axes).items()), tensor.is_enum)
-
-
-def _truth(place: str, node: Node) -> float:
-    return production(place, _truth_kind(node))
-
-
-def _is_filtered(node: Node) -> bool:
-    """A flag where the data has some property is priced like a flag times a weight."""
-    return isinstance(node, Product) and not all(factor.is_variable for factor in node.factors)
-
-
-def _number(place: str, node: Node) -> float:
-    if node.is_boolean and not isinstance(core(node), Read) and not _is_filtered(node):
-        return production(place, "truth") + _truth("clause", node)
-    return production(place, _number_kind(node))

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
-from arnold_mzn.learn.score.prices import ORDER_BITS, production
+from arnold_mzn.learn.score.prices import ORDER_BITS
+from arnold_mzn.learn.score.productions import production
 from arnold_mzn.learn.score.worth import (
     LEAST_EVIDENCE,
     LEAST_IF_EXPECTED,

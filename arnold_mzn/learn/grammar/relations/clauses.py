@@ -21,7 +21,7 @@ from arnold_mzn.learn.grammar.relations.findings import (
 )
 from arnold_mzn.learn.grammar.relations.literals import Literals
 from arnold_mzn.learn.grammar.relations.table import CaseTable
-from arnold_mzn.learn.score.prices import production
+from arnold_mzn.learn.score.productions import production
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.idioms import is_denial
 from arnold_mzn.rules.leaves import ONE, Read

@@ -22,7 +22,7 @@ from arnold_mzn.learn.grammar.relations.findings import (
 from arnold_mzn.learn.grammar.relations.forms import Forms, cheapest_pairs
 from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.score.edges import edge_bits
-from arnold_mzn.learn.score.prices import digits, production
+from arnold_mzn.learn.score.productions import digits, production
 from arnold_mzn.learn.score.worth import EDGE_TRUST, MOST_REBATE, evidence_needed
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear, opposite, plus

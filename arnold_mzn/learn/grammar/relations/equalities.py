@@ -12,7 +12,7 @@ import numpy as np
 from arnold_mzn.learn.candidates import Allowance
 from arnold_mzn.learn.grammar.relations.forms import Forms
 from arnold_mzn.learn.grammar.relations.table import CaseTable
-from arnold_mzn.learn.score.prices import core
+from arnold_mzn.learn.score.productions import core
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.views.offset import Carried

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.learn.grammar.relations.table import CaseTable
-from arnold_mzn.learn.score.prices import digits
+from arnold_mzn.learn.score.productions import digits
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear
 from arnold_mzn.rules.node import Node, cached

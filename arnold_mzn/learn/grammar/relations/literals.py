@@ -12,7 +12,7 @@ import numpy as np
 from arnold_mzn.learn.grammar.relations.forms import Forms, cheapest_pairs
 from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.grammar.terms.stock import Stock
-from arnold_mzn.learn.score.prices import production
+from arnold_mzn.learn.score.productions import production
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear
 from arnold_mzn.rules.leaves import Label, Number

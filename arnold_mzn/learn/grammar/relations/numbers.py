@@ -13,7 +13,7 @@ from arnold_mzn.learn.grammar.relations.findings import Finding, Relation, as_bi
 from arnold_mzn.learn.grammar.relations.forms import Forms
 from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.score.edges import edge_bits
-from arnold_mzn.learn.score.prices import core, digits, production
+from arnold_mzn.learn.score.productions import core, digits, production
 from arnold_mzn.learn.score.worth import EDGE_TRUST, choice
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Remainder, linear, product

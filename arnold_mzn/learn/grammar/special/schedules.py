@@ -11,7 +11,7 @@ from arnold_mzn.learn.examples import subsets
 from arnold_mzn.learn.grammar.relations.comparisons import number
 from arnold_mzn.learn.grammar.terms.stock import Term, cheapest, placed
 from arnold_mzn.learn.grammar.terms.variables import Variables
-from arnold_mzn.learn.score.prices import core
+from arnold_mzn.learn.score.productions import core
 from arnold_mzn.rules.arithmetic import plus
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import compare

@@ -15,7 +15,8 @@ from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
 from arnold_mzn.learn.grammar.panel import Leaf
 from arnold_mzn.learn.grammar.sets import lies_within
 from arnold_mzn.learn.score.mentions import unmentioned
-from arnold_mzn.learn.score.prices import Pricer, core
+from arnold_mzn.learn.score.prices import Pricer
+from arnold_mzn.learn.score.productions import core
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet, Kind
 from arnold_mzn.rules.arithmetic import Product
