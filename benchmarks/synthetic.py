@@ -82,7 +82,7 @@ def write_wide(folder: Path, copies: int) -> Path:
             f"array[ITEM] of var ITEM: place{k};\narray[ITEM] of var 0..1: chosen{k};\n"
         )
     for n, m in ((7, 4), (9, 5), (8, 6)):
-        data, plans = f"n = {n};\nm = {m};\n", [""] * 10
+        data, plans = f"n = {n};\nm = {m};\n", [""] * 20
         for k in numbers:
             limit = [rng.randint(3 * n, 4 * n) for _ in range(m)]
             weight = rng.choices(range(1, 30), k=n)

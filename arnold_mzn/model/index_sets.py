@@ -142,7 +142,11 @@ class SetNames:
                 return None, None
             return low.moved(node.operator[0] == "<"), high.moved(-("<" in node.operator[1:]))
         is_alias = isinstance(node, nodes.Name) and node.name in self._sets
-        meant = self._identify(written, may_name_literal=True) if is_alias else self._axis_named_by(node)
+        meant = (
+            self._identify(written, may_name_literal=True)
+            if is_alias
+            else self._axis_named_by(node)
+        )
         return (meant.low, meant.high) if meant else (None, None)
 
     def _end(self, node: nodes.Expression, written: Written) -> RangeEnd:

@@ -80,3 +80,13 @@ def test_a_model_whose_solutions_are_unlike_the_examples_may_be_incomplete():
     loose = completion.evidence["looseness"]
     assert "may be incomplete" in completion.summary and loose["measure"] in completion.summary
     assert not float(loose["least"]) <= float(loose["drawn"]) <= float(loose["greatest"])
+
+
+def test_pairs_that_nothing_declared_keeps_apart_make_the_model_doubtful(draw):
+    pairs = np.array([(a, b) for a in range(12) for b in range(a) if (a * a + b) % 4 == 0]).T
+    plans = draw(
+        lambda r: {"x": r.integers(6, size=12)}, lambda x: (x[pairs[0]] != x[pairs[1]]).all(), 25
+    )
+    model = ModelText("array[1..12] of var 0..5: x;")
+    completion = arnold_mzn.complete(model, Instance({}, plans), threads=1)
+    assert "the distance between x[" in completion.evidence["looseness"]["measure"]

@@ -28,6 +28,8 @@ _FALSE_ALARM = 0.01
 """The chance that draws of the true model would set off either test."""
 _MOST_OUTSIDE = 0.7
 """A solver's draws are not uniform, so many of a true model's may be unusual."""
+_PAIR_CHANCE, _LEAST_PAIRS = 0.04, 5
+"""So few pairs of a true model are never as close in the examples as they often are in draws."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class _Measures:
     values: Array
     """(measures, plans): the examples, then the draws."""
     say: Callable[[int], str]
+    are_distances: bool = False
 
 
 def looseness(
@@ -63,7 +66,9 @@ def looseness(
     shares = outside.mean(axis=1)
     best = int(np.argmax(shares >= 0.95 * shares.max()))
     if not (_stands_out(shares[best], count, drawn.size, len(shares)) or _add_up(outside, alone)):
-        return None
+        if (closest := _kept_apart(groups, count)) is None:
+            return None
+        best = closest
     column = int(outside[best].argmax())
     rows = [(group, row) for group in groups for row in range(len(group.values))]
     group, row = rows[best]
@@ -92,6 +97,20 @@ def _add_up(outside: Array, alone: Array) -> bool:
     """Whether nearly every draw is unusual on more measures than any example is."""
     usual = alone.sum(axis=0).max()
     return bool(alone.shape[1] >= 8 and (outside.sum(axis=0) > usual).mean() >= 0.8)
+
+
+def _kept_apart(groups: Sequence[_Measures], examples: int) -> int | None:
+    """The plainest row, if many pairs of cells are often closer than in any example. Some
+    relation keeps them apart then, though no one pair would show it."""
+    often, start = 1 - _PAIR_CHANCE ** (1 / examples), 0
+    for group in groups:
+        if group.are_distances:
+            least = group.values[:, :examples].min(axis=1, keepdims=True)
+            shares = (group.values[:, examples:] < least - 1e-6).mean(axis=1)
+            if (shares >= often).sum() >= max(5 * _PAIR_CHANCE * len(shares), _LEAST_PAIRS):
+                return start + int(shares.argmax())
+        start += len(group.values)
+    return None
 
 
 def _of_terms(scope: Scope, terms: Sequence[Node]) -> Iterator[_Measures]:
@@ -131,8 +150,8 @@ def _of_pairs(problem: Problem, scope: Scope) -> Iterator[_Measures]:
             for spot in itertools.product(*labels(scope.instance, tensor))
         ]
         first, second = np.triu_indices(len(values), 1)
-        ways = [("the distance between", np.abs(values[first] - values[second]))]
-        ways += [("the sum of", values[first] + values[second])] * (not tensor.is_enum)
-        for way, table in ways:
+        ways = [("the distance between", np.abs(values[first] - values[second]), True)]
+        ways += [("the sum of", values[first] + values[second], False)] * (not tensor.is_enum)
+        for way, table, are_distances in ways:
             texts = [f"{way} {names[a]} and {names[b]}" for a, b in zip(first, second, strict=True)]
-            yield _Measures(table, texts.__getitem__)
+            yield _Measures(table, texts.__getitem__, are_distances)

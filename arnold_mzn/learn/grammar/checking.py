@@ -24,7 +24,7 @@ from arnold_mzn.rules.logic import FLOAT_TOLERANCE, Compare, has_float_variable,
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.table import is_fitted
-from arnold_mzn.rules.views.window import Lasts, Window
+from arnold_mzn.rules.views.window import Lasts, Stretch, Window
 
 _PILED_UP = 3
 """A bound that fewer values reach is moved outwards, to the roundest number nearby."""
@@ -118,7 +118,7 @@ class Checker:
             return
         if rule.op == "=" and not is_whole(rule) and not has_float_variable(rule):
             rule = Rule(Distance(rule.left, rule.right), "<=", _ROUNDING_ROOM)
-        if has_number:
+        if has_number or any(isinstance(part, Stretch) for part in rule.parts):
             most_evidence = min(most_evidence, self._shuffler.along(rule))
         most_evidence = min(most_evidence, self._shuffler.at_places(rule))
         candidate = replace(candidate, rule=rule, most_evidence=most_evidence, is_fitted=has_number)

@@ -308,7 +308,8 @@ class Pricer:
         else:
             kind = number_kind(position)
             domain = self._domain(position)
-            extra = self._inside(position) + _MISFIT * (domain != index.set)
+            misfits = (domain != index.set) + (domain is None and not position.is_variable)
+            extra = self._inside(position) + _MISFIT * misfits
         return (
             production("subscript", kind)
             - production("subscript", "index")

@@ -13,6 +13,7 @@ from arnold_mzn.rules.node import unique
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.views.lookup import At
+from arnold_mzn.rules.views.window import Window
 
 _LEAST_SHUFFLES = 2
 _SHUFFLED_EXAMPLES = 48
@@ -50,7 +51,7 @@ class Shuffler:
             return math.inf
         bits = 0.0
         for scope in self._shuffled(axis):
-            bits += _BITS_PER_BREAK * int(rule.breaks(scope).sum()) / self._copies
+            bits += _BITS_PER_BREAK * _separate_breaks(rule, scope) / self._copies
             scope.forget()
             if bits > _PLENTY:
                 return math.inf
@@ -74,3 +75,14 @@ class Shuffler:
                 values = np.take_along_axis(values, orders.reshape(*shape, size), position)
             batch[tensor.name] = values
         return scope.on(batch)
+
+
+def _separate_breaks(rule: Rule, scope: Scope) -> int:
+    """Windows that overlap break together, and count once."""
+    grid = rule.compute(scope)
+    broken = grid.values
+    along = [p.index for p in rule.parts if isinstance(p, Window) and p.index in grid.indices]
+    if along:
+        broken = np.moveaxis(broken, grid.indices.index(along[0]), 0)
+        return int(np.count_nonzero(broken[:1]) + np.count_nonzero(broken[1:] > broken[:-1]))
+    return int(np.count_nonzero(broken))

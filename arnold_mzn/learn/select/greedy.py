@@ -168,15 +168,17 @@ class _Selector:
         stay = 0 if _is_exact(candidate) else min(1 - 1.5 / math.sqrt(witnesses + 1), _MOST_TO_STAY)
         if evidence >= max(stay, _LEAST_TO_STAY) * price:
             return False
-        if witnesses >= 2 * LEAST_WITNESSES:
+        if witnesses >= 2 * LEAST_WITNESSES and not candidate.is_equality:
             return True
         # Few witnesses may only mean that the other rules allow few plans of this pool.
         row, others = verdicts.row[candidate], [c for c in self._chosen if c is not candidate]
         if verdicts.worth(np.array([row]), self._chosen, candidate).hope[0] >= price:
             return False
-        return bool(witnesses or self._was_tested(verdicts, candidate)) and not (
-            self._memory.defends(candidate, others, price, witnesses)
-        )
+        if not (witnesses or self._was_tested(verdicts, candidate)):
+            return False
+        # The moves that keep one equality tend to keep others, so even many are no fair test.
+        outweighed = 0 if candidate.is_equality else witnesses
+        return not self._memory.defends(candidate, others, price, outweighed)
 
     def _was_tested(self, verdicts: Verdicts, candidate: Candidate) -> bool:
         """A rule that refuses nothing by itself may only be out of the moves' reach. It is idle if

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
+from arnold_mzn.learn.examples import is_whole
 from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, placed
 from arnold_mzn.learn.grammar.terms.variables import Variables
 from arnold_mzn.problem.tensors import IndexSet, RangeEnd
@@ -93,11 +94,9 @@ def splits_of(stock: Stock, index: Index, copy: int = 0) -> list[Split]:
         is_tied = len(set(sizes)) > 1 or index.set.grows_with(one)
         if is_tied and width > 1 and one.first == 1 and [width * c for c in counts] == sizes:
             found[(width,) * len(sizes)] = Split(index, Number(width), Index(one, copy))
-    scalars = [
-        t.node for t in stock.terms if not t.signature and t.is_whole and len(t.tensors) == 1
-    ]
+    scalars = [r for r in stock.reads if not (r.is_variable or r.indices) and is_whole(r)]
     numbers = [Number(width) for width in range(max(sizes) // 2, 1, -1)]
-    for node in (*(n for n in scalars if not n.is_variable and not n.children), *numbers):
+    for node in (*scalars, *numbers):
         columns = list(examples.values(node))
         widths = tuple(int(values.flat[0]) for values in columns)
         is_even = all(values.min() == values.max() for values in columns)
