@@ -43,6 +43,7 @@ class Sampler:
         self.typical = min(self.walkers, key=lambda one: abs(one.cells - _CELLS_TO_DRAW))
 
     def pools(self, chosen: Sequence[Candidate], effort: int = 1, work: int = 0) -> list[Pool]:
+        """`work` is that of the candidates on one plan of the largest instance."""
         rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
         pools = []
         for walker in self.walkers:
@@ -50,7 +51,8 @@ class Sampler:
                 _MOST_MEMBERS,
                 _POOL_CELLS // max(walker.cells, table_cells(walker.instance) // 8, 1),
             )
-            affordable = min(affordable, _POOL_WORK // max(work, 1))
+            own_work = work * walker.cells // max(self.walkers[-1].cells, 1)
+            affordable = min(affordable, _POOL_WORK // max(own_work, 1))
             size = max(affordable // len(self.walkers), _LEAST_MEMBERS)
             pools.append(walker.draw(rules, size, self._rng, effort))
         return pools

@@ -68,12 +68,13 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
         checker.check(rule)
     clock.report("Searching: global constraints and sequences")
     for produce in SPECIAL_PRODUCTIONS:
-        for rule in produce(variables):
+        for rule in () if clock.is_up() else produce(variables):
             if clock.is_up():
                 break
             checker.check(rule)
     clock.report("Searching: relations between terms")
-    frames, tabulator = frames_of(variables), Tabulator(stock, rng)
+    frames = [] if clock.is_up() else frames_of(variables)
+    tabulator = Tabulator(stock, rng)
     findings: list[tuple[float, Finding]] = []
     for frame in _within_budget(frames, stock):
         if clock.is_up():
@@ -99,6 +100,8 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
     # A large problem has smaller pools, so work is counted against the size of its variables.
     unit = max(3 * variable_cells(examples.instances[-1]) / WORK_EACH, 1)
     for rank, (_, finding) in enumerate(findings):
+        if rank >= _CHECKED_AT_ONCE and clock.is_up():
+            break
         rule = finding.build()
         check = partial(checker.check, rule, finding.most_evidence, finding.kind is Relation.FITTED)
         work = int(examples.work(rule) / unit)

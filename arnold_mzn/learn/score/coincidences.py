@@ -37,6 +37,8 @@ def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) ->
         for limit, gap in zip(distinct.tolist(), own[order][first].tolist(), strict=True):
             gaps[limit] = min(gaps.get(limit, math.inf), gap)
     by_nearest = sum(_bits(gap, scale, unit) - 1 for gap, scale in nearest.values())
+    if rule.right in rule.left.parts:  # a window as wide as its bound always comes near it
+        gaps.clear()
     by_all = sum(
         _bits(gap, min(spread, abs(limit)), unit) - _CHANCE_BITS for limit, gap in gaps.items()
     )

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from arnold_mzn.learn.grammar.relations.comparisons import number
 from arnold_mzn.learn.grammar.special.successions import EXPECTED
-from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest
+from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, renamed
 from arnold_mzn.learn.grammar.terms.stretches import lengths_for
 from arnold_mzn.learn.grammar.terms.variables import Variables
 from arnold_mzn.problem.instances import Array
@@ -39,6 +40,7 @@ def produce(variables: Variables) -> Iterator[Rule]:
         yield from _runs(variables, term, index)
         if rank < _MOST_SIGNALS // 4:
             yield from _patterns(stock, term, index)
+            yield from _spans(stock, term, index)
             yield from _gaps(variables, term, index)
     for term in variables.reads:
         axes = variables.ordered_axes(term, 4)
@@ -85,6 +87,18 @@ def _runs(variables: Variables, term: Term, index: Index) -> Iterator[Rule]:
     for value in sorted(inner)[:2]:
         if value >= 2:
             yield holds(Lasts(truth(signal), index, minus(Learned(value), ONE)))
+
+
+def _spans(stock: Stock, term: Term, index: Index) -> Iterator[Rule]:
+    """Where a flag is up twice in a line, the two lie close together."""
+    used = [lines[lines.any(axis=1)] > 0 for lines in _lines(stock, term, index)]
+    spans = [own.shape[1] - 1 - own[:, ::-1].argmax(axis=1) - own.argmax(axis=1) for own in used]
+    widest = max((int(own.max(initial=0)) for own in spans), default=0)
+    is_common = sum(int((own == widest).sum()) for own in spans) >= EXPECTED
+    if is_common and 0 < widest < stock.size(index) - 2:
+        down, other = negate(truth(term.node)), index.beside(term.signature)
+        is_far = Compare(other, ">", plus(index, number(widest)))
+        yield holds(Where(any_of([down, renamed(down, {index: other})]), is_far))
 
 
 def _gaps(variables: Variables, term: Term, index: Index) -> Iterator[Rule]:

@@ -101,11 +101,18 @@ def _by_data(
         if not _is_absent(*np.sum(covered, axis=0)):
             continue
         clause = any_of([negate(flag), at(following, (index, plus(index, ONE)))])
-        yield holds(Where(Where(clause, Room(index, ONE)), guard))
-        for table in (t for t in tables if t.is_flag and len(t.signature) == len(others)):
-            for opening in placed(table.node, others):
-                before = Carried(flag, index, truth(opening))
-                yield holds(Where(any_of([negate(before), following]), guard))
+        plain = holds(Where(Where(clause, Room(index, ONE)), guard))
+        carried = [
+            holds(Where(any_of([negate(Carried(flag, index, truth(opening))), following]), guard))
+            for table in tables
+            if table.is_flag and len(table.signature) == len(others)
+            for opening in placed(table.node, others)
+        ]
+        # If the data says how the axis opens, and the examples heed it, that is part of the rule.
+        breaks = [sum(r.breaks(one.scope).sum() for one in counts) for r in (plain, *carried)]
+        yield from [r for r, n in zip(carried, breaks[1:], strict=True) if n == breaks[0]] or [
+            plain
+        ]
 
 
 def _too_close(
