@@ -140,7 +140,7 @@ class _Chances:
             yield from self._each(words, partial(_on_duty, codes, on), counts)
 
     def _repeats(self) -> Iterator[Habit]:
-        works, chance = self._has.any(axis=0), self._chance.sum(axis=0)
+        works, chance = self._has.max(axis=0), self._chance.sum(axis=0)
         is_known = self._records.codes != UNKNOWN
         worked = np.isin(self._records.codes, self._records.numbers(self._records.team.work))
         for lag in _LAGS:
@@ -180,7 +180,8 @@ def _on_duty(codes: CodeSet, on: tuple[int, ...], key: str, lines: Lines) -> Arr
 def _as_before(lag: int, key: str, lines: Lines) -> Array:
     team, step = lines.records.team, np.uint64(lag)
     works, known = lines.having(team.work), lines.having(team.codes)
-    return ~(works ^ works << step) & known << step & _theirs(key, lines, lines.records.days())
+    same: Array = ~(works ^ works << step) & known << step
+    return same & _theirs(key, lines, lines.records.days())
 
 
 def _together(keys: tuple[str, str], lines: Lines) -> Array:

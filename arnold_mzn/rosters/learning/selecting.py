@@ -74,6 +74,7 @@ class Selector:
                 pool = self._choose(list(propose()), self._filled(pool, 2))
         self._drop_implied(self.found[len(usual) :], first)
         self.found += [*map(FoundRule, self._record_run()), *rotations(self.records)]
+        self._drop_longer_runs()
         pool = self._filled(pool.allowed_by(self._hard), _MOST_DRAWS * self.is_optimal)
         if self.is_optimal and len(pool) and not self.is_up():
             self.report("Weighing wishes, fairness and patterns")
@@ -127,6 +128,22 @@ class Selector:
             if (refusals[one] & (counts == 1)).sum() <= _HARDLY * refusals[one].sum():
                 counts -= refusals[one]
                 self.found.remove(one)
+
+    def _drop_longer_runs(self) -> None:
+        """The record run comes last, and may imply limits that were found before it."""
+        limits = [r for r in self._hard if r.kind == "run" and r.who == EVERYONE and not r.on]
+
+        def is_implied(rule: RosterRule) -> bool:
+            return (rule.kind, rule.min) == ("run", None) and any(
+                other != rule
+                and set(rule.codes) <= set(other.codes)
+                and 0 < (other.max or 0) <= (rule.max or 0)
+                for other in limits
+                if other not in self.own
+            )
+
+        self.found = [one for one in self.found if not is_implied(one.rule)]
+        self._kept = {one: bits for one, bits in self._kept.items() if not is_implied(one.rule)}
 
     def _counted(self, rule: RosterRule, pool: Changes) -> FoundRule:
         refused = pool.effect(rule) > 0

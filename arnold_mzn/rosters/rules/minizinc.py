@@ -206,8 +206,8 @@ class _RuleWriter:
 
     def _fair(self) -> RuleText:
         rule, team, p, d = self._rule, self._team, self._p, self._d
-        size, share, need = (
-            self._fresh(f"{rule.name}_{part}") for part in ("size", "share", "need")
+        size, share, need, whole = (
+            self._fresh(f"{rule.name}_{part}") for part in ("size", "share", "need", "whole")
         )
         amounts = ", ".join(str(float(amount)) for amount in rule.need)
         if team.has_weekdays:
@@ -222,7 +222,7 @@ class _RuleWriter:
         sized = f"if {counts} then {amount} else 0.0 endif" if counts else amount
         others = _RuleWriter(rule, team, "q")
         q, weights = others._p, [one._weight(size) for one in (self, others)]
-        formula = f"{total} * {weights[0]} / max({SLACK:f}, sum({q} in PERSON)({weights[1]}))"
+        formula = f"{total} * {weights[0]} / {whole}"
         if rule.carry:
             formula += (
                 f" - {self._past()} + sum({others._people()})({others._past()})"
@@ -232,6 +232,7 @@ class _RuleWriter:
         declarations = (
             declared,
             f"array[PERSON] of float: {size} = array1d(PERSON, [{sized} | {p} in PERSON]);",
+            f"float: {whole} = max({SLACK:f}, sum({q} in PERSON)({weights[1]}));",
             f"array[PERSON] of float: {share} = "
             f"array1d(PERSON, [max(0.0, {formula}) | {p} in PERSON]);",
         )
