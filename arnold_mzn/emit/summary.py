@@ -83,8 +83,17 @@ def objective_lines(objective: ObjectiveFacts) -> Iterator[str]:
             share = f"{percent(term.share)} of the total"
             yield f"  {term.name:{width}}  {kind}, weight {term.weight}, {share}"
     yield trials_text(objective)
-    yield from map(hard_or_costly_text, objective.hard_or_costly)
-    if objective.hard_or_costly:
+    if objective.unbeaten < len(objective.trials) and not objective.may_be_incomplete:
+        yield "That may be the planner's slack, or a rule or a cost that was not learned."
+    doubts = objective.hard_or_costly
+    if len(doubts) > 1:
+        yield (
+            "The plans cannot tell whether these are hard or only costly to break, as that would "
+            f"seldom have paid: {_listed([doubt.rule for doubt in doubts])}."
+        )
+    else:
+        yield from map(hard_or_costly_text, doubts)
+    if doubts:
         yield "`arnold-mzn ask --optimal` settles that by showing two plans."
 
 
@@ -133,9 +142,12 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
             f"{_listed(evidence.unused_parameters)}."
         )
     if evidence.objective and evidence.objective.may_be_incomplete:
+        how = "the past plans by more than a planner's slack"
+        if 2 * evidence.objective.unbeaten >= len(evidence.objective.trials):
+            how = "some past plans though most are the best"
         yield (
-            "warning: the model may be incomplete: it beats the past plans by more than a "
-            "planner's slack, so a rule or a cost is probably missing."
+            f"warning: the model may be incomplete: it beats {how}, so a rule or a cost may be "
+            "missing. Check the next plan before you use it."
         )
     if evidence.skipped:
         yield f"warning: skipped: {'; '.join(evidence.skipped)}."

@@ -25,6 +25,8 @@ from arnold_mzn.solvers.worker.client import CrashError
 _THOROUGH = f"{QUICK} linearization_level:2"
 _LIGHT = f"{QUICK} linearization_level:0 permute_variable_randomly:true"
 _RANDOM = f"{_LIGHT} keep_all_feasible_solutions_in_presolve:true"
+_BARE = f"{_LIGHT} cp_model_presolve:false use_sat_inprocessing:false"
+"""For a small part of a plan: simplifying the whole model can use up all the effort."""
 _NEAR_EFFORT = 0.012
 _FEW_VALUES = 12
 _FREE_CELLS, _MOST_STEPS = 45, 2
@@ -105,7 +107,7 @@ class RivalFinder:
             query.clause([~self._claims[broken]])
         query.hint(self._cells[region].tolist(), self._example[region])
         query.minimize(dict.fromkeys(self._goal, 1) or self._changes(query, region))
-        return self._solved(query, _LIGHT)
+        return self._solved(query, _BARE)
 
     def anywhere(self) -> list[Assignment]:
         """A plan made with no regard to the objective."""
@@ -133,7 +135,7 @@ class RivalFinder:
                     pulls[number] = 1 if 2 * value < low + high else -1
             query.minimize(pulls)
             query.hint(numbers, vector[region])
-            vector = next(map(self._layout.pack, self._solved(query, _LIGHT)), vector)
+            vector = next(map(self._layout.pack, self._solved(query, _BARE)), vector)
         return [self._layout.unpack(vector)]
 
     def _random_point(self, query: Query, numbers: Sequence[int]) -> list[int]:

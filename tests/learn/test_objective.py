@@ -7,7 +7,13 @@ import numpy as np
 import pytest
 
 import arnold_mzn
-from arnold_mzn.learn.objective.fitting import Field
+from arnold_mzn.jobs.sources import FileSources, ModelFile
+from arnold_mzn.learn.examples import Examples
+from arnold_mzn.learn.objective.fitting import Field, rarity_of_none
+from arnold_mzn.learn.objective.proposals.limits import further_rules
+from arnold_mzn.learn.objective.tidying import spanning_pairs
+from arnold_mzn.learn.settings import Settings
+from arnold_mzn.rules.claims import as_claims
 
 MODEL = """int: n; set of int: ITEM = 1..n;
 array[ITEM] of int: size; array[ITEM] of int: worth; int: room;
@@ -114,3 +120,51 @@ def test_weights_are_recovered_from_nearly_best_choices():
     changes = (options - chosen).reshape(2, -1).astype(np.float32)
     field = Field(np.repeat(np.arange(60), 40), 60, np.ones(2400))
     assert field.fit(changes).weights.tolist() == [1, -3]
+
+
+def test_breaches_in_bunches_say_less_than_as_many_spread_evenly():
+    evenly, bunched = rarity_of_none(np.array([[4, 4, 4, 4], [0, 0, 0, 16]]))
+    assert evenly == pytest.approx(4 / np.log(2))
+    assert bunched < 0.5
+
+
+def test_the_two_terms_that_several_add_up_to_are_found():
+    rng = np.random.default_rng(0)
+    offset, early_cost, late_cost = rng.integers(-9, 9, 50), *rng.integers(1, 9, (2, 50))
+    early, late = np.maximum(-offset, 0), np.maximum(offset, 0)
+    table = np.array([
+        late_cost * offset, early_cost * offset, early_cost * late, late_cost * early,
+        early_cost * early, late_cost * late, 0 * offset,
+    ])  # fmt: skip
+    assert spanning_pairs(table, np.array([1, -1, 1, 1]) @ table[:4]) == [(4, 5)]
+
+
+def test_a_few_beaten_plans_among_best_ones_bring_a_warning(run):
+    """No parameter explains why some weeks leave their best item out."""
+    limit = "constraint sum(i in ITEM)(size[i] * take[i]) <= room;"
+    write_history(8, model=MODEL.replace("solve satisfy;", f"{limit}\n{GOAL}"))
+    Path("past/08.dzn").write_text(
+        "n = 7; size = [9, 9, 9, 9, 9, 9, 9]; worth = [20, 19, 18, 17, 3, 4, 5]; room = 27;\n"
+        "take = [true, true, false, true, false, false, false];\n"
+    )
+    evidence, said = learned(run, "--optimal")
+    assert (evidence["objective"]["unbeaten"], evidence["objective"]["may_be_incomplete"]) == (
+        8,
+        True,
+    )
+    assert "Check the next plan" in said
+
+
+def test_at_least_one_of_those_whom_the_data_mark_is_offered(run):
+    Path("desk.mzn").write_text(
+        "set of int: CLERK = 1..3; set of int: DAY = 1..2; array[CLERK] of bool: senior;\n"
+        "array[CLERK, DAY] of var bool: works;"
+    )
+    Path("week.dzn").write_text(
+        "senior = [true, false, true]; works = [| true, true | true, false | false, true |];"
+    )
+    model = ModelFile(Path("desk.mzn")).read()
+    problem = FileSources([Path("week.dzn")]).problem(model, need_examples=True)
+    offered = further_rules(Examples(problem), Settings(), ())
+    claims, _ = as_claims(problem, [one.rule for one in offered])
+    assert "forall(d in DAY)(sum(c in CLERK where senior[c])(works[c, d]) >= 1)" in claims

@@ -83,6 +83,16 @@ class Arena:
         """For each rule, how many it refuses of the `equal` rivals that were added last."""
         return np.asarray(self.refused[:, self._kinds == _EQUAL].sum(axis=1))
 
+    def breaches_of_equals(self, rows: Sequence[int]) -> Array:
+        """For each of those rules, how many of its cases each of the same rivals breaks."""
+        columns, parts = np.flatnonzero(self._kinds == _EQUAL), []
+        for owner in np.unique(self.owners[columns]).tolist():
+            plans = [self.plan(column) for column in columns[self.owners[columns] == owner]]
+            batch = {name: np.stack([plan[name] for plan in plans], axis=-1) for name in plans[0]}
+            scope = Scope(self.contests[owner].instance, batch)
+            parts.append([self.rules[row].rule.breaks(scope) for row in rows])
+        return np.concatenate(parts, axis=1)
+
     def field(self, columns: Array) -> Field:
         return Field(self.owners[columns], len(self.contests), self.masses[columns])
 

@@ -12,6 +12,7 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.objective.arena import Arena
 from arnold_mzn.learn.objective.fitting import GAIN_BITS, odds
 from arnold_mzn.learn.objective.scoring import Ledger, Theory
+from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.scope import Scope
 
 _MOST_TERMS, _MOST_RULES, _MOST_PASSES = 6, 30, 6
@@ -80,6 +81,12 @@ class Chooser:
             theory = ledger.held(theory, (*theory.rules, int(np.round(worth, 4).argmax())))
         return theory
 
+    def hopeful(self, theory: Theory) -> Theory:
+        """The likeliest rules and term, for the solver to test. With few plans, neither may pay
+        until its draws have shown that the rules hold."""
+        covered = self.covering(theory)
+        return min(self._with_a_term(covered), key=self._ledger.bits, default=theory)
+
     def with_declared_limits(self, theory: Theory) -> Theory:
         """A limit that the data declare may never have stood in a better plan's way. It is kept on
         ordinary near misses, and on the examples' going right up to it."""
@@ -105,19 +112,36 @@ class Chooser:
         """A plan of many `cells` has many parts, of which a near miss changes one. So a rule that
         refuses a small share of the equally good near misses refuses most equally good plans."""
         arena, ledger = self._arena, self._ledger
-        parts = min(cells / _CELLS_OF_A_MOVE, _MOST_MOVES) * (cells >= _LEAST_CELLS)
         is_exact = np.array([not (c.is_fitted or c.broken_cells) for c in arena.rules], dtype=bool)
         is_as_good = ledger.cost_changes(theory) <= 0
-        while len(theory.rules) < _MOST_RULES and len(arena.rules):
+        while cells >= _LEAST_CELLS and len(theory.rules) < _MOST_RULES and len(arena.rules):
             columns = np.flatnonzero(is_as_good & ledger.allowed(theory.rules))
             counts = arena.refused.take(columns, axis=1).sum(axis=1)
-            shares = np.maximum(counts - np.sqrt(counts), 0) / (len(columns) + len(arena.contests))
-            evidence = -np.log2(1 - shares) * parts * len(arena.contests) * is_exact
+            evidence = self._evidence_among_ties(counts, len(columns), cells) * is_exact
             net = np.round(evidence - ledger.rule_lengths, 3)
             if net.max() <= 0:
                 break
             theory = ledger.held(theory, (*theory.rules, int(net.argmax())))
         return theory
+
+    def term_among_ties(self, theory: Theory, cells: int) -> int | None:
+        """Likewise a term by which some equally good rivals are worse, and none is better."""
+        arena, ledger = self._arena, self._ledger
+        if not arena.terms or len(theory.terms) >= _MOST_TERMS:
+            return None
+        ties = (ledger.cost_changes(theory) == 0) & ledger.allowed(theory.rules)
+        changes = arena.changes[:, ties]
+        above, below = (changes > 0).sum(axis=1), (changes < 0).sum(axis=1)
+        counts = (above + below) * ((above == 0) | (below == 0)) * arena.values.any(axis=1)
+        net = self._evidence_among_ties(counts, ties.sum(), cells) - ledger.term_prices(theory)
+        net[list(theory.terms)] = 0
+        return int(np.round(net, 3).argmax()) if net.max() > 0 else None
+
+    def _evidence_among_ties(self, counts: Array, ties: int, cells: int) -> Array:
+        parts = min(cells / _CELLS_OF_A_MOVE, _MOST_MOVES)
+        contests = len(self._arena.contests)
+        shares = np.maximum(counts - np.sqrt(counts), 0) / (ties + contests)
+        return np.asarray(-np.log2(1 - shares) * parts * contests)
 
     def without_term(self, theory: Theory, position: int) -> Theory:
         terms = theory.terms[:position] + theory.terms[position + 1 :]

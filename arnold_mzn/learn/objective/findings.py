@@ -35,6 +35,8 @@ _TEMPTATIONS = 3
 """A rule that was kept against a gain so often is taken to be hard."""
 _PLANNERS_SLACK = 0.12
 """Of the way from the best plan to one made at random."""
+_ROUNDED_GAP = 0.02
+"""Rounding small floats to two decimals can make a best plan look beaten by so much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,9 @@ def findings(source: ModelSource, tournament: Tournament, theory: Theory) -> Bes
         maximises = bool(source.solve and source.solve.goal == "maximize")
     trials = tuple(_trials(tournament, theory, -1 if maximises else 1))
     gaps = [trial.gap for trial in trials if trial.best_found != trial.value]
+    # A planner who mostly finds the very best plan seldom misses one that is allowed.
+    rounding = _ROUNDED_GAP if arena.contests[0].instance.float_bounds else 0.0
+    is_mostly_exact = len(gaps) <= len(trials) / 2 and max(gaps, default=0.0) > rounding
     facts = ObjectiveFacts(
         is_learned=bool(terms),
         goal="maximize" if maximises else "minimize",
@@ -91,7 +96,7 @@ def findings(source: ModelSource, tournament: Tournament, theory: Theory) -> Bes
         median_gap=statistics.median(gaps or [0.0]),
         largest_gap=max(gaps, default=0.0),
         hard_or_costly=(),
-        may_be_incomplete=tournament.merit(theory).slack > _PLANNERS_SLACK,
+        may_be_incomplete=is_mostly_exact or tournament.merit(theory).slack > _PLANNERS_SLACK,
     )
     chosen = [arena.rules[row] for row in theory.rules]
     return BestPlans(chosen, terms, tuple(_dilemmas(tournament, theory)), facts)

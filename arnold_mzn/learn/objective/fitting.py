@@ -41,6 +41,15 @@ def weight_bits(weights: Array) -> float:
     )
 
 
+def rarity_of_none(breaches: Array) -> Array:
+    """For each row of counts, the bits of a count of 0, which a few draws may never show.
+
+    That is Poisson's tail, or the normal one if the breaches come in bunches.
+    """
+    mean, variance = breaches.mean(axis=1), breaches.var(axis=1)
+    return np.asarray(np.minimum(mean, mean**2 / (2 * variance + _TIE)) / math.log(2))
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     weights: Array

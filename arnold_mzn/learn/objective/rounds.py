@@ -17,6 +17,7 @@ from arnold_mzn.learn.objective.own import OwnObjective
 from arnold_mzn.learn.objective.proposals.terms import CostTerm
 from arnold_mzn.learn.objective.scoring import Ledger, Theory
 from arnold_mzn.learn.objective.scouting import Scout, Trial
+from arnold_mzn.learn.objective.tidying import tidied
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear
@@ -100,7 +101,9 @@ class Tournament:
                 break
         if theory.terms and not clock.is_up():
             cells = variable_cells(self.contests[0].instance)
-            theory = chooser.with_rules_among_ties(self._exact_instead(theory), cells)
+            theory = tidied(self.arena, self.ledger, theory, chooser.fixed)
+            theory = self._with_term_among_ties(self._exact_instead(theory), cells)
+            theory = chooser.with_rules_among_ties(theory, cells)
             theory = chooser.with_declared_limits(theory)
             self._try_the_rest(theory)
         return theory
@@ -110,6 +113,7 @@ class Tournament:
         before = theory.key
         is_beaten = number < _ROUNDS_ON_TRIAL and self._beaten(theory) > _OFTEN
         tried = self.chooser.covering(theory) if is_beaten else theory
+        tried = tried if tried.terms else self.chooser.hopeful(tried)
         self._challenge(tried, self._next_contests(), explores=True)
         if number < _ROUNDS_WITH_MOVES * (1 + is_beaten):
             self._move(tried.rules, 0.4)
@@ -136,6 +140,20 @@ class Tournament:
             self._try_the_rest(other)
             if not self._beaten(other):
                 return self.chooser.with_clear_rules(other, 1.0)
+        return theory
+
+    def _with_term_among_ties(self, theory: Theory, cells: int) -> Theory:
+        """A lesser aim shows only among the plans that tie on the others. It is kept if, at some
+        weight, the solver beats no more past plans with it than without."""
+        row = self.chooser.term_among_ties(theory, cells)
+        for _ in range(_EXACT_TRIES * (row is not None)):
+            assert row is not None
+            other = self.ledger.fitted(theory.rules, (*theory.terms, row))
+            if self._beaten(other) > self._beaten(theory):
+                break
+            self._try_the_rest(other)
+            if self._beaten(other) <= self._beaten(theory):
+                return other
         return theory
 
     def _try_the_rest(self, theory: Theory) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.objective.arena import Arena
-from arnold_mzn.learn.objective.fitting import Fit, cost_changes, weight_bits
+from arnold_mzn.learn.objective.fitting import Fit, cost_changes, rarity_of_none, weight_bits
 from arnold_mzn.learn.score.productions import production
 from arnold_mzn.learn.score.worth import LEAST_EVIDENCE, evidence_needed
 from arnold_mzn.problem.instances import Array
@@ -26,6 +26,7 @@ _FITTED_BITS = 8.0
 _BEATEN_BITS = 4.0
 """A past plan that is beaten at all, however slightly, needs the planner's slack to explain it."""
 _ENOUGH_WAIVED, _SELDOM = 8, 0.07
+_NEARLY_ALL = 0.7
 _PAID_SHARE = 0.01
 """Of two rules that the draws have paid for, the shorter stays the cheaper."""
 
@@ -157,7 +158,14 @@ class Ledger:
             share = np.maximum(breaks - np.sqrt(breaks), 0) / (draws + 1)  # one standard error less
             return np.asarray(-len(self._arena.contests) * np.log2(1 - share) / reach)
 
-        support = saved(self._arena.refusals_of_equals(), drawn)
+        refusals = self._arena.refusals_of_equals()
+        support = saved(refusals, drawn)
+        is_unbounded = (refusals >= max(_NEARLY_ALL * drawn, _ENOUGH_WAIVED)) & (
+            support < self.rule_lengths
+        )
+        if rows := np.flatnonzero(is_unbounded).tolist():
+            rarity = rarity_of_none(self._arena.breaches_of_equals(rows))
+            support[rows] = np.maximum(support[rows], len(self._arena.contests) * rarity)
         for row in theory.rules:
             breaks = self._waived.setdefault(row, [])
             breaks += waived.get(row, ())
@@ -169,6 +177,11 @@ class Ledger:
             support[idlest] = 0
             self._waived.clear()
         self.support = support * [not (c.is_fitted or c.broken_cells) for c in self._arena.rules]
+
+    def is_seldom_needed(self, row: int) -> bool:
+        """Whether most draws kept one of the theory's rules when they were free to break it."""
+        breaks = self._waived.get(row, [])
+        return len(breaks) >= _ENOUGH_WAIVED / 2 and 2 * sum(breaks) < len(breaks)
 
     def _price(self, lengths: Array) -> Array:
         return np.asarray(np.maximum(evidence_needed(lengths), LEAST_EVIDENCE) + self._rebate)

@@ -29,6 +29,8 @@ from arnold_mzn.solvers.task import REALS, Layout, Task
 
 _MOST_MOVES, _LEAST_MOVES = 3600, 20
 """In all, and for one contest."""
+_LEAST_SHARES = 16
+"""More near misses of the same few plans take time, and add little."""
 _MOVED_CELLS = 600_000
 _BEST_EFFORT = 0.1
 _NEAR_PLANS, _EQUAL_PLANS, _RULES_TO_BREAK = 2, 3, 6
@@ -79,7 +81,7 @@ class Scout:
             if number not in self._walkers:
                 self._walkers[number] = Walker(self._problem, contest.instance, self._likely)
             most = min(_MOST_MOVES, _MOVED_CELLS // max(variable_cells(contest.instance), 1))
-            size = max(int(share * most) // len(self._contests), _LEAST_MOVES)
+            size = max(int(share * most) // max(len(self._contests), _LEAST_SHARES), _LEAST_MOVES)
             scope = self._walkers[number].draw(given, size, self._random).scope
             batch = scope.batch.items()
             found[number] = [{name: v[..., k] for name, v in batch} for k in range(scope.size)]

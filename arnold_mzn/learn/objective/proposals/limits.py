@@ -24,10 +24,9 @@ from arnold_mzn.rules.leaves import ONE, ZERO, Real
 from arnold_mzn.rules.logic import Compare, any_of, negate
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule, holds
-from arnold_mzn.rules.views.interval import PeakUse
+from arnold_mzn.rules.views.fold import total
 from arnold_mzn.rules.views.label import Member
 from arnold_mzn.rules.views.lookup import at
-from arnold_mzn.rules.views.offset import Carried
 from arnold_mzn.solvers.linear import optimum
 
 _MOST_MEASURES, _MOST_TRIED, _MOST_KEPT = 400, 4000, 300
@@ -47,9 +46,7 @@ def further_rules(
     checker, seen = Checker(examples, settings, Allowance(thrift=0.0)), {c.rule for c in known}
     offered = itertools.chain(
         _multiples(has),
-        _balances(has),
         _switched(has),
-        _one_at_a_time(has),
         _along_pointers(examples, has),
         _bounds(examples, has),
     )
@@ -84,14 +81,25 @@ def _bounds(examples: Examples, has: Quantities) -> Iterator[Rule]:
     weighed = [load for load in loads if tensors_of(load, variable=False)]
     for measure in (*has.amounts, *has.ends(), *loads):
         yield from _against(examples, measure, list(has.numbers_for(measure)))
-    for total, count in itertools.product(weighed, [one for one in loads if one not in weighed]):
-        if total.indices == count.indices and tensors_of(total, variable=True) == tensors_of(
+    for load, count in itertools.product(weighed, [one for one in loads if one not in weighed]):
+        if load.indices == count.indices and tensors_of(load, variable=True) == tensors_of(
             count, variable=True
         ):
-            yield from _against(
-                examples, total, [product(n, count) for n in has.numbers_for(total)]
-            )
+            yield from _against(examples, load, [product(n, count) for n in has.numbers_for(load)])
     yield from _shared_limits(examples, has, weighed)
+    yield from _presences(examples, has)
+
+
+def _presences(examples: Examples, has: Quantities) -> Iterator[Rule]:
+    """At least one, or at most one, of those whom the data mark: a senior on each early shift."""
+    for flag in (*has.flags, *has.choices):
+        for mark in (one for one in has.numbers_for(flag) if has.span(one) == (0, 1)):
+            count = total(product(mark, flag), mark.indices)
+            if mark.indices and count.indices and examples.affords(count):
+                low, high = examples.span(count)
+                yield from [Rule(count, ">=", ONE)] * (low == 1) + [Rule(count, "<=", ONE)] * (
+                    high == 1
+                )
 
 
 def _shared_limits(examples: Examples, has: Quantities, loads: Sequence[Node]) -> Iterator[Rule]:
@@ -136,34 +144,12 @@ def _multiples(has: Quantities) -> Iterator[Rule]:
                 yield Rule(Remainder(amount, size), "=", ZERO)
 
 
-def _balances(has: Quantities) -> Iterator[Rule]:
-    """An amount is what it was before, plus or minus another, and the opposite of a parameter."""
-    for level, flow in itertools.permutations(has.amounts, 2):
-        for index in filter(has.is_ordered, level.indices if flow.indices == level.indices else ()):
-            numbers = list(has.numbers_for(level))
-            openings = [ZERO, *(number for number in numbers if index not in number.indices)]
-            given = [number for number in numbers if index in number.indices]
-            for opening, other, sign in itertools.product(openings, given, (1, -1)):
-                before = Carried(level, index, opening)
-                yield Rule(level, "=", linear([(1, before), (sign, flow), (-sign, other)]))
-
-
 def _switched(has: Quantities) -> Iterator[Rule]:
     """A least or greatest amount for as long as something is on."""
     for amount, flag in itertools.product(has.amounts, has.flags):
         if set(flag.indices) <= set(amount.indices):
             for limit in (one for one in has.numbers_for(amount) if not one.is_boolean):
                 yield from (Rule(amount, op, product(limit, flag)) for op in ("<=", ">="))
-
-
-def _one_at_a_time(has: Quantities) -> Iterator[Rule]:
-    """Tasks do not overlap within a group that the data or a variable puts them in."""
-    for start in (one for one in has.amounts if one.indices and is_whole(one)):
-        chosen = [one for one in has.choices if one.children[0].indices == start.indices]
-        for length in filter(is_whole, has.numbers_for(start)):
-            if not length.is_boolean and has.span(length)[0] >= 0:
-                for group in (*has.groups(start), *(c for c in chosen if start not in c.parts)):
-                    yield Rule(PeakUse(start, length, group, start.indices), "<=", ONE)
 
 
 def _along_pointers(examples: Examples, has: Quantities) -> Iterator[Rule]:

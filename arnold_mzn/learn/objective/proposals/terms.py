@@ -72,6 +72,7 @@ class _Grammar:
     def __init__(self, examples: Examples, quantities: Quantities) -> None:
         self._examples, self._has = examples, quantities
         self._pricer = Pricer(examples)
+        self._negated = set(map(negate, quantities.flags)) - set(quantities.flags)
         self._priced: dict[Node, float] = {}
 
     def terms(self) -> list[CostTerm]:
@@ -99,7 +100,7 @@ class _Grammar:
 
     def _bits(self, node: Node) -> float:
         # `not x` can often say what `x` does, and reads worse.
-        novel = sum(isinstance(part, Excess | Not) for part in node.parts)
+        novel = sum(isinstance(part, Excess | Not) or part in self._negated for part in node.parts)
         bits = self._pricer.bits(node) + _NOVELTY_BITS * novel
         return min(bits, self._priced.get(node, bits))
 
@@ -119,7 +120,7 @@ class _Grammar:
             for weight in self._weights(body):
                 if weight.indices or len(tensors_of(body, variable=False)) < 2:
                     node = total(product(weight, body), body.indices)
-                    if weight.indices and Not not in (type(weight), type(body)):
+                    if weight.indices and not isinstance(weight, Not) and body not in self._negated:
                         self._priced[node] = self._bits(total(body, body.indices)) + _PRICE_BITS
                     yield node
         for body in bodies if twice else ():
