@@ -171,7 +171,7 @@ class Pricer:
             kind = truth_bits(place, operand) if place == "clause" else number_bits(place, operand)
             total += min(kind, 1.0) if core(operand) in seen else kind
             total += _MISFIT * (place in ("term", "factor") and self._is_name(operand))
-            total += 2 * _MISFIT * is_single_datum(operand)
+            total += _MISFIT * (2 * is_single_datum(operand) + _skips_totals(operand))
             while isinstance(operand, At | Where | Not | Carried):
                 if isinstance(operand, Carried):
                     total += self._inside(operand) - self._inside(operand.body)
@@ -341,6 +341,15 @@ def ordered_axes(rule: Rule) -> tuple[IndexSet, ...]:
         elif isinstance(part, At):
             found += [i.set for i, to in part.places if isinstance(to, Linear) and to.indices]
     return unique(found)
+
+
+def _skips_totals(node: Node) -> bool:
+    """Whether it is the total of a line some way off. Few rules pass over the lines between."""
+    node = unguarded(node)
+    if not isinstance(node, At) or not isinstance(node.body, Fold):
+        return False
+    steps = (term for _, to in node.places if to.indices for _, term in terms_of(to))
+    return any(isinstance(step, Number) and step != ONE for step in steps)
 
 
 def _is_total(node: Node) -> bool:
