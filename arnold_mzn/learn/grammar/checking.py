@@ -64,7 +64,8 @@ class Checker:
         names, coincidence = self._first_uses(rule), 0.0
         bound = "".join(tensors_of(core(rule.right), variable=False)[:1])
         if _is_measured(rule) and isinstance(core(rule.right), Read) and bound in names:
-            coincidence = coincidence_bits(rule, bound, self._unit(rule), self._examples)
+            bits = coincidence_bits(rule, bound, self._unit(rule), self._examples)
+            names, coincidence = (names - {bound}, 0.0) if bits is None else (names, bits)
         return Candidate(
             rule,
             self._pricer.bits(rule),

@@ -17,11 +17,12 @@ _CHANCE_BITS = math.log2(math.e)
 """What a number that is placed at random scores on average."""
 
 
-def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) -> float:
-    """By the nearest approach in each instance, or by those to each of the bound's values."""
+def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) -> float | None:
+    """By the nearest approach in each instance, or by those to each of the bound's values.
+    None if all values but one are far out of reach: the bound is then a number in disguise."""
     nearest: dict[bytes, tuple[float, float]] = {}
     gaps: dict[float, float] = {}
-    spread = 0.0
+    spread = reach = 0.0
     for scope in examples.scopes[:: max(len(examples.scopes) // _MOST_SCOPES, 1)]:
         values, limits = rule.sides(scope)
         if not values.size:
@@ -29,6 +30,7 @@ def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) ->
         own = np.abs(limits.astype(np.float64) - values).min(axis=1)
         width = float(values.max()) - float(values.min())
         spread = max(spread, width)
+        reach = max(reach, float(np.ptp(values.astype(np.float64), axis=1).max()))
         scale = max(width, abs(float(limits.max())) / 2) / len(values) ** bool(rule.right.indices)
         key = np.asarray(scope.instance.parameters[bound]).tobytes()
         nearest[key] = min(nearest.get(key, (math.inf, 0)), (float(own.min()), scale))
@@ -36,6 +38,9 @@ def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) ->
         distinct, first = np.unique(limits[order, 0], return_index=True)
         for limit, gap in zip(distinct.tolist(), own[order][first].tolist(), strict=True):
             gaps[limit] = min(gaps.get(limit, math.inf), gap)
+    is_table = bool(rule.right.indices) and len(gaps) > 2
+    if is_table and reach and sum(gap <= reach for gap in gaps.values()) < 2:
+        return None
     by_nearest = sum(_bits(gap, scale, unit) - 1 for gap, scale in nearest.values())
     if rule.right in rule.left.parts:  # a window as wide as its bound always comes near it
         gaps.clear()

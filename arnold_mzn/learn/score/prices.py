@@ -172,9 +172,7 @@ class Pricer:
             total += min(kind, 1.0) if core(operand) in seen else kind
             total += _MISFIT * (place in ("term", "factor") and self._is_name(operand))
             total += _MISFIT * (2 * is_single_datum(operand) + _skips_totals(operand))
-            while isinstance(operand, At | Where | Not | Carried):
-                if isinstance(operand, Carried):
-                    total += self._inside(operand) - self._inside(operand.body)
+            while isinstance(operand, At | Where | Not):
                 for position in operand.places if isinstance(operand, At) else ():
                     near = terms_of(position[1])[0] if terms_of(position[1])[0][0] > 1 else position
                     table = position[0], core(position[1])
