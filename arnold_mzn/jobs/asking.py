@@ -53,12 +53,12 @@ class Interview:
         self._prober = Prober(self.problem)
         self._asked: list[Instance] = []
         self._unlearned = 0
+        self._best: BestPlans | None = None
         self._team = team_of(history.model, history.problem.files)
         if self._team:
             self._roster = RosterProber(self._learn_roster(self._team), request.settings.seed)
         else:
-            self._best: BestPlans | None = None
-        self._reviser = self._learn()
+            self._reviser = self._learn()
 
     @property
     def knows_objective(self) -> bool:

@@ -199,7 +199,8 @@ def test_a_rotation_goes_on_by_name(run):
     assert plan_in("out.csv") == rotating(5, 30)
 
 
-def test_ask_settles_the_doubtful_rules(run):
+def test_ask_settles_the_doubtful_rules(run, monkeypatch):
+    monkeypatch.delattr("arnold_mzn.jobs.asking.learn_problem")  # a roster has its own learner
     succeeds(run("init", write_csv("past.csv", grid(rotating(10), days(10))), "-o", "p"))
     told = succeeds(run("ask", *LEARN[1:], input="n\ny\nq\n"))
     refused, accepted = re.findall(r"in doubt:\n  1\. (.*)", told)[:2]
