@@ -81,12 +81,11 @@ def test_what_minizinc_cannot_take_changes_nothing(space):
 
 def test_learning_again_makes_the_changes(run, tmp_path):
     samples.write_basket(tmp_path)
-    learn = ("learn", "model.mzn", "past", "-o", "model.mzn")
+    learn = ("learn", "model.mzn", "past", "--ignore", "colour", "-o", "model.mzn")
     run(*learn)
     space = Workspace(tmp_path)
     edit_rule(space, RuleEdit("capacity", "soft", weight=3))
     assert "(soft)" in run(*learn).stderr
     heavy = Instance(samples.BASKET_DATA, [{"amount": [9, 9, 9, 9]}])
-    [verdict] = arnold_mzn.check("model.mzn", heavy)
-    assert "capacity" not in [breach.rule for breach in verdict.breaches]
-    assert [card.weight for card in rule_cards(space) if card.is_changed] == [3]
+    assert arnold_mzn.check("model.mzn", heavy)[0].accepted
+    assert [(card.name, card.weight) for card in rule_cards(space)] == [("capacity", 3)]
