@@ -13,7 +13,7 @@ import numpy as np
 
 from arnold_mzn.model.declarations import Declaration
 from arnold_mzn.model.values.conform import ValueType
-from arnold_mzn.model.values.kinds import Blank, IntSet, Member
+from arnold_mzn.model.values.kinds import Blank, EnumMember, IntSet
 from arnold_mzn.model.values.spelling import brief, member_name
 from arnold_mzn.model.values.stops import Mismatch, suggestion
 
@@ -89,7 +89,7 @@ def axis_names(declaration: Declaration) -> list[str]:
 
 
 def member_labels(axis: IntSet) -> list[Hashable]:
-    return [member_name(one) if isinstance(one, Member) else one for one in axis]
+    return [member_name(one) if isinstance(one, EnumMember) else one for one in axis]
 
 
 class _Arranger:

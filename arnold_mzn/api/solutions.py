@@ -17,7 +17,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.solving import SolvedInstance, SolveResult
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.outline import bare
-from arnold_mzn.model.values.kinds import IntSet, Member, Value
+from arnold_mzn.model.values.kinds import EnumMember, IntSet, Value
 from arnold_mzn.model.values.spelling import as_json, member_name
 from arnold_mzn.plans.checking import Breach
 from arnold_mzn.plans.solving import Plan
@@ -170,7 +170,7 @@ def breach_of(breach: Breach) -> BreachText:
 def _index(value: Value) -> object:
     if isinstance(value, IntSet):
         return set(member_labels(value))
-    return member_name(value) if isinstance(value, Member) else as_json(value)
+    return member_name(value) if isinstance(value, EnumMember) else as_json(value)
 
 
 def _as_members(value: Any, members: type[enum.Enum] | None) -> Any:

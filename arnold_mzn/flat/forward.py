@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arnold_mzn.flat.representation import OPEN, UNIT, Constraint, Flat, Ranges, runs, sum_span
-from arnold_mzn.flat.schedule import Schedule, Step, solved_for
+from arnold_mzn.flat.schedule import Schedule, ScheduleStep, solved_for
 from arnold_mzn.problem.instances import Array
 
 Batch = Mapping[str, Array]
@@ -38,7 +38,7 @@ class Forward:
             name: _Domains([flat.domains[cell] for cell in cells])
             for name, cells in self._cells.items()
         }
-        groups: dict[tuple[Any, ...], list[Step]] = defaultdict(list)
+        groups: dict[tuple[Any, ...], list[ScheduleStep]] = defaultdict(list)
         for step in schedule.steps:
             constraint = flat.constraints[step.constraint]
             role = "check" if step.output is None else str(step.output == constraint.result)
@@ -125,7 +125,7 @@ class _Domains:
 class _Layer:
     """Steps of one level, kind, size and role."""
 
-    def __init__(self, flat: Flat, steps: list[Step], restricts: bool, dtype: Any) -> None:
+    def __init__(self, flat: Flat, steps: list[ScheduleStep], restricts: bool, dtype: Any) -> None:
         constraints = [flat.constraints[step.constraint] for step in steps]
         self._kind = constraints[0].kind
         self._is_check = steps[0].output is None

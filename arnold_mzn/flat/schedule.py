@@ -11,7 +11,7 @@ from arnold_mzn.flat.representation import OPEN, TRUE, Constraint, Flat, span_of
 _STEPS_BETWEEN_CHECKS = 2000
 
 
-class Step(NamedTuple):
+class ScheduleStep(NamedTuple):
     constraint: int
     """Its position in the flat model."""
     output: int | None
@@ -32,7 +32,7 @@ class Schedule:
     ) -> None:
         self._check = check
         self.flat = flat
-        self.steps: list[Step] = []
+        self.steps: list[ScheduleStep] = []
         self.levels = dict.fromkeys(given, 0)
         """The level of each variable that is known."""
         self.levels.update((v, 0) for v in range(len(flat.domains)) if flat.is_fixed(v))
@@ -68,12 +68,12 @@ class Schedule:
                     queue.append(reader)
         return [position for position, is_done in enumerate(done) if not is_done]
 
-    def _step(self, position: int) -> Step | None:
+    def _step(self, position: int) -> ScheduleStep | None:
         constraint, levels = self.flat.constraints[position], self.levels
         missing = [variable for variable in constraint.inputs if variable not in levels]
         level = 1 + max([levels.get(v, 0) for v in (*constraint.inputs, constraint.result)])
         if not missing and constraint.result in levels:
-            return Step(position, None, level)
+            return ScheduleStep(position, None, level)
         if not missing:
             output, span = constraint.result, span_of(constraint, self.spans)
             is_total = constraint.kind not in ("div", "mod") and self._index_fits(constraint)
@@ -93,7 +93,7 @@ class Schedule:
         low, high = max(span[0], domain[0]), min(span[1], domain[-1])
         self.spans[output] = (low, high) if low <= high else self.spans[output]
         levels[output] = level
-        return Step(position, output, level)
+        return ScheduleStep(position, output, level)
 
     def _index_fits(self, constraint: Constraint) -> bool:
         if constraint.kind != "element":

@@ -6,7 +6,7 @@ from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.model.given import Assignments
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
-from arnold_mzn.model.values.kinds import IntSet, Member
+from arnold_mzn.model.values.kinds import EnumMember, IntSet
 from arnold_mzn.model.values.spelling import member_name
 from arnold_mzn.syntax.names import quote_string
 from arnold_mzn.syntax.parser import parse_data
@@ -34,7 +34,7 @@ def with_roster_defaults(model: Model, data: Assignments) -> Assignments:
     def members(enum: str) -> list[str]:
         found = scope.value(enum)
         listed = found if isinstance(found, IntSet) else ()
-        return [member_name(one).strip("'") for one in listed if isinstance(one, Member)]
+        return [member_name(one).strip("'") for one in listed if isinstance(one, EnumMember)]
 
     keys = ", ".join(quote_string(name_key(name)) for name in members("PERSON"))
     text = f"{_NOTHING}known_as = [{keys}];"

@@ -9,7 +9,7 @@ from arnold_mzn.model.given import Written
 from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
-from arnold_mzn.model.values.kinds import Member, Value
+from arnold_mzn.model.values.kinds import EnumMember, Value
 from arnold_mzn.model.values.spelling import brief, member_name
 from arnold_mzn.model.values.stops import Stop
 from arnold_mzn.problem.instances import Instance, Problem
@@ -94,7 +94,7 @@ class IndexNamer:
         return self._index("", extent.members[position], index_set)
 
     def _index(self, name: str, value: Value, index_set: IndexSet | None) -> str:
-        if isinstance(value, Member):
+        if isinstance(value, EnumMember):
             return member_name(value)
         text = brief(value)
         if index_set is None or not isinstance(value, int):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.model.scope import ModelScope
-from arnold_mzn.model.values.kinds import Member
+from arnold_mzn.model.values.kinds import EnumMember
 from arnold_mzn.model.values.spelling import brief, member_name
 from arnold_mzn.model.values.stops import Stop
 from arnold_mzn.plans.cases import Binding, QuantifiedRule
@@ -111,7 +111,7 @@ class Tallier:
                 name, axis, position = line
                 along = self._marker.namer.instance.extents[self._axes(name)[axis]]
                 others = [
-                    member_name(value) if isinstance(value, Member) else brief(value)
+                    member_name(value) if isinstance(value, EnumMember) else brief(value)
                     for key, value in binding.items()
                     if not self._indexes(fold, key, axis) or value != along.members[position]
                 ]

@@ -11,7 +11,7 @@ from typing import Any
 
 from arnold_mzn.model.evaluate.arrays import access, elements, reshape
 from arnold_mzn.model.evaluate.operators import BINARY, number
-from arnold_mzn.model.values.kinds import ArrayValue, IntSet, Member, Value
+from arnold_mzn.model.values.kinds import ArrayValue, EnumMember, IntSet, Value
 from arnold_mzn.model.values.spelling import brief, spell
 from arnold_mzn.model.values.stops import Invalid, Undefined, Unsupported
 
@@ -25,7 +25,7 @@ def show(value: Value) -> str:
         raise Unsupported("the spelling of a set, which differs between MiniZinc's versions")
     if isinstance(value, float) and (len(repr(value)) > 12 or "e" in repr(value)):
         raise Unsupported("the spelling of a long float")
-    if isinstance(value, Member) and "'" in spell(value):
+    if isinstance(value, EnumMember) and "'" in spell(value):
         raise Unsupported("the spelling of a quoted name, which differs between versions")
     return spell(value)
 

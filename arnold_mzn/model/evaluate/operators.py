@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from arnold_mzn.model.values.kinds import ArrayValue, FloatSet, IntSet, Member, Value
+from arnold_mzn.model.values.kinds import ArrayValue, EnumMember, FloatSet, IntSet, Value
 from arnold_mzn.model.values.stops import Invalid, Undefined, Unsupported
 from arnold_mzn.syntax.limits import MAX_ARRAY_CELLS, MAX_INTEGER
 
@@ -48,7 +48,7 @@ def span(low: Any, high: Any, operator_text: str = "..") -> IntSet | FloatSet:
             raise Unsupported("a half-open range of floats")
         return FloatSet(((float(low), float(high)),) if low <= high else ())
     first, last = (int(max(-MAX_INTEGER, min(end, MAX_INTEGER))) for end in ends)
-    enum = low.enum if isinstance(low, Member) and isinstance(high, Member) else None
+    enum = low.enum if isinstance(low, EnumMember) and isinstance(high, EnumMember) else None
     return IntSet.span(first + (operator_text[0] == "<"), last - (operator_text[-1] == "<"), enum)
 
 

@@ -13,10 +13,10 @@ import numpy as np
 from arnold_mzn.model.values.kinds import (
     ArrayValue,
     Blank,
+    EnumMember,
     EnumType,
     FloatSet,
     IntSet,
-    Member,
     Value,
 )
 from arnold_mzn.model.values.packed import PackedMembers, PackedSets
@@ -139,12 +139,12 @@ class Conformer:
 
     def _integer(self, value: int, declared: ValueType, name: str) -> Value:
         enum = declared.enum
-        if enum and self.is_data and not (isinstance(value, Member) and value.enum is enum):
+        if enum and self.is_data and not (isinstance(value, EnumMember) and value.enum is enum):
             raise wrong_kind(brief(value), declared, name)
         if abs(value) > MAX_INTEGER:
             raise Mismatch(f"`{name}` is over the limit of 64 bits for an integer")
         _within(value, declared, name)
-        return Member(value, enum) if enum else int(value)
+        return EnumMember(value, enum) if enum else int(value)
 
     def _set(self, value: Value, declared: ValueType, name: str) -> Value:
         if declared.base == "float" and isinstance(value, IntSet | FloatSet):
@@ -199,7 +199,7 @@ def _all_fit(cells: Sequence[Any], declared: ValueType) -> bool:
     if declared.base == "bool":
         return kinds == {bool}
     if declared.enum:
-        if kinds != {Member} or {cell.enum for cell in cells} != {declared.enum}:
+        if kinds != {EnumMember} or {cell.enum for cell in cells} != {declared.enum}:
             return False
     elif (declared.base, kinds) not in (("int", {int}), ("float", {float})):
         return False

@@ -12,12 +12,12 @@ from itertools import chain
 from typing import TypeAlias
 
 
-class Member(int):
+class EnumMember(int):
     """A member of an enum: its position, from 1, which remembers the enum."""
 
     enum: EnumType
 
-    def __new__(cls, position: int, enum: EnumType) -> Member:
+    def __new__(cls, position: int, enum: EnumType) -> EnumMember:
         member = super().__new__(cls, position)
         member.enum = enum
         return member
@@ -45,10 +45,10 @@ class EnumType:
         return IntSet.span(1, sum(len(part) for part in self.parts), self)
 
     @cached_property
-    def by_name(self) -> dict[str, Member]:
+    def by_name(self) -> dict[str, EnumMember]:
         """The members that have a plain name."""
         return {
-            name: Member(position, self)
+            name: EnumMember(position, self)
             for before, part in self._offsets()
             if isinstance(part, tuple)
             for position, name in enumerate(part, before + 1)
@@ -65,12 +65,12 @@ class EnumType:
                 return part.constructor, part.arguments.at(position - before - 1)
         return "", int(position)
 
-    def construct(self, constructor: str, argument: int) -> Member | None:
+    def construct(self, constructor: str, argument: int) -> EnumMember | None:
         for before, part in self._offsets():
             if isinstance(part, Constructed) and part.constructor == constructor:
                 if argument not in part.arguments:
                     return None
-                return Member(before + part.arguments.position(argument) + 1, self)
+                return EnumMember(before + part.arguments.position(argument) + 1, self)
         return None
 
     def _offsets(self) -> Iterator[tuple[int, tuple[str, ...] | Constructed]]:
@@ -95,7 +95,7 @@ class IntSet:
     @staticmethod
     def of(members: Iterable[int], enum: EnumType | None = None) -> IntSet:
         listed = list(members)
-        if listed and isinstance(listed[0], Member):
+        if listed and isinstance(listed[0], EnumMember):
             enum = listed[0].enum
         distinct = set(map(int, listed))
         lows = sorted(member for member in distinct if member - 1 not in distinct)
@@ -125,7 +125,7 @@ class IntSet:
         return self.typed(self.runs[-1][1]) if self.runs else 0
 
     def typed(self, value: int) -> int:
-        return Member(value, self.enum) if self.enum else value
+        return EnumMember(value, self.enum) if self.enum else value
 
     def numbers(self) -> Sequence[int]:
         """The members as plain integers: a `range` if there are no gaps."""

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from arnold_mzn.model.values.kinds import EnumType, IntSet, Member
+from arnold_mzn.model.values.kinds import EnumMember, EnumType, IntSet
 
 _Cell = TypeVar("_Cell")
 
@@ -37,15 +37,15 @@ class _Packed(Sequence[_Cell]):
     def _unpack(self) -> list[_Cell]: ...
 
 
-class PackedMembers(_Packed[Member]):
+class PackedMembers(_Packed[EnumMember]):
     def __init__(self, numbers: NDArray[np.int64], enum: EnumType) -> None:
         super().__init__(len(numbers))
         self.numbers = numbers
         self.enum = enum
 
-    def _unpack(self) -> list[Member]:
+    def _unpack(self) -> list[EnumMember]:
         numbers = self.numbers.tolist()
-        members = {number: Member(number, self.enum) for number in set(numbers)}
+        members = {number: EnumMember(number, self.enum) for number in set(numbers)}
         return list(map(members.__getitem__, numbers))
 
 

@@ -17,10 +17,10 @@ from arnold_mzn.model.values.kinds import (
     ArrayValue,
     Blank,
     Constructed,
+    EnumMember,
     EnumType,
     FloatSet,
     IntSet,
-    Member,
     Value,
 )
 from arnold_mzn.model.values.stops import Mismatch, suggestion
@@ -38,7 +38,7 @@ class PlainReader:
             data = data.tolist()
         if declared.axes and isinstance(data, list | tuple):
             return self._array(data, declared, name)
-        if data is None or isinstance(data, Member | IntSet | FloatSet | ArrayValue | Blank):
+        if data is None or isinstance(data, EnumMember | IntSet | FloatSet | ArrayValue | Blank):
             return data
         if declared.axes:
             raise Mismatch(f"`{name}` is declared as an array, but is given {shown(data)}")
@@ -118,7 +118,7 @@ class PlainReader:
             return tuple(self.read(part, kind, f"{name}.{key}") for part, (key, kind) in parts)
         raise wrong_kind(shown(data), declared, name)
 
-    def _member(self, data: Any, enum: EnumType, name: str) -> Member:
+    def _member(self, data: Any, enum: EnumType, name: str) -> EnumMember:
         if isinstance(data, dict) and set(data) == {"e"}:
             data = data["e"]
         member = None
@@ -137,7 +137,9 @@ class PlainReader:
             )
         return member
 
-    def _constructed(self, constructor: Any, data: Any, enum: EnumType, name: str) -> Member | None:
+    def _constructed(
+        self, constructor: Any, data: Any, enum: EnumType, name: str
+    ) -> EnumMember | None:
         for part in enum.parts:
             if isinstance(part, Constructed) and part.constructor == constructor:
                 inner = part.arguments.enum
@@ -146,9 +148,9 @@ class PlainReader:
         return None
 
 
-def _numbered(position: Any, enum: EnumType) -> Member | None:
+def _numbered(position: Any, enum: EnumType) -> EnumMember | None:
     fits = isinstance(position, int) and position in enum.members
-    return Member(position, enum) if fits else None
+    return EnumMember(position, enum) if fits else None
 
 
 def _is_mask(listed: Any, declared: ValueType) -> bool:

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from arnold_mzn.model.values.kinds import (
     ArrayValue,
     Blank,
+    EnumMember,
     EnumType,
     FloatSet,
     IntSet,
-    Member,
     Value,
 )
 from arnold_mzn.syntax.limits import MAX_INTEGER
@@ -23,7 +23,7 @@ def spell(value: Value) -> str:
     match value:
         case bool():
             return "true" if value else "false"
-        case Member():
+        case EnumMember():
             return _member(value, quote_name)
         case int():
             return str(value)
@@ -57,7 +57,7 @@ def brief(value: Value) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def member_name(member: Member) -> str:
+def member_name(member: EnumMember) -> str:
     """A member as people write it, without quotes."""
     return _member(member, str)
 
@@ -75,14 +75,14 @@ def spell_enum(enum: EnumType) -> str:
     return " ++ ".join(parts) or "{}"
 
 
-def _member(member: Member, quote: Callable[[str], str]) -> str:
+def _member(member: EnumMember, quote: Callable[[str], str]) -> str:
     described = member.enum.describe(member)
     if isinstance(described, str):
         return quote(described)
     constructor, argument = described
     if not constructor:
         return f"to_enum({quote(member.enum.name)},{argument})"
-    inner = _member(argument, quote) if isinstance(argument, Member) else argument
+    inner = _member(argument, quote) if isinstance(argument, EnumMember) else argument
     return f"{quote(constructor)}({inner})"
 
 
@@ -134,7 +134,7 @@ def array_text(cells: Sequence[str], axes: Sequence[str], width: int, *, from_on
 def as_json(value: Value) -> object:
     """`value` in the shape that MiniZinc's JSON output gives it."""
     match value:
-        case Member():
+        case EnumMember():
             return _json_member(value)
         case IntSet() if value.enum:
             return {"set": [as_json(member) for member in value]}
@@ -151,7 +151,7 @@ def as_json(value: Value) -> object:
     return value
 
 
-def _json_member(member: Member) -> dict[str, object]:
+def _json_member(member: EnumMember) -> dict[str, object]:
     described = member.enum.describe(member)
     if isinstance(described, str):
         return {"e": described}

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
-from arnold_mzn.model.values.kinds import IntSet, Member
+from arnold_mzn.model.values.kinds import EnumMember, IntSet
 from arnold_mzn.model.values.spelling import member_name
 from arnold_mzn.sheets.mapping import SheetMapping
 from arnold_mzn.sheets.rotas.text.hours import DAY_MINUTES, ShiftHours
@@ -38,7 +38,7 @@ class Team:
         def members(name: str) -> CodeSet:
             found = scope.value(name)
             listed = found if isinstance(found, IntSet) else ()
-            return tuple(unquote(member_name(one)) for one in listed if isinstance(one, Member))
+            return tuple(unquote(member_name(one)) for one in listed if isinstance(one, EnumMember))
 
         columns: dict[str, str | tuple[str, ...]] = {}
         for name in (name for name in mapping.columns.values() if name in model.declarations):
