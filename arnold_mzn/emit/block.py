@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Mapping, Sequence
 
+from arnold_mzn.emit.comments import comment_lines
 from arnold_mzn.emit.goal import goal_item, term_entry
 from arnold_mzn.emit.templating import render
 from arnold_mzn.problem.block import BEGIN, END
@@ -14,8 +14,6 @@ from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.written import WrittenRule
 from arnold_mzn.syntax.formatting import format_text
 from arnold_mzn.syntax.names import quote_string
-
-_WIDTH = 100
 
 
 def block_text(
@@ -33,11 +31,7 @@ def block_text(
         ]
         comment: list[str] = []
         if entry.sentence:
-            comment = textwrap.wrap(
-                f"{entry.sentence} {remarks.get(entry.rule, '')}",
-                _WIDTH - 2,
-                break_on_hyphens=False,
-            )
+            comment = comment_lines(f"{entry.sentence} {remarks.get(entry.rule, '')}")
             items = [format_text(item).rstrip("\n") for item in items]
         entries.append((comment, items))
     if terms:

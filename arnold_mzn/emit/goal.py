@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Sequence
 
+from arnold_mzn.emit.comments import comment_lines
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.terms import WrittenTerm
 from arnold_mzn.syntax.formatting import format_text
-
-_WIDTH = 100
 
 
 def term_entry(term: WrittenTerm) -> tuple[list[str], list[str]]:
@@ -20,7 +18,7 @@ def term_entry(term: WrittenTerm) -> tuple[list[str], list[str]]:
         f"{kind}: {term.weight_name} = {term.weight!r};",
         f"var {'float' if term.is_float else 'int'}: {term.name} = {term.expression};",
     ]
-    comment = textwrap.wrap(term.sentence, _WIDTH - 2, break_on_hyphens=False)
+    comment = comment_lines(term.sentence)
     return comment, [format_text(item).rstrip("\n") for item in items]
 
 

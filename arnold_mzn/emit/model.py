@@ -6,7 +6,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from arnold_mzn.emit.block import block_text
@@ -23,16 +23,10 @@ _COMMENTS_ABOVE = re.compile(r"(?:^[ \t]*%.*\n)*[ \t]*\Z", re.MULTILINE)
 _CODE = re.compile(r"""%.*|/\*[\s\S]*?\*/|(?P<code>"(?:\\.|[^"\\])*"|'[^']*'|\S)""")
 
 
-def completed_text(
-    problem: Problem,
-    rules: Sequence[Rule],
-    remarks: Mapping[Rule, str] | None = None,
-    destination: Path | None = None,
-) -> str:
+def completed_text(problem: Problem, rules: Sequence[Rule]) -> str:
     """For a problem whose model was read without its block. Has no byte-order mark."""
     source = problem.source
-    block = block_text(source, write_rules(source, rules), remarks or {})
-    return with_block(source, block, destination)
+    return with_block(source, block_text(source, write_rules(source, rules), {}))
 
 
 def with_block(source: ModelSource, block: str, destination: Path | None = None) -> str:

@@ -152,9 +152,8 @@ def _changed(result: GeneralResult, history: History) -> GeneralResult:
     if not changes:
         return result
     block = with_changes(result.block, source, changes)
-    data = min((instance.data for instance in history.problem.instances), key=len)
     try:
-        compile_check(with_block(source, block), source, data)
+        compile_check(with_block(source, block), source, history.problem.shortest_data)
     except ArnoldError as error:
         message = f"a [[change]] here no longer suits the model; delete it. {error}"
         raise ArnoldError(message, Place(str(history.answers_file))) from error
@@ -182,7 +181,7 @@ def complete_problem(
             written = write_rules(source, outcome.rules)
             gatherer = Gatherer(problem, settings, guidance, outcome, written)
             block = block_text(source, written, gatherer.remarks(), gatherer.terms)
-            data = min((instance.data for instance in problem.instances), key=len)
+            data = problem.shortest_data
             compiled = start(partial(compile_check, with_block(source, block), source, data))
         with clock.phase("evidence"):
             evidence = gatherer.evidence()

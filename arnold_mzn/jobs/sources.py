@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.loading.assemble import assemble, evaluated, instance_of
+from arnold_mzn.loading.assemble import assemble, instance_like
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.load import load_like, load_problem, scope_of
-from arnold_mzn.model.outline import members_of
 from arnold_mzn.model.reading import Model, model_from_text, read_model
 from arnold_mzn.problem.instances import Instance, Problem
 
@@ -71,9 +70,7 @@ class MemorySources:
         for case in self.cases(model, problem):
             if not case.data and len(problem.instances) == 1:
                 case = replace(case, data=scope_of(model, problem.instances[0]).data)
-            done = evaluated(model, case)
-            members = members_of(done.scope, list(problem.instances[0].extents))
-            instance = instance_of(done, problem.tensors, members)
+            instance = instance_like(model, problem, case)
             twins = (one for one in problem.instances if one.data == instance.data)
             found += [replace(instance, name=next(twins, instance).name)] if case.solutions else []
         return tuple(found)

@@ -7,11 +7,10 @@ from dataclasses import replace
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.answers import Answers
 from arnold_mzn.formats.reading import AssignmentReader
-from arnold_mzn.loading.assemble import evaluated, instance_of
+from arnold_mzn.loading.assemble import instance_like
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.load import scope_of
 from arnold_mzn.model.given import Solution
-from arnold_mzn.model.outline import members_of
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Origin, Problem
 from arnold_mzn.syntax.parser import parse_data
@@ -26,9 +25,7 @@ def plan_instance(model: Model, problem: Problem, answers: Answers, origin: Orig
     twin = next((one for one in problem.instances if readable(one.data) == text), None)
     data = scope_of(model, twin).data if twin else reader.assignments(parse_data(text, label))
     solution = Solution(origin, reader.assignments(parse_data(plan.solution, label)))
-    done = evaluated(model, Case(plan.instance, data, (solution,)))
-    members = members_of(done.scope, list(problem.instances[0].extents))
-    instance = instance_of(done, problem.tensors, members)
+    instance = instance_like(model, problem, Case(plan.instance, data, (solution,)))
     require_whole(problem, instance)
     return replace(twin, examples=instance.examples, origins=(origin,)) if twin else instance
 

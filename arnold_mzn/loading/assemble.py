@@ -13,7 +13,15 @@ from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.roster_defaults import with_roster_defaults
 from arnold_mzn.model.data_text import data_text
 from arnold_mzn.model.given import Assignments, Solution
-from arnold_mzn.model.outline import Members, TensorOutline, bare, extent_of, fitted, outline_of
+from arnold_mzn.model.outline import (
+    Members,
+    TensorOutline,
+    bare,
+    extent_of,
+    fitted,
+    members_of,
+    outline_of,
+)
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import Value
@@ -140,6 +148,13 @@ def carried_notice(outline: TensorOutline) -> list[str]:
 def _notice(heading: str, names: Iterable[str]) -> list[str]:
     listed = ", ".join(names)
     return [f"{heading}: {listed}."] if listed else []
+
+
+def instance_like(model: Model, problem: Problem, case: Case) -> Instance:
+    """A further case, with the tensors and index sets of `problem`."""
+    done = evaluated(model, case)
+    members = members_of(done.scope, list(problem.instances[0].extents))
+    return instance_of(done, problem.tensors, members)
 
 
 def instance_of(done: Evaluated, tensors: Sequence[Tensor], members: Members) -> Instance:

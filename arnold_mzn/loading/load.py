@@ -12,7 +12,7 @@ import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.reading import AssignmentReader
-from arnold_mzn.loading.assemble import assemble, carried_notice, evaluated, instance_of
+from arnold_mzn.loading.assemble import assemble, carried_notice, instance_like
 from arnold_mzn.loading.cases import Case, find_cases, owner_of
 from arnold_mzn.loading.folders import Finder, Source
 from arnold_mzn.loading.from_sheets import with_sheets
@@ -121,9 +121,7 @@ def load_like(model: Model, problem: Problem, paths: Iterable[Path]) -> tuple[In
     ]
     instances = []
     for case in _with_solutions(cases, paths, reader) if paths else ():
-        done = evaluated(model, case)
-        members = members_of(done.scope, list(problem.instances[0].extents))
-        instance = instance_of(done, problem.tensors, members)
+        instance = instance_like(model, problem, case)
         twins = [one.name for one in problem.instances if _same_data(one, instance)]
         if case.name not in twins:
             [apart] = _named_apart([case], "other", (one.name for one in problem.instances))

@@ -105,5 +105,10 @@ class Problem:
         return tuple(tensor for tensor in self.tensors if not tensor.is_variable)
 
     @property
+    def shortest_data(self) -> str:
+        """That of the instance on which a model is likely to compile soonest."""
+        return min((instance.data for instance in self.instances), key=len)
+
+    @property
     def example_count(self) -> int:
         return sum(len(instance.origins) for instance in self.instances)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from arnold_mzn.emit.model import completed_text
+from arnold_mzn.emit.block import block_text
+from arnold_mzn.emit.model import with_block
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.loading.load import declared_problem
 from arnold_mzn.model.reading import model_from_text
@@ -25,7 +26,8 @@ DECLARATIONS = "array[1..3] of var 1..3: x"
 def completed(text, folder, destination=None):
     problem = declared_problem(model_from_text(text, folder / "m.mzn", keep_block=False))
     x = Read.of(problem.variables[0])
-    result = completed_text(problem, [holds(Distinct(x, x.indices))], destination=destination)
+    written = write_rules(problem.source, [holds(Distinct(x, x.indices))])
+    result = with_block(problem.source, block_text(problem.source, written, {}), destination)
     if destination is None:
         compile_check(result, problem.source, "")
     return result

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from arnold_mzn.emit.comments import comment_lines
 from arnold_mzn.problem.source import Span
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.document import Document
@@ -15,7 +15,6 @@ from arnold_mzn.syntax.lexer import tokenize
 from arnold_mzn.syntax.names import quote_name, quote_string
 from arnold_mzn.syntax.parser import parse_model
 
-_WIDTH = 100
 _COMMENT_ABOVE = re.compile(r"(?:^[ \t]*%(?! BEGIN learned).*\n)+[ \t]*\Z", re.MULTILINE)
 
 
@@ -64,7 +63,7 @@ class BlockEntry:
                 f"var {'float' if self.is_float else 'int'}: {name} = {value};",
             ]
         formatted = [format_text(item).rstrip("\n") for item in (*self.declarations, *items)]
-        return textwrap.wrap(self.comment, _WIDTH - 2, break_on_hyphens=False), formatted
+        return comment_lines(self.comment), formatted
 
     @property
     def text(self) -> str:

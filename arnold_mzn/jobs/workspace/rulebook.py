@@ -76,7 +76,7 @@ def edit_rule(workspace: Workspace, edit: RuleEdit) -> bool:
     source = ModelFile(workspace.model_path).read(keep_block=False).source
     block = block.changed(change, source.names, anew=edit.action == "restore")
     text = with_block(source, block.text(source))
-    data = min((instance.data for instance in workspace.examples()[1].instances), key=len)
+    data = workspace.examples()[1].shortest_data
     try:
         compile_check(text, source, data)
     except ArnoldError as error:
