@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -50,8 +50,6 @@ class SolveRequest:
     output_mode: str | None = None
     start: str | None = None
     """The first day that may change."""
-    typed: Mapping[tuple[int, int], str] | None = None
-    """Codes by the positions of person and day, as if the rota of `fix` or `near` held them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,7 +221,6 @@ def _inputs(model: Model, request: SolveRequest) -> SolveInputs:
             defines=data.defines,
             instance_by=data.instance_by,
             start=request.start,
-            typed=request.typed,
         )
     elif fix or near:
         case, *others = data.cases(model, None)
