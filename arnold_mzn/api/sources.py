@@ -26,6 +26,11 @@ from arnold_mzn.problem.instances import Origin, Problem
 
 Source = PathLike | InstanceValues
 
+_HINTS: dict[type, str] = {
+    dict: "; give values as Instance(data) or Instance(data, solutions)",
+    list: "; give each as an argument of its own, as in *instances",
+}
+
 
 def listed(sources: Source | Sequence[Source]) -> Sequence[Source]:
     return [sources] if isinstance(sources, str | os.PathLike | InstanceValues) else sources
@@ -43,7 +48,10 @@ class Arguments:
     ) -> Sources:
         for source in sources:
             if not isinstance(source, str | os.PathLike | InstanceValues):
-                raise TypeError(f"expected a path or an Instance, not {type(source).__name__}")
+                hint = _HINTS.get(type(source), "")
+                raise TypeError(
+                    f"expected a path or an Instance, not {type(source).__name__}{hint}"
+                )
         in_memory = [source for source in sources if isinstance(source, InstanceValues)]
         paths = [Path(source) for source in sources if not isinstance(source, InstanceValues)]
         if not in_memory:
@@ -88,6 +96,12 @@ class Arguments:
             scope, labelling = scope_of(model, instance), self._labelling(instance.name)
         values, solutions = dict(data), []
         for position, solution in enumerate(source.solutions, 1):
+            if isinstance(solution, str):  # the keys of one dictionary, or a DataFrame's columns
+                raise ArnoldError(
+                    "solutions must be a list with a dictionary of variables for each, "
+                    "even if there is only one",
+                    Place(name),
+                )
             origin = Origin(Place(name), position)
             given = _variables(scope, labelling, solution, Place(str(origin)), is_partial=False)
             solutions.append(Solution(origin, given))
@@ -171,7 +185,9 @@ def _by_name(
     model: Model, values: Mapping[str, Any], place: Place, *, is_variable: bool
 ) -> dict[str, Any]:
     if not isinstance(values, Mapping):
-        raise ArnoldError(f"expected a dictionary by name, not {type(values).__name__}", place)
+        hint = "; dict(frame) gives its columns by name" * hasattr(values, "columns")
+        message = f"expected a dictionary by name, not {type(values).__name__}{hint}"
+        raise ArnoldError(message, place)
     for name in map(bare, values):
         if name not in model.declarations:
             message = f"the model declares no `{name}`{suggestion(name, model.declarations)}"

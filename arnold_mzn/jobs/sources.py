@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from arnold_mzn.errors import ArnoldError
+from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.loading.assemble import assemble, instance_like
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.load import load_like, load_problem, scope_of
@@ -23,6 +24,9 @@ class ModelFile:
 
     def read(self, *, keep_block: bool = True) -> Model:
         if self.text is None:
+            if os.path.isdir(self.path):  # noqa: PTH112 - Path.is_dir raises on a name too long
+                message = "this is a folder; give the model first, and then its data"
+                raise ArnoldError(message, Place(str(self.path)))
             return read_model(self.path, self.include_folders, keep_block=keep_block)
         return model_from_text(self.text, self.path, self.include_folders, keep_block=keep_block)
 

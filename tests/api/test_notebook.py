@@ -134,5 +134,19 @@ def test_an_instance_without_a_solution_does_not_lose_the_others():
 
 
 def test_a_completion_shows_itself_as_escaped_html():
-    page = samples.complete_basket()._repr_html_()
+    page = samples.complete_basket(ignore="colour")._repr_html_()
     assert "Learned 1 rule from 25 examples" in page and "&lt;= capacity" in page
+
+
+@pytest.mark.parametrize(
+    ("source", "error", "hint"),
+    [
+        ({"top": FRAME}, TypeError, r"Instance\(data\)"),
+        ([Instance({"top": FRAME})], TypeError, r"\*instances"),
+        (Instance(FRAME), ArnoldError, r"dict\(frame\)"),
+        (Instance({"top": FRAME}, {"x": 1}), ArnoldError, "instance 1: solutions must be a list"),
+    ],
+)
+def test_values_in_the_wrong_wrapping_get_a_hint(source, error, hint):
+    with pytest.raises(error, match=hint):
+        check(ModelText(TABLE), source)

@@ -121,3 +121,9 @@ def test_refuses_non_solutions_and_lists_those_that_it_cannot(run, tmp_path):
     assert "refuses 1 of 2 non-solutions:\n  bad.dzn, solution 2\n" in result.stderr
     verdicts = json.loads(run("check", "out.mzn", "past/data.dzn", "bad.dzn", "--json").stdout)
     assert [one["accepted"] for one in verdicts["solutions"]] == [False, True]
+
+
+def test_the_folder_before_the_model_is_told_the_order(run):
+    Path("past").mkdir()
+    result = run("learn", "past", "model.mzn")
+    assert result.exit_code == 2 and "past: this is a folder; give the model first" in result.stderr
