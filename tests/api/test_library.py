@@ -94,7 +94,7 @@ def test_non_solutions_may_be_arrays():
         (None, [Instance(BASKET_DATA)], {}, "no solutions"),
         (None, [Instance(BASKET_DATA), "past"], {}, "not both"),
         (None, [Instance(BASKET_DATA, [{"amout": [1]}])], {}, "solution 1: .*`amount`"),
-        (None, [Instance(BASKET_DATA, {"amount": [1]})], {}, "expected a dictionary"),
+        (None, [Instance(BASKET_DATA, {"amount": [1]})], {}, "must be a list"),
         (None, [], {"keep": "some"}, "`useful`"),
         (None, [], {"terms": 0}, "terms must be above 0"),
         (None, [], {"seed": -1}, "seed"),
