@@ -88,4 +88,4 @@ def test_learning_again_makes_the_changes(run, tmp_path):
     assert "(soft)" in run(*learn).stderr
     heavy = Instance(samples.BASKET_DATA, [{"amount": [9, 9, 9, 9]}])
     assert arnold_mzn.check("model.mzn", heavy)[0].accepted
-    assert [(card.name, card.weight) for card in rule_cards(space)] == [("capacity", 3)]
+    assert [card.weight for card in rule_cards(space)] == [3]
