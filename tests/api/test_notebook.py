@@ -134,7 +134,7 @@ def test_an_instance_without_a_solution_does_not_lose_the_others():
 
 
 def test_a_completion_shows_itself_as_escaped_html():
-    page = samples.complete_basket(ignore="colour")._repr_html_()
+    page = samples.complete_basket()._repr_html_()
     assert "Learned 1 rule from 25 examples" in page and "&lt;= capacity" in page
 
 

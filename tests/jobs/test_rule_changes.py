@@ -81,7 +81,7 @@ def test_what_minizinc_cannot_take_changes_nothing(space):
 
 def test_learning_again_makes_the_changes(run, tmp_path):
     samples.write_basket(tmp_path)
-    learn = ("learn", "model.mzn", "past", "--ignore", "colour", "-o", "model.mzn")
+    learn = ("learn", "model.mzn", "past", "-o", "model.mzn")
     run(*learn)
     space = Workspace(tmp_path)
     edit_rule(space, RuleEdit("capacity", "soft", weight=3))
