@@ -26,6 +26,7 @@ _MOST_WOKEN, _MOST_CANDIDATES = 300, 2500
 _TERMS_FOR_A_GLANCE = 200
 _NEARLY_ALL = 0.85
 _LEAST_CHANGED = 8
+_MOST_DOUBTED = 3
 
 
 class NoObjectiveError(Exception):
@@ -102,22 +103,31 @@ def looks_optimised(
         rows = [np.broadcast_to(scope.value(term.node).values, scope.size) for term in terms]
         return np.array(rows, dtype=float).reshape(len(terms), scope.size)
 
-    allowed, start, shares = np.asarray(verdicts.allowed_by(chosen).any(axis=0)), 0, []
-    for pool in verdicts.pools:
-        columns = np.flatnonzero(allowed[start : start + pool.scope.size])
-        start += pool.scope.size
-        try:
-            changes = (values(pool.scope) - values(pool.walker.examples)[:, pool.origins])[
-                :, columns
-            ]
-        except UnknownCostError:
-            return False
-        if len(columns) >= _LEAST_CHANGED:
-            changed = np.maximum((changes != 0).sum(axis=1), max(_LEAST_CHANGED, len(columns) / 3))
-            shares.append(
-                [(changes > 0).sum(axis=1) / changed, (changes < 0).sum(axis=1) / changed]
-            )
+    try:
+        changes = [
+            values(pool.scope) - values(pool.walker.examples)[:, pool.origins]
+            for pool in verdicts.pools
+        ]
+    except UnknownCostError:
+        return False
+    # A habit that was taken for a rule can refuse the very plans that would show it up.
+    doubted = sorted(chosen, key=lambda one: -one.bits)[:_MOST_DOUBTED]
+    return any(
+        _is_one_sided(changes, np.asarray(verdicts.allowed_by(rules).any(axis=0)), bool(own))
+        for rules in ([c for c in chosen if c is not habit] for habit in (None, *doubted))
+    )
+
+
+def _is_one_sided(changes: Sequence[Array], allowed: Array, is_cost: bool) -> bool:
+    """`changes` has a table for each pool, with a row for each measure."""
+    start, shares = 0, []
+    for table in changes:
+        kept = table[:, allowed[start : start + table.shape[1]]]
+        start += table.shape[1]
+        kept = kept if is_cost else kept[:, kept.any(axis=0)]  # a walk may end where it began
+        if kept.shape[1] >= _LEAST_CHANGED:
+            changed = np.maximum((kept != 0).sum(axis=1), max(_LEAST_CHANGED, kept.shape[1] / 3))
+            shares.append([(kept > 0).sum(axis=1) / changed, (kept < 0).sum(axis=1) / changed])
     if len(shares) < _FEWEST_INSTANCES:
         return False
-    least = np.min(shares, axis=0)
-    return bool((least[: 1 if own else 2] >= _NEARLY_ALL).any())
+    return bool((np.min(shares, axis=0)[: 1 if is_cost else 2] >= _NEARLY_ALL).any())
