@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from arnold_mzn.learn.contrast.definitions import definition_in
 from arnold_mzn.learn.examples import tensors_of
+from arnold_mzn.learn.score.coincidences import Coincidence
 from arnold_mzn.learn.score.prices import ordered_axes
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.arithmetic import Linear
@@ -36,8 +37,8 @@ class Candidate:
     """What the examples alone allow it, whatever the contrast plans say."""
     parameters: frozenset[str] = frozenset()
     """Those that it uses and the model does not."""
-    coincidence: float = 0.0
-    """The bits that it saves in describing its bound, if the examples go right up to that."""
+    coincidence: Coincidence = field(default_factory=Coincidence)
+    """How closely the examples go up to its bound, if that is such a parameter."""
     bound: str = ""
     """The name of that bound."""
     is_presumed: bool = False

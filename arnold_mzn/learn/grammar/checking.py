@@ -9,7 +9,7 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Allowance, Candidate, Found
 from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
-from arnold_mzn.learn.score.coincidences import coincidence_bits
+from arnold_mzn.learn.score.coincidences import Coincidence, coincidence_of
 from arnold_mzn.learn.score.edges import edge_bits
 from arnold_mzn.learn.score.mentions import unmentioned
 from arnold_mzn.learn.score.prices import Pricer, is_single_datum
@@ -61,11 +61,11 @@ class Checker:
 
     def priced(self, rule: Rule) -> Candidate:
         """Of a rule that is known to hold."""
-        names, coincidence = self._first_uses(rule), 0.0
+        names, coincidence = self._first_uses(rule), Coincidence()
         bound = "".join(tensors_of(core(rule.right), variable=False)[:1])
         if _is_measured(rule) and isinstance(core(rule.right), Read) and bound in names:
-            bits = coincidence_bits(rule, bound, self._unit(rule), self._examples)
-            names, coincidence = (names - {bound}, 0.0) if bits is None else (names, bits)
+            found = coincidence_of(rule, bound, self._unit(rule), self._examples)
+            names, coincidence = (names, found) if found else (names - {bound}, coincidence)
         return Candidate(
             rule,
             self._pricer.bits(rule),
@@ -112,7 +112,7 @@ class Checker:
             rule = _with_room_for_rounding(rule, slack)
         least = evidence_needed(
             candidate.bits
-            - candidate.coincidence
+            - candidate.coincidence.bits
             - MOST_REBATE * (1 + bool(candidate.parameters)) / 2
         )
         if most_evidence < allowance.thrift * min(least, candidate.bits):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arnold_mzn.learn.paper.language import Language, Term
+from arnold_mzn.learn.paper.language import Language, Summand
 from arnold_mzn.problem.instances import Instance
 from arnold_mzn.problem.tensors import Tensor
 
@@ -69,16 +69,16 @@ def _classify(tensor: Tensor, instances: Sequence[Instance]) -> Factor:
 
 
 def _steps(
-    language: Language, classes: Sequence[Factor], term: Term
-) -> Iterator[tuple[Term, Term]]:
+    language: Language, classes: Sequence[Factor], term: Summand
+) -> Iterator[tuple[Summand, Summand]]:
     """The steps between a term and those that lack one of its summed indices or factors."""
     for index in language.indices(term.factors):
         if index in term.summed:
-            yield Term(term.factors, term.summed - {index}), term
+            yield Summand(term.factors, term.summed - {index}), term
     for factor in dict.fromkeys(term.factors):
         position = term.factors.index(factor)
         others = term.factors[:position] + term.factors[position + 1 :]
-        shorter = Term(others, term.summed.intersection(language.indices(others)))
+        shorter = Summand(others, term.summed.intersection(language.indices(others)))
         if classes[factor].effect is Effect.GOOD:
             yield shorter, term
         elif classes[factor].effect is Effect.BAD and shorter.summed == term.summed:

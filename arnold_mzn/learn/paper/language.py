@@ -28,7 +28,7 @@ MOST_CELLS = 2**24
 """How many cells the values of all terms together may take for one example."""
 
 
-class Term(NamedTuple):
+class Summand(NamedTuple):
     factors: tuple[int, ...]
     """Positions in `Language.reads`, ascending."""
     summed: frozenset[Index]
@@ -39,7 +39,7 @@ class Language:
     instances: tuple[Instance, ...]
     """Those that have examples."""
     reads: tuple[Read, ...]
-    terms: tuple[Term, ...]
+    terms: tuple[Summand, ...]
     """By number. Both utility tensors have no factor."""
     nodes: tuple[Node, ...]
     """By number."""
@@ -73,9 +73,9 @@ def language_of(problem: Problem, factors: int) -> Language:
         more = f" and {len(names) - 5} more" if len(names) > 5 else ""
         notices.append(f"terms over {', '.join(names[:5])}{more}")
     summands = tuple(range(UNIT, UNIT + 1 + len(terms)))
-    terms += [Term((position,), frozenset()) for position in bounds_only]
+    terms += [Summand((position,), frozenset()) for position in bounds_only]
     alone = [n for n, t in enumerate(terms, UNIT + 1) if len(t.factors) == 1 and not t.summed]
-    utility = Term((), frozenset())
+    utility = Summand((), frozenset())
     return Language(
         instances=instances,
         reads=reads,
@@ -100,8 +100,8 @@ def _indices(reads: Sequence[Read], factors: Sequence[int]) -> tuple[Index, ...]
 
 def _up_to(
     reads: Sequence[Read], usable: Sequence[int], factors: int
-) -> tuple[list[Term], list[str]]:
-    terms: list[Term] = []
+) -> tuple[list[Summand], list[str]]:
+    terms: list[Summand] = []
     for count in range(1, factors + 1):
         longer = list(islice(_terms(reads, usable, count), MOST_TERMS + 1 - len(terms)))
         if len(terms) + len(longer) > MOST_TERMS:
@@ -112,19 +112,19 @@ def _up_to(
     return terms, []
 
 
-def _terms(reads: Sequence[Read], usable: Sequence[int], count: int) -> Iterator[Term]:
+def _terms(reads: Sequence[Read], usable: Sequence[int], count: int) -> Iterator[Summand]:
     for factors in combinations_with_replacement(usable, count):
         if any(a == b and reads[a].limits == (0, 1) for a, b in pairwise(factors)):
             continue  # what is declared to be 0 or 1 is its own square
         indices = _indices(reads, factors)
         for size in range(len(indices) + 1):
             for summed in combinations(indices, size):
-                yield Term(factors, frozenset(summed))
+                yield Summand(factors, frozenset(summed))
 
 
 def _within_budget(
-    reads: Sequence[Read], terms: Sequence[Term], instances: Sequence[Instance]
-) -> tuple[list[Term], int, list[Term]]:
+    reads: Sequence[Read], terms: Sequence[Summand], instances: Sequence[Instance]
+) -> tuple[list[Summand], int, list[Summand]]:
     """The terms that fit, taking the smallest first; their cells; and those that do not fit."""
 
     @cache
@@ -147,6 +147,6 @@ def _within_budget(
     return [t for t in terms if t in fitting], spent, [t for t in terms if t not in fitting]
 
 
-def _node(reads: Sequence[Read], term: Term) -> Node:
+def _node(reads: Sequence[Read], term: Summand) -> Node:
     body = product(*(reads[factor] for factor in term.factors))
     return total(body, [index for index in body.indices if index in term.summed])

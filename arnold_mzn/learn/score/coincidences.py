@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +14,20 @@ _MOST_SCOPES = 8
 _MOST_BY_NEAREST = 8.0
 """The one nearest value is a single observation."""
 _MOST_BY_ALL = 24.0
+_MET = 0.02
+"""A value is met if the examples come within this share of it."""
 _CHANCE_BITS = math.log2(math.e)
 """What a number that is placed at random scores on average."""
 
 
-def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) -> float | None:
+class Coincidence(NamedTuple):
+    bits: float = 0.0
+    """What the rule saves in describing its bound."""
+    recurs: bool = False
+    """Whether several of the bound's values are met. One is met by some term in any problem."""
+
+
+def coincidence_of(rule: Rule, bound: str, unit: float, examples: Examples) -> Coincidence | None:
     """By the nearest approach in each instance, or by those to each of the bound's values.
     None if all values but one are far out of reach: the bound is then a number in disguise."""
     nearest: dict[bytes, tuple[float, float]] = {}
@@ -47,7 +57,8 @@ def coincidence_bits(rule: Rule, bound: str, unit: float, examples: Examples) ->
     by_all = sum(
         _bits(gap, min(spread, abs(limit)), unit) - _CHANCE_BITS for limit, gap in gaps.items()
     )
-    return max(min(by_nearest, _MOST_BY_NEAREST), min(by_all, _MOST_BY_ALL), 0.0)
+    bits = max(min(by_nearest, _MOST_BY_NEAREST), min(by_all, _MOST_BY_ALL), 0.0)
+    return Coincidence(bits, sum(gap < max(unit, _MET * abs(at)) for at, gap in gaps.items()) > 1)
 
 
 def _bits(gap: float, scale: float, unit: float) -> float:

@@ -32,7 +32,8 @@ class Prices:
         self._row = {candidate: row for row, candidate in enumerate(candidates)}
         self._bits = np.array([candidate.bits for candidate in candidates])
         self._exceptions = np.array([candidate.exception_bits for candidate in candidates])
-        self._coincidence = np.array([candidate.coincidence for candidate in candidates])
+        self._coincidence = np.array([candidate.coincidence.bits for candidate in candidates])
+        self._recurs = np.array([one.coincidence.recurs for one in candidates], dtype=np.bool_)
         names = sorted({name for candidate in candidates for name in candidate.parameters})
         uses = [[name in candidate.parameters for name in names] for candidate in candidates]
         self._uses = np.array(uses, dtype=np.bool_).reshape(len(candidates), len(names))
@@ -67,7 +68,7 @@ class Prices:
         needed = np.where(
             self._is_equality | is_first_use, real_bits(length), evidence_needed(length)
         )
-        needed = np.maximum(needed, floor - self._coincidence * is_first_use)
+        needed = np.maximum(needed, floor - self._coincidence * (is_first_use & self._recurs))
         return np.asarray(np.maximum(needed, _TOKEN_EVIDENCE) + self._exceptions)
 
     def _beside(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from arnold_mzn.rules.arithmetic import linear, minus, plus
 from arnold_mzn.rules.leaves import Extreme, Number, end_of
-from arnold_mzn.rules.logic import Compare, Where
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.views.lookup import at
 
@@ -24,7 +23,3 @@ def reflection(index: Index) -> Node:
 
 def diagonal(body: Node, row: Index, column: Index, *, anti: bool = False) -> Node:
     return at(body, (column, reflection(row) if anti else row))
-
-
-def off_diagonal(body: Node, row: Index, column: Index) -> Node:
-    return Where(body, Compare(row, "!=", column))

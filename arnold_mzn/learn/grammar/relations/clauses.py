@@ -36,8 +36,7 @@ class Clauses:
     def __init__(self, table: CaseTable, literals: Literals, allowance: Allowance) -> None:
         self._table, self._literals, self._allowance = table, literals, allowance
         self._spare = slips_allowed(table, allowance)
-        false = literals.false.astype(np.float32)
-        self._examples, self._scrambles = false[:, : table.shown], false[:, table.shown :]
+        self._examples = literals.false[:, : table.shown].astype(np.float32)
         self._alone = self._examples.sum(axis=1)
         self._together = self._examples @ self._examples.T
         self.tried = 0
