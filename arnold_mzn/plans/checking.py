@@ -26,7 +26,7 @@ from arnold_mzn.model.values.spelling import brief, spell
 from arnold_mzn.model.values.stops import DomainError, Stop
 from arnold_mzn.plans.cases import Binding, IndexNamer, Labels, QuantifiedRule, rules_of
 from arnold_mzn.plans.reasons import reason
-from arnold_mzn.problem.instances import Assignment, Instance, Origin, Problem
+from arnold_mzn.problem.instances import Instance, Origin, Problem
 from arnold_mzn.solvers.premises import Premises, batch_of, broken_constraints, may_be_false
 from arnold_mzn.syntax.names import quote_name
 
@@ -57,16 +57,6 @@ class SolutionVerdict:
     origin: Origin
     breaches: tuple[Breach, ...] = ()
     """Empty if the model accepts the solution."""
-
-
-def accepts(
-    model: Model, problem: Problem, instance: Instance, assignments: Sequence[Assignment]
-) -> Verdicts:
-    """Whether each assignment, of values in their domains, is or extends to a solution."""
-    if not assignments:
-        return np.zeros(0, dtype=bool)
-    batch = {name: np.stack([one[name] for one in assignments], -1) for name in assignments[0]}
-    return Premises(model.source, instance, problem.variables).decide(batch)
 
 
 def check(model: Model, problem: Problem) -> list[SolutionVerdict]:

@@ -111,13 +111,19 @@ def _clause(literals: list[Node]) -> Node:
     )
 
 
+def _not_all(conjunction: Product) -> Node:
+    return _clause([negate(factor) for factor in conjunction.factors])
+
+
 def _logical(left: Node, op: str, right: Node) -> Node | None:
     if left.is_boolean and right.is_boolean and op in ("<=", ">="):
         return Implies(left, right) if op == "<=" else Implies(right, left)
     if left.is_boolean and (op, right) in ((">=", ONE), ("=", ONE), ("!=", ZERO)):
+        if isinstance(left, Not) and isinstance(left.body, Product):
+            return _not_all(left.body)
         return _clause(alternatives(left)) if isinstance(left, Either) else left
     if left.is_boolean and (op, right) in (("<=", ZERO), ("=", ZERO), ("!=", ONE)):
-        return negate(left)
+        return _not_all(left) if isinstance(left, Product) else negate(left)
     terms = terms_of(left)
     if len(terms) == 2 and right == ONE and all(c == 1 and t.is_boolean for c, t in terms):
         first, second = terms[0][1], terms[1][1]

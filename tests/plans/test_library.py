@@ -5,7 +5,7 @@ import numpy as np
 
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import model_from_text
-from arnold_mzn.plans.checking import accepts, check
+from arnold_mzn.plans.checking import check
 from arnold_mzn.plans.solving import Request, solve
 from tests.arrays import problem_from_arrays
 
@@ -29,6 +29,5 @@ def test_checking_arrays():
     model = model_from_text(TEXT, Path("rise.mzn"))
     rows = [{"x": np.array([1, 2, 2])}, {"x": np.array([1, 3, 2])}]
     problem = problem_from_arrays(model, [({}, rows)])
-    assert accepts(model, problem, problem.instances[0], rows).tolist() == [True, False]
     found = [[str(breach) for breach in verdict.breaches] for verdict in check(model, problem)]
     assert found == [[], ["rising: i = 2: 3 > 2"]]

@@ -1,0 +1,18 @@
+"""A rule is printed as a modeller would put it."""
+
+import pytest
+
+from arnold_mzn.problem.tensors import Kind, Tensor
+from arnold_mzn.rules.arithmetic import product
+from arnold_mzn.rules.code import Printer
+from arnold_mzn.rules.leaves import ONE, ZERO, Read
+from arnold_mzn.rules.logic import negate
+from arnold_mzn.rules.rule import Rule
+
+COLD, HEATED = (Read.of(Tensor(name, True, Kind.BOOL)) for name in ("cold", "heated"))
+BOTH = product(COLD, negate(HEATED))
+
+
+@pytest.mark.parametrize("rule", [Rule(BOTH, "<=", ZERO), Rule(negate(BOTH), ">=", ONE)])
+def test_a_denied_conjunction_is_an_implication(rule):
+    assert rule.code(Printer(frozenset())).text == "cold -> heated"
