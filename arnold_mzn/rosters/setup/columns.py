@@ -18,7 +18,7 @@ from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import is_date
 from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.naming import MemberNamer
-from arnold_mzn.sheets.text.words import fold, unquote
+from arnold_mzn.sheets.text.words import fold, listing, unquote
 
 _MOST_WORDS = 12
 _LEAST_FILLED = 0.75
@@ -54,6 +54,10 @@ def find_columns(
             continue
         column = _column(heading, [text for texts in each for text in texts], namer)
         notices.append(f"took the column `{heading}` as {column.name}, of type {column.type}")
+        odd = [text for text in column.members if text and not _is_amount(text)]
+        if odd and 2 * len(odd) < len(column.members):
+            remark = "among numbers, so it only sorts people into groups and is no contract"
+            notices.append(f"warning: the column `{heading}` has {listing(odd)} {remark}")
         columns.append(column)
     return columns
 

@@ -233,9 +233,9 @@ def begins_a_table(view: Orientation, row: int, first: int, days: Sequence[int])
     """As a tally does beside the rota: after a gap, a heading like `Name` over each one once."""
     if row < first + 2 or any(view.rows[row - 1]):
         return False
-    names = [text for column in days if (text := view.rows[row][column])]
+    names = list(filter(None, view.rows[row][min(days) :]))
     is_headed = any(map(vocabulary.PEOPLE.is_all_of, view.rows[row][: min(days)]))
-    return is_headed and len(days) > len(set(names)) == len(names) > 1
+    return is_headed and len(days) != len(set(names)) == len(names) > 1
 
 
 def headless_block(view: Orientation) -> DayBlock | None:
