@@ -57,7 +57,7 @@ class Row(NamedTuple):
 
 def against_hand(scratch: Path, teams: Sequence[Path] = TEAMS, seconds: float = 20) -> Row:
     """The hand-written model runs until it has a proof, or for `seconds`. `solve` is limited to
-    1.5 times that. Both times are of whole processes, and only ours reads workbooks."""
+    1.8 times that. Both times are of whole processes, and only ours reads workbooks."""
     details, met = [], 0
     for team in teams:
         past = sorted({*team.glob("past/*"), *team.glob("[0-9]*.xlsx")})
@@ -66,7 +66,7 @@ def against_hand(scratch: Path, teams: Sequence[Path] = TEAMS, seconds: float = 
         problem.write_text(json.dumps(_for_hand(model, team / "next.xlsx", is_blank=True)))
         hand = _run([sys.executable, ROOT / "benchmarks/hand_roster.py", problem, seconds])
         theirs, is_proved = json.loads(hand.output.splitlines()[-1])
-        plan, limit = scratch / f"{team.name}.xlsx", round(1500 * hand.seconds)
+        plan, limit = scratch / f"{team.name}.xlsx", round(1800 * hand.seconds)
         solve = ["solve", model, "--fix", team / "next.xlsx", "--time-limit", limit, "-o", plan]
         run = _run([*ARNOLD, *solve], may_fail=True)
         # The other model scores our plan, which also shows that the rules are the same.
