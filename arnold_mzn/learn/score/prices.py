@@ -162,7 +162,12 @@ class Pricer:
             axis for read in reads for axis, n in Counter(read.tensor.array_axes).items() if n > 1
         }
         bits += _ANOTHER * sum(index.copy > 0 and index.set not in paired for index in rule.indices)
-        return bits + ORDER_BITS * len(ordered_axes(rule))
+        # A step from a member with a name is a roundabout way to name another.
+        named = (part for part in rule.parts if isinstance(part, At))
+        pinned = {i.set for part in named for i, to in part.places if isinstance(to, Label)}
+        axes = ordered_axes(rule)
+        is_roundabout = not rule.indices and not pinned.isdisjoint(axes)
+        return bits + ORDER_BITS * len(axes) + 2 * _MISFIT * is_roundabout
 
     def _operands(self, place: str, operands: Sequence[Node]) -> float:
         """What an earlier operand has, be it a term or a position, takes one bit to say again."""
