@@ -14,6 +14,7 @@ demo: $(VENV)/.product minizinc
 	$(BIN)/arnold-mzn solve build/ward.mzn models/ward/next.dzn -n 2 --diverse
 
 test: $(VENV)/.tools minizinc browser
+	@$(BIN)/python -m compileall -q arnold_mzn  # or each process of the tests may do it anew
 	$(BIN)/pytest -n 2 $(PYTEST_FLAGS)
 
 lint: $(VENV)/.tools

@@ -11,6 +11,7 @@ If it is stopped, the CPU time that it had used is a lower bound, shown by `>`.
 from __future__ import annotations
 
 import argparse
+import compileall
 import re
 import shlex
 import shutil
@@ -22,11 +23,13 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
+from benchmarks.rosters import Row, against_hand, large_fix
 from benchmarks.synthetic import PLANTED, write_large_data, write_roster, write_wide
 from benchmarks.timing import ARNOLD, Run, detail, measure, verdict
 
 PAPER_LANGUAGE = ("--language", "paper", "--keep", "all", "--terms", "3", "--factors", "1")
 ROWS = ("release", "wide", "scaling", "report", "limits", "unchanged", "reading", "large")
+ROWS += ("team", "fix")
 AUTHORS_ROWS = ("paper", "default")
 
 
@@ -131,7 +134,7 @@ class Benchmark:
         ):
             call = [*ARNOLD, command, *files, "--time-limit"]
             overruns = [
-                measure([*call, 1000 * seconds], statuses=(0, 1)).seconds - seconds
+                measure([*call, 1000 * seconds], statuses=(0, 1, 2)).seconds - seconds
                 for seconds in (1, 2, 4, 8)
             ]
             detail("at 1, 2, 4 and 8 s: " + ", ".join(f"{over:+.2f} s" for over in overruns))
@@ -156,6 +159,12 @@ class Benchmark:
         ):
             verdict(f"{what}, against the release", f"{ratio:.2f}x", "at most 1x", ratio <= 1.05)
 
+    def team(self) -> None:
+        _print(against_hand(self._scratch))
+
+    def fix(self) -> None:
+        _print(large_fix(self._scratch))
+
     def reading(self) -> None:
         files = write_large_data(self._scratch, megabytes=10)
         ours = self._median([*ARNOLD, "inspect", *files]).seconds
@@ -169,7 +178,7 @@ class Benchmark:
         archive, folder = self._scratch / "release.zip", self._scratch / "release"
         measure(["git", "archive", "-o", archive, self._options.release])
         shutil.unpack_archive(archive, folder)
-        measure([sys.executable, "-m", "compileall", "-q", folder / "arnold_mzn"])
+        compileall.compile_dir(folder / "arnold_mzn", quiet=1)
         return folder
 
     def _cases(self) -> list[Path]:
@@ -199,6 +208,12 @@ class Benchmark:
         verdict(what, result, f"{target:,}x", mean >= target, "NOT SHOWN" if is_bound else "MISSED")
 
 
+def _print(row: Row) -> None:
+    for line in row.details:
+        detail(line)
+    verdict(row.what, row.result, row.target, row.holds)
+
+
 def _search_seconds(run: Run) -> float:
     return float(re.findall(r"mzn-stat: searchTime=(\S+)", run.output)[0])
 
@@ -220,6 +235,7 @@ def main() -> None:
     options = parser.parse_args()
     if not options.reference and set(AUTHORS_ROWS) & set(options.rows):
         parser.error("the rows paper and default need --reference")
+    compileall.compile_dir("arnold_mzn", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(options, Path(scratch))
         for row in options.rows:

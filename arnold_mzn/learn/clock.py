@@ -30,6 +30,15 @@ class Clock:
     @contextmanager
     def phase(self, name: str, share: float = 1.0) -> Iterator[None]:
         """Time a phase, which may use `share` of the time that is left."""
+        start = time.monotonic()
+        try:
+            with self.within(share):
+                yield
+        finally:
+            self.seconds[name] = self.seconds.get(name, 0.0) + time.monotonic() - start
+
+    @contextmanager
+    def within(self, share: float) -> Iterator[None]:
         start, deadline = time.monotonic(), self.deadline
         if deadline is not None:
             self.deadline = start + share * (deadline - start)
@@ -37,4 +46,3 @@ class Clock:
             yield
         finally:
             self.deadline = deadline
-            self.seconds[name] = self.seconds.get(name, 0.0) + time.monotonic() - start

@@ -59,7 +59,9 @@ def vocabulary_of(examples: Examples, settings: Settings, clock: Clock) -> Varia
 
 def search(examples: Examples, settings: Settings, allowance: Allowance, clock: Clock) -> Found:
     clock.report("Searching: terms")
-    variables = vocabulary_of(examples, settings, clock)
+    # Under a time limit, terms are of no use unless some time is left to relate them.
+    with clock.within(0.4):
+        variables = vocabulary_of(examples, settings, clock)
     stock, rng = variables.stock, np.random.default_rng(0)
     checker = Checker(examples, settings, allowance, stock.pricer)
     for rule in settings.presumed:
@@ -67,11 +69,12 @@ def search(examples: Examples, settings: Settings, allowance: Allowance, clock: 
     for rule in settings.proposed:
         checker.check(rule)
     clock.report("Searching: global constraints and sequences")
-    for produce in SPECIAL_PRODUCTIONS:
-        for rule in () if clock.is_up() else produce(variables):
-            if clock.is_up():
-                break
-            checker.check(rule)
+    with clock.within(0.3):
+        for produce in SPECIAL_PRODUCTIONS:
+            for rule in () if clock.is_up() else produce(variables):
+                if clock.is_up():
+                    break
+                checker.check(rule)
     clock.report("Searching: relations between terms")
     frames = [] if clock.is_up() else frames_of(variables)
     tabulator = Tabulator(stock, rng)
