@@ -182,7 +182,9 @@ def complete_problem(
             gatherer = Gatherer(problem, settings, guidance, outcome, written)
             block = block_text(source, written, gatherer.remarks(), gatherer.terms)
             data = problem.shortest_data
-            compiled = start(partial(compile_check, with_block(source, block), source, data))
+            compiled = start(
+                partial(compile_check, with_block(source, block), source, data, clock.deadline)
+            )
         with clock.phase("evidence"):
             evidence = gatherer.evidence()
         with clock.phase("write"):

@@ -6,8 +6,9 @@ import json
 import math
 import re
 import shutil
+import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,6 +24,7 @@ Library = Literal["flat", "whole", "linear"]
 """`flat` decomposes nearly all, `whole` keeps what CP-SAT has, and `linear` is MiniZinc's own."""
 
 _LONGEST_TO_FLATTEN = 20_000
+_SECONDS_FOR_TYPES = 0.3
 SECONDS_FOR_VALUES = 120.0
 _LEAST_SECONDS_FOR_VALUES = 1.0
 _time_limit: ContextVar[float] = ContextVar("time_limit", default=math.inf)
@@ -38,13 +40,16 @@ def values_within(seconds: float | None) -> Iterator[None]:
         _time_limit.reset(token)
 
 
-def compile_check(text: str, source: ModelSource, data: str) -> None:
+def compile_check(text: str, source: ModelSource, data: str, deadline: float | None = None) -> None:
     """Raise ArnoldError unless MiniZinc compiles `text`, a new version of `source`, with `data`.
 
-    A very long model is parsed and type-checked with its data, but not flattened.
+    A very long model is parsed and type-checked with its data, but not flattened. Types are
+    checked first, so flattening can also be given up soon after the deadline.
     """
     flags = ["-O0"] if len(text) <= _LONGEST_TO_FLATTEN else ["--instance-check-only"]
-    _compile(text, source, data, flags)
+    cutoff = Cutoff(deadline and max(deadline, time.monotonic()) + _SECONDS_FOR_TYPES)
+    with suppress(CutOffError):
+        _compile(text, source, data, flags, cutoff=cutoff)
 
 
 def flatten(variant: Variant, data: str, library: Library = "flat", cutoff: Cutoff = NEVER) -> str:
