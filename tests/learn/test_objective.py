@@ -11,6 +11,7 @@ from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.objective.fitting import Field, rarity_of_none
 from arnold_mzn.learn.objective.proposals.limits import further_rules
+from arnold_mzn.learn.objective.rounds import Merit
 from arnold_mzn.learn.objective.tidying import spanning_pairs
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.rules.claims import as_claims
@@ -168,3 +169,9 @@ def test_at_least_one_of_those_whom_the_data_mark_is_offered(run):
     offered = further_rules(Examples(problem), Settings(), ())
     claims, _ = as_claims(problem, [one.rule for one in offered])
     assert "forall(d in DAY)(sum(c in CLERK where senior[c])(works[c, d]) >= 1)" in claims
+
+
+def test_an_objective_from_few_instances_must_fit_closely():
+    loose, close = Merit(lead=0.9, slack=0.25), Merit(lead=0.9, slack=0.05)
+    assert [loose.is_convincing(count) for count in (3, 12, None)] == [False, True, True]
+    assert close.is_convincing(3)

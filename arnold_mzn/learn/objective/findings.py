@@ -15,7 +15,7 @@ from arnold_mzn.learn.objective.facts import HardOrCostly, ObjectiveFacts, PlanT
 from arnold_mzn.learn.objective.fitting import cost_changes
 from arnold_mzn.learn.objective.proposals.nodes import Excess
 from arnold_mzn.learn.objective.proposals.terms import CostTerm
-from arnold_mzn.learn.objective.rounds import Tournament
+from arnold_mzn.learn.objective.rounds import PLANNERS_SLACK, Tournament
 from arnold_mzn.learn.objective.scoring import Theory
 from arnold_mzn.problem.instances import Assignment, Instance
 from arnold_mzn.problem.source import ModelSource
@@ -33,8 +33,6 @@ from arnold_mzn.syntax.text import readable
 
 _TEMPTATIONS = 3
 """A rule that was kept against a gain so often is taken to be hard."""
-_PLANNERS_SLACK = 0.12
-"""Of the way from the best plan to one made at random."""
 _ROUNDED_GAP = 0.02
 """Rounding small floats to two decimals can make a best plan look beaten by so much."""
 
@@ -96,7 +94,7 @@ def findings(source: ModelSource, tournament: Tournament, theory: Theory) -> Bes
         median_gap=statistics.median(gaps or [0.0]),
         largest_gap=max(gaps, default=0.0),
         hard_or_costly=(),
-        may_be_incomplete=is_mostly_exact or tournament.merit(theory).slack > _PLANNERS_SLACK,
+        may_be_incomplete=is_mostly_exact or tournament.merit(theory).slack > PLANNERS_SLACK,
     )
     chosen = [arena.rules[row] for row in theory.rules]
     return BestPlans(chosen, terms, tuple(_dilemmas(tournament, theory)), facts)

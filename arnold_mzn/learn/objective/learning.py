@@ -63,7 +63,8 @@ def learn_from_best(
     except UnknownCostError:
         message = "the objective does not follow from the variables that the examples give"
         raise NoObjectiveError(message) from None
-    if not theory.terms or not tournament.merit(theory).is_convincing:
+    learned_from = None if own else len(examples.instances)
+    if not theory.terms or not tournament.merit(theory).is_convincing(learned_from):
         if clock.ran_out:
             raise NoObjectiveError("the time limit came before any objective could be tested")
         if own:

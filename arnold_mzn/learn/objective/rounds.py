@@ -23,6 +23,9 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear
 from arnold_mzn.rules.code import Printer
 
+PLANNERS_SLACK = 0.12
+"""Of the way from the best plan to one made at random."""
+_VARIED_INSTANCES = 6
 _MOST_CONTESTS, _MOST_GROUPS = 40, 8
 _OPENING_MARGINS = (4.0, 2.5)
 """Until there is an objective, a habit looks like a rule. The clearest rules come first."""
@@ -48,10 +51,11 @@ class Merit:
     slack: float
     """On average, how far they are along the way from the best known plan to that one."""
 
-    @property
-    def is_convincing(self) -> bool:
-        """Plans picked at random have a lead of a half, and a slack of more."""
-        return self.lead >= _LEAST_LEAD and self.slack <= 0.4
+    def is_convincing(self, learned_from: int | None) -> bool:
+        """Plans picked at random have a lead of a half, and a slack of more. In an objective that
+        was `learned_from` few instances, a mere leaning of the plans can pass for an aim."""
+        is_thin = learned_from is not None and learned_from < _VARIED_INSTANCES
+        return self.lead >= _LEAST_LEAD and self.slack <= (PLANNERS_SLACK if is_thin else 0.4)
 
     @property
     def is_hopeless(self) -> bool:
