@@ -63,9 +63,12 @@ class Checker:
         """Of a rule that is known to hold."""
         names, coincidence = self._first_uses(rule), Coincidence()
         bound = "".join(tensors_of(core(rule.right), variable=False)[:1])
-        if _is_measured(rule) and isinstance(core(rule.right), Read) and bound in names:
+        if _is_measured(rule) and not rule.right.is_variable and bound in names:
             found = coincidence_of(rule, bound, self._unit(rule), self._examples)
-            names, coincidence = (names, found) if found else (names - {bound}, coincidence)
+            if found is None:
+                names -= {bound}
+            elif isinstance(core(rule.right), Read):
+                coincidence = found
         return Candidate(
             rule,
             self._pricer.bits(rule),
