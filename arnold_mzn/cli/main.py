@@ -13,9 +13,6 @@ from contextlib import suppress
 
 import click
 
-from arnold_mzn.cli import options
-from arnold_mzn.errors import ArnoldError
-
 COMMANDS = {
     "learn": "Complete a model with the rules that its examples follow.",
     "solve": "Produce new solutions of a model.",
@@ -46,23 +43,18 @@ class LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        from arnold_mzn.cli import options
+        from arnold_mzn.errors import ArnoldError
+
         ctx.meta[options.STARTED] = time.monotonic()
         try:
             return super().invoke(ctx)
         except ArnoldError as error:
             options.tell_error(error)
-            _print_unsaved(error)
+            options.print_unsaved(error)
             ctx.exit(2)
         except KeyboardInterrupt:
             ctx.exit(128 + signal.SIGINT)
-
-
-def _print_unsaved(error: ArnoldError) -> None:
-    from arnold_mzn.jobs.outputs import UnsavedError
-
-    if isinstance(error, UnsavedError) and error.text:
-        options.tell(["So that it is not lost, the result goes to standard output."])
-        options.print_text(error.text)
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -79,9 +71,13 @@ def main() -> None:
     try:
         group(prog_name="arnold-mzn")
     except OSError as error:  # mostly a full disk, under standard output or the temporary folder
+        from arnold_mzn.cli import options
+
         is_write = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         cause = "cannot write: " * is_write + (error.strerror or str(error))
         options.tell([f"{error.filename or 'error'}: {cause}"])
         with suppress(OSError):  # or Python would try the unwritten text again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(2)
+    finally:
+        gc.freeze()  # or the exit would search all that is left for cycles, several times

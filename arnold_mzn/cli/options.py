@@ -58,6 +58,14 @@ def tell_error(error: ArnoldError) -> None:
     tell([str(error) if error.place else f"error: {error}"])
 
 
+def print_unsaved(error: ArnoldError) -> None:
+    from arnold_mzn.jobs.outputs import UnsavedError
+
+    if isinstance(error, UnsavedError) and error.text:
+        tell(["So that it is not lost, the result goes to standard output."])
+        print_text(error.text)
+
+
 def print_text(text: str) -> None:
     """To standard output. Bytes of the input that were no UTF-8 come out as they went in."""
     click.echo(text.encode("utf-8", "surrogateescape"), nl=False)

@@ -7,12 +7,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import click
 
 from arnold_mzn.cli import options
 from arnold_mzn.jobs.control import Control
-from arnold_mzn.solvers.task import Standing
+
+if TYPE_CHECKING:
+    from arnold_mzn.solvers.task import Standing
 
 _SECONDS_BETWEEN_STANDINGS = 3.0
 

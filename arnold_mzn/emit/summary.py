@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from arnold_mzn.learn.evidence.facts import Evidence, Looseness, Outlier, Recall, RuleFacts
-from arnold_mzn.learn.objective.facts import HardOrCostly, ObjectiveFacts
+if TYPE_CHECKING:  # `solve` uses the wording, and should not wait for the learner to load
+    from arnold_mzn.learn.evidence.facts import Evidence, Looseness, Outlier, Recall, RuleFacts
+    from arnold_mzn.learn.objective.facts import HardOrCostly, ObjectiveFacts
 
 _FEW_EXAMPLES = 5
 _MOST_LISTED = 12

@@ -16,6 +16,7 @@ from arnold_mzn.loading.answered_plans import plan_instance, require_whole
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Origin, Problem
 from arnold_mzn.solvers.driver.program import installed
+from arnold_mzn.solvers.premises import broken_constraints
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,3 +80,12 @@ def guidance_of(history: History) -> tuple[Guidance, list[str]]:
         has_answers=len(answers.plans) > len(warnings),
     )
     return guidance, warnings
+
+
+def contradictions(problem: Problem) -> list[str]:
+    """Where the examples break the model's own constraints."""
+    return [
+        f"{item.place}: warning: {instance.origins[position]} breaks this constraint"
+        for instance in problem.instances
+        for position, item in broken_constraints(problem.source, instance, problem.variables)
+    ]

@@ -10,21 +10,14 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from arnold_mzn.emit.adjusting.blocks import with_changes
 from arnold_mzn.emit.block import block_text
 from arnold_mzn.emit.model import with_block
 from arnold_mzn.emit.summary import warnings_of
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
-from arnold_mzn.jobs.history import History, guidance_of, read_history
+from arnold_mzn.jobs.history import History, contradictions, guidance_of, read_history
 from arnold_mzn.jobs.outputs import require_writable, write_result
-from arnold_mzn.jobs.roster_learning import (
-    complete_roster,
-    contradictions,
-    roster_settings,
-    with_presumptions,
-)
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
@@ -33,7 +26,7 @@ from arnold_mzn.learn.evidence.gathering import Gatherer
 from arnold_mzn.learn.pipeline import Outcome, learn_problem
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
-from arnold_mzn.rosters.completing import team_of
+from arnold_mzn.rosters import may_be_of_init
 from arnold_mzn.rules.written import write_rules
 from arnold_mzn.solvers.driver.compiler import compile_check
 
@@ -137,11 +130,16 @@ def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResu
 
 
 def _learned(settings: Settings, history: History, clock: Clock) -> LearnResult:
-    team = team_of(history.model, history.problem.files)
-    if team and (settings.language, settings.keep) == ("full", "useful"):
-        return complete_roster(history, team, roster_settings(settings), clock)
+    if may_be_of_init(history.problem.source):
+        from arnold_mzn.jobs import roster_learning
+        from arnold_mzn.rosters.completing import team_of
+
+        team = team_of(history.model, history.problem.files)
+        if team and (settings.language, settings.keep) == ("full", "useful"):
+            chosen = roster_learning.roster_settings(settings)
+            return roster_learning.complete_roster(history, team, chosen, clock)
+        settings = roster_learning.with_presumptions(settings, history.problem)
     guidance, warnings = guidance_of(history)
-    settings = with_presumptions(settings, history.problem)
     result = complete_problem(history.problem, settings, guidance, clock, warnings)
     return replace(_changed(result, history), kept_files=history.kept_files)
 
@@ -151,6 +149,8 @@ def _changed(result: GeneralResult, history: History) -> GeneralResult:
     changes, source = history.answers.changes, history.problem.source
     if not changes:
         return result
+    from arnold_mzn.emit.adjusting.blocks import with_changes
+
     block = with_changes(result.block, source, changes)
     try:
         compile_check(with_block(source, block), source, history.problem.shortest_data)

@@ -9,7 +9,7 @@ from pathlib import Path
 from arnold_mzn.emit.model import with_block
 from arnold_mzn.emit.summary import warnings_of
 from arnold_mzn.jobs.completed import LearnResult
-from arnold_mzn.jobs.history import History, guidance_of
+from arnold_mzn.jobs.history import History, contradictions, guidance_of
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.facts import Evidence, Spread
 from arnold_mzn.learn.settings import Settings
@@ -20,7 +20,6 @@ from arnold_mzn.rosters.older import presumptions
 from arnold_mzn.rosters.rules.block import roster_block
 from arnold_mzn.rosters.rules.team import Team
 from arnold_mzn.solvers.driver.compiler import compile_check
-from arnold_mzn.solvers.premises import broken_constraints
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +92,3 @@ def complete_roster(
     evidence = replace(evidence, warnings=(*warnings, *learned.warnings, *warnings_of(evidence)))
     kept = [*history.kept_files, team.mapping.path]
     return RosterResult(problem, block, evidence, roster, clock, learned.tried, kept)
-
-
-def contradictions(problem: Problem) -> list[str]:
-    """Where the examples break the model's own constraints."""
-    return [
-        f"{item.place}: warning: {instance.origins[position]} breaks this constraint"
-        for instance in problem.instances
-        for position, item in broken_constraints(problem.source, instance, problem.variables)
-    ]

@@ -20,7 +20,7 @@ from arnold_mzn.plans.partial import Partial
 from arnold_mzn.plans.solving import Plan
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.instances import Assignment, Instance
-from arnold_mzn.sheets.mapping import FILE_NAME
+from arnold_mzn.rosters import may_be_of_init
 from arnold_mzn.solvers.driver.compiler import values_within
 from arnold_mzn.solvers.task import Standing
 
@@ -201,8 +201,7 @@ class SolveJob:
 
 
 def _staleness(model: Model) -> list[str]:
-    """The roster package takes longer to load than a small model to solve."""
-    if not (model.source.path.parent / FILE_NAME).is_file():
+    if not may_be_of_init(model.source):
         return []
     from arnold_mzn.rosters.completing import staleness
 

@@ -44,11 +44,13 @@ def installed() -> Any:
 
 @cache
 def _driver(search_path: str) -> Any:
+    is_new = "minizinc" not in sys.modules
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # that it finds no MiniZinc
         import minizinc
     try:
-        driver = minizinc.Driver.find()
+        # Importing the package looks for the program, and each look runs it for its version.
+        driver = (is_new and minizinc.default_driver) or minizinc.Driver.find()
     except minizinc.error.ConfigurationError as error:
         raise ArnoldError(str(error)) from None
     if driver is None:
