@@ -1,8 +1,11 @@
 """The package's shape. `lint-imports` holds the order of the folders."""
 
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 
 import grimp
+import pytest
 
 
 def test_no_files_import_each_other_in_a_circle():
@@ -15,3 +18,26 @@ def test_no_files_import_each_other_in_a_circle():
         TopologicalSorter(imports).prepare()
     except CycleError as error:
         raise AssertionError(" <- ".join(error.args[1])) from None
+
+
+@pytest.mark.parametrize(
+    ("module", "spared"),
+    [
+        ("main", {"numpy", "arnold_mzn.errors"}),
+        (
+            "solve",
+            {
+                "minizinc",
+                "jinja2",
+                "arnold_mzn.learn",
+                "arnold_mzn.rules",
+                "arnold_mzn.sheets.mapping",
+            },
+        ),
+        ("learn", {"minizinc", "arnold_mzn.rosters.completing", "arnold_mzn.sheets.mapping"}),
+    ],
+)
+def test_a_command_starts_without_what_it_may_not_need(module, spared):
+    script = f"import sys, arnold_mzn.cli.{module}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not spared.intersection(loaded)
