@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, combinations_with_replacement, islice, pairwise
 from typing import NamedTuple
@@ -34,8 +33,7 @@ class Summand(NamedTuple):
     summed: frozenset[Index]
 
 
-@dataclass(frozen=True)
-class Language:
+class Language(NamedTuple):
     instances: tuple[Instance, ...]
     """Those that have examples."""
     reads: tuple[Read, ...]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ MOST_HOLDING = 1_000_000
 KEPT_WHEN_CUT_SHORT = 2_000
 
 
-@dataclass(frozen=True)
-class PaperResult:
+class PaperResult(NamedTuple):
     rules: list[Rule]
     """Shortest first. Each holds in every example, even if the search was cut short."""
     candidates: int
@@ -33,8 +32,7 @@ class PaperResult:
     """What was skipped for size, for the user to see."""
 
 
-@dataclass(frozen=True)
-class Strategy:
+class Strategy(NamedTuple):
     """The paper's two savings. Neither changes the result; they are turned off to measure them."""
 
     pruning: bool = True
@@ -113,8 +111,9 @@ class _Search:
             rows = refinement.spelt(batch)
             holds = judge.holds(rows)
             self.candidates += len(batch)
-            self._record(rows[holds])
-            pending.append(refinement.refine(batch[holds] if self._strategy.pruning else batch))
+            self._record(rows.compress(holds, axis=0))
+            parents = batch.compress(holds, axis=0) if self._strategy.pruning else batch
+            pending.append(refinement.refine(parents))
 
     def _record(self, rows: Array) -> None:
         rows = proper(self._language, rows)

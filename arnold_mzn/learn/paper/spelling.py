@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from collections.abc import Sequence
+
 import numpy as np
 
-from arnold_mzn.learn.paper.language import EMPTY, Language
+from arnold_mzn.learn.paper.language import EMPTY, UNIT, Language
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.arithmetic import linear
+from arnold_mzn.rules.arithmetic import Linear
+from arnold_mzn.rules.leaves import Number
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 
@@ -68,10 +72,18 @@ def _sums(language: Language, terms: Array) -> list[Node]:
     """The sum of each row. Many rules have a side in common, and it is built once."""
     order = np.lexsort(terms.T)
     first = _differs_from_previous(terms[order])
-    built = [
-        linear((1, language.nodes[number]) for number in row if number != EMPTY)
-        for row in terms[order[first]].tolist()
-    ]
+    built = [_sum(language.nodes, row) for row in terms[order[first]].tolist()]
     positions = np.empty(len(terms), dtype=np.intp)
     positions[order] = np.cumsum(first) - 1
     return [built[position] for position in positions.tolist()]
+
+
+def _sum(nodes: Sequence[Node], row: list[int]) -> Node:
+    """What `linear` makes of an ascending row. Numbers spare it the comparing of nodes."""
+    numbers = row[bisect_right(row, UNIT) :]
+    parts = [(numbers.count(number), nodes[number]) for number in dict.fromkeys(numbers)]
+    if units := row.count(UNIT):
+        parts.append((1, Number(units)))
+    if len(parts) == 1 and parts[0][0] == 1:
+        return parts[0][1]
+    return Linear(tuple(parts)) if parts else nodes[EMPTY]

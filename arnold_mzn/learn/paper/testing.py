@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class Judge:
         verdicts = np.zeros(len(rows), dtype=np.bool_)
         for shape in np.flatnonzero(np.bincount(shapes)):
             positions = np.flatnonzero(shapes == shape)
-            verdicts[positions] = self._shared_out(self._tables[shape], rows[positions])
+            verdicts[positions] = self._shared_out(self._tables[shape], rows.take(positions, 0))
         return verdicts
 
     def _shared_out(self, table: _Table, rows: Array) -> Array:
@@ -97,7 +98,7 @@ class _Table:
         self._stages = list(_stages(values))
 
     def holds(self, rows: Array) -> Array:
-        lines = self._lines[rows.T]
+        lines = self._lines.take(rows.T)
         alive = np.arange(len(rows))
         for stage in self._stages:
             step = max(_STEP_CELLS // stage.shape[1], 1)
@@ -107,11 +108,18 @@ class _Table:
                 sums = stage.take(first, axis=0)
                 for other in others:
                     sums += stage.take(other, axis=0)
-                passed[start : start + step] = ~(sums > 0).any(axis=1)
-            alive, lines = alive[passed], lines[:, passed]
+                passed[start : start + step] = _is_nowhere(sums > 0)
+            alive, lines = alive[passed], lines.compress(passed, axis=1)
         verdicts = np.zeros(len(rows), dtype=np.bool_)
         verdicts[alive] = True
         return verdicts
+
+
+def _is_nowhere(table: Array) -> Array:
+    """`~table.any(axis=1)`, which is slow on many short rows. Eight cells make a word."""
+    if table.shape[1] not in range(8, _FIRST_COLUMNS + 1, 8):
+        return np.asarray(~table.any(axis=1))
+    return np.asarray(reduce(np.bitwise_or, table.view(np.uint64).T) == 0)
 
 
 def _values(

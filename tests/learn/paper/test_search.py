@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.learn.paper import language, refinement, search, testing
+from arnold_mzn.learn.paper import language, refinement, search, spelling, testing
 from arnold_mzn.learn.paper.search import Strategy, search_paper
 from arnold_mzn.problem.instances import Extent, Instance, Origin, Problem
 from arnold_mzn.problem.source import ModelSource
@@ -151,6 +151,18 @@ def test_the_order_reaches_every_candidate_once(seed, places):
     families = refinement._families(words, places)
     sums = sum(math.comb(2 * len(family) + places, places) for family in families)
     assert len(seen) == len(set(seen)) == sums * (2 * len(words.bounds) + 1)
+
+
+def test_sums_are_spelt_as_the_rule_language_spells_them():
+    nodes = language.language_of(random_problem(0, 2), 2).nodes
+    for row in combinations_with_replacement(range(min(len(nodes), 8)), 3):
+        assert spelling._sum(nodes, list(row)) == linear((1, nodes[number]) for number in row)
+
+
+@pytest.mark.parametrize("columns", [0, 5, 32, 40])
+def test_rows_are_searched_by_words_as_by_cells(columns):
+    table = np.random.default_rng(0).random((200, columns)) < 0.03
+    assert (testing._is_nowhere(table) == ~table.any(axis=1)).all()
 
 
 def knapsack():
