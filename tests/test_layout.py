@@ -23,21 +23,13 @@ def test_no_files_import_each_other_in_a_circle():
 @pytest.mark.parametrize(
     ("module", "spared"),
     [
-        ("main", {"numpy", "arnold_mzn.errors"}),
-        (
-            "solve",
-            {
-                "minizinc",
-                "jinja2",
-                "arnold_mzn.learn",
-                "arnold_mzn.rules",
-                "arnold_mzn.sheets.mapping",
-            },
-        ),
-        ("learn", {"minizinc", "arnold_mzn.rosters.completing", "arnold_mzn.sheets.mapping"}),
+        ("cli.main", {"numpy", "arnold_mzn.errors"}),
+        ("cli.solve", {"numpy"}),
+        ("jobs.solving", {"jinja2", "arnold_mzn.learn", "arnold_mzn.rules"}),
+        ("cli.learn", {"arnold_mzn.rosters.completing"}),
     ],
 )
 def test_a_command_starts_without_what_it_may_not_need(module, spared):
-    script = f"import sys, arnold_mzn.cli.{module}; print(*sys.modules)"
+    script = f"import sys, arnold_mzn.{module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not spared.intersection(loaded)
+    assert not {"minizinc", "arnold_mzn.sheets.mapping", *spared}.intersection(loaded)

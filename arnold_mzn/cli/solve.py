@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import os
 import signal
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from arnold_mzn.cli import options
 from arnold_mzn.cli.progress import improvements, quiet
-from arnold_mzn.jobs.solving import SolvedInstance, SolveJob, SolveListener, SolveRequest
-from arnold_mzn.jobs.sources import FileSources, ModelFile
-from arnold_mzn.plans.messages import plan_lines, shortfall_lines
+from arnold_mzn.solvers.worker.client import warm_up
+
+if TYPE_CHECKING:
+    from arnold_mzn.jobs.solving import SolvedInstance, SolveRequest
 
 _AS_GIVEN = (
     *("diverse", "fix", "near", "relax", "solver", "seed", "threads"),
@@ -71,6 +73,11 @@ def command(model_path: Path, paths: tuple[Path, ...], **given: Any) -> None:
     """
     if given["every"] and given["count"]:
         raise click.UsageError("give either -n or -a")
+    if not given["solver"] and (given["threads"] or os.cpu_count() or 1) > 1:
+        warm_up()  # OR-Tools takes about as long to load as what follows
+    from arnold_mzn.jobs.solving import SolveJob, SolveListener, SolveRequest
+    from arnold_mzn.jobs.sources import FileSources, ModelFile
+
     request = SolveRequest(
         ModelFile(model_path, given["include_folders"]),
         FileSources(paths, given["defines"], given["instance_by"]),
@@ -98,6 +105,8 @@ def command(model_path: Path, paths: tuple[Path, ...], **given: Any) -> None:
 
 
 def _report(request: SolveRequest, solved: SolvedInstance, *, statistics: bool) -> None:
+    from arnold_mzn.plans.messages import plan_lines, shortfall_lines
+
     result = solved.result
     if solved.error:
         options.tell_error(solved.error)

@@ -95,7 +95,7 @@ def call(function: str, arguments: dict[str, Any], cutoff: Cutoff) -> Generator[
 
 
 def warm_up() -> None:
-    """Start a worker now, so that it loads while MiniZinc compiles."""
+    """Start a worker now, so that it loads while other work goes on."""
     _idle.append(_take())
 
 
