@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from arnold_mzn.model.given import Written
@@ -12,15 +12,13 @@ from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import EnumMember, Value
 from arnold_mzn.model.values.spelling import brief, member_name
 from arnold_mzn.model.values.stops import Stop
-from arnold_mzn.problem.instances import Instance, Problem
+from arnold_mzn.problem.instances import Instance, Labels, Problem
 from arnold_mzn.problem.source import ConstraintItem
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import PLAIN_NAME
 
 Binding = Mapping[str, Value]
-Labels = Mapping[IndexSet, Sequence[str]]
-"""What a spreadsheet calls the members of each index set, in order."""
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import ArrayValue, Value
 from arnold_mzn.model.values.spelling import brief, spell
 from arnold_mzn.model.values.stops import DomainError, Stop
-from arnold_mzn.plans.cases import Binding, IndexNamer, Labels, QuantifiedRule, rules_of
+from arnold_mzn.plans.cases import Binding, IndexNamer, QuantifiedRule, rules_of
 from arnold_mzn.plans.reasons import reason
 from arnold_mzn.problem.instances import Instance, Origin, Problem
 from arnold_mzn.solvers.premises import Premises, batch_of, broken_constraints, may_be_false
@@ -46,6 +46,12 @@ class Breach:
     where: str = ""
     """The indices in words."""
     values: str = ""
+
+    @staticmethod
+    def of(scope: ModelScope, namer: IndexNamer, rule: QuantifiedRule, binding: Binding) -> Breach:
+        where, values = namer.case(rule, binding), reason(scope, rule.body, binding)
+        item = rule.item
+        return Breach(rule.name, item.place, item.learned, tuple(binding.items()), where, values)
 
     def __str__(self) -> str:
         return ": ".join(filter(None, (self.rule, self.where, self.values)))
@@ -148,11 +154,9 @@ class SolutionChecker:
         problem: Problem,
         instance: Instance,
         others: Mapping[str, Value] | None = None,
-        labels: Labels | None = None,
     ) -> None:
         self._model, self._problem, self._instance = model, problem, instance
         self._others = others or {}
-        self._namer = IndexNamer(problem, instance, labels or {})
         data = "".join(f"{quote_name(name)} = {spell(v)};\n" for name, v in self._others.items())
         self._with_others = replace(instance, data=instance.data + data)
 
@@ -178,14 +182,15 @@ class SolutionChecker:
         undecided: dict[int, list[QuantifiedRule]] = {}
         suspects = self._suspects(positions)
         for column, position in enumerate(positions):
-            scope = self._scope(position)
+            scope, labels = self._scope(position), self._instance.origins[position].labels
+            namer = IndexNamer(self._problem, self._instance, labels)
             found[position] = list(self._definitions(scope))
             for number, (rule, bindings) in enumerate(self._rules):
                 if suspects:
                     bindings = list(compress(bindings, suspects[number][:, column]))
                 try:
                     broken = [b for b in bindings if not scope.holds(rule.body, b)]
-                    found[position] += [self._breach(scope, rule, binding) for binding in broken]
+                    found[position] += [Breach.of(scope, namer, rule, one) for one in broken]
                 except Stop:
                     undecided.setdefault(position, []).append(rule)
         for position, rule in self._broken_by_solver(undecided):
@@ -211,11 +216,6 @@ class SolutionChecker:
         scope = scope_with(self._model, self._problem, self._instance, example)
         values = {bare(name): scope.value(bare(name)) for name in example}
         return scope.with_variables({**values, **self._others})
-
-    def _breach(self, scope: ModelScope, rule: QuantifiedRule, binding: Binding) -> Breach:
-        where, values = self._namer.case(rule, binding), reason(scope, rule.body, binding)
-        item = rule.item
-        return Breach(rule.name, item.place, item.learned, tuple(binding.items()), where, values)
 
     def _definitions(self, scope: ModelScope) -> Iterator[Breach]:
         for name, declaration in self._model.declarations.items():

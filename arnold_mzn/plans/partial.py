@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arnold_mzn.errors import Place
-from arnold_mzn.plans.cases import IndexNamer, Labels
-from arnold_mzn.problem.instances import Array, Assignment
+from arnold_mzn.plans.cases import IndexNamer
+from arnold_mzn.problem.instances import Array, Assignment, Labels
 from arnold_mzn.problem.tensors import TOLERANCE, Kind, Tensor
 from arnold_mzn.solvers.task import Layout
 

@@ -17,7 +17,6 @@ from arnold_mzn.model.values.stops import Stop, Unbound
 from arnold_mzn.plans.cases import Binding, IndexNamer, QuantifiedRule, rules_of
 from arnold_mzn.plans.checking import Breach
 from arnold_mzn.plans.partial import Partial
-from arnold_mzn.plans.reasons import reason
 from arnold_mzn.problem.source import ConstraintItem
 
 
@@ -41,17 +40,13 @@ def excuse(model: Model, namer: IndexNamer, settled: Partial) -> Excused:
     for rule, bindings in rules_of(model, scope_of(model, namer.instance)):
         lost = {n: one for n, one in enumerate(bindings, 1) if _is_lost(scope, rule, one)}
         if lost:
-            item, numbers = rule.item, ", ".join(map(str, lost))
-            excused.items[item] = (
+            numbers = ", ".join(map(str, lost))
+            excused.items[rule.item] = (
                 f"constraint let {{ array[int] of var bool: arnold_cases = {rule.as_list()} }} in "
                 f"forall(arnold_k in index_set(arnold_cases) diff {{{numbers}}})"
                 "(arnold_cases[arnold_k]);"
             )
-            for one in lost.values():
-                where, values = namer.case(rule, one), reason(scope, rule.body, one)
-                excused.breaches.append(
-                    Breach(rule.name, item.place, item.learned, tuple(one.items()), where, values)
-                )
+            excused.breaches += [Breach.of(scope, namer, rule, one) for one in lost.values()]
     return excused
 
 

@@ -290,9 +290,9 @@ class _Solving:
     def _with_breaches(self, plans: Sequence[Plan]) -> list[Plan]:
         namer, place = self._namer, self._model.source.constraints[0].place
         examples = {name: np.stack([p.values[name] for p in plans]) for name in plans[0].values}
-        origins = tuple(Origin(place, number + 1) for number in range(len(plans)))
+        origins = tuple(Origin(place, number + 1, namer.labels) for number in range(len(plans)))
         instance = replace(namer.instance, examples=examples, origins=origins)
-        checker = SolutionChecker(self._model, namer.problem, instance, labels=namer.labels)
+        checker = SolutionChecker(self._model, namer.problem, instance)
         found = checker.breaches(range(len(plans)))
         return [replace(plan, breaches=tuple(found[at])) for at, plan in enumerate(plans)]
 

@@ -19,6 +19,8 @@ Array = NDArray[Any]
 
 Assignment = Mapping[str, Array]
 """A value for each variable, by tensor name."""
+Labels = Mapping[IndexSet, Sequence[str]]
+"""What a spreadsheet calls the members of each index set, in order: names, dates."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Origin:
     place: Place
     number: int = 1
     """Which solution of its file it is, from 1."""
+    labels: Labels = field(default_factory=dict, compare=False)
 
     def __str__(self) -> str:
         return f"{self.place.file}, solution {self.number}"

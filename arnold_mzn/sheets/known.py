@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from arnold_mzn.problem.instances import Extent, Origin
@@ -31,8 +31,6 @@ class SheetInstance:
     """.dzn text: the parameters in the sheets, and the enums and sizes that labels imply."""
     solutions: tuple[tuple[str, Origin], ...]
     """The .dzn text of each solution, and where it stands."""
-    labels: Mapping[IndexSet, tuple[str, ...]]
-    """What the sheets call the members of each index set, in order: names, dates."""
 
 
 @dataclass(frozen=True)

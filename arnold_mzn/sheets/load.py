@@ -113,7 +113,7 @@ def _instances(
     for solution in solutions:
         alike[solution[0].text].append(solution)
     if not alike:
-        yield SheetInstance(name, axes.text, (), axes.labels)
+        yield SheetInstance(name, axes.text, ())
     names: Counter[str] = Counter()
     for data, group in alike.items():
         own, grid = name, group[0][1][0].grid
@@ -122,7 +122,7 @@ def _instances(
             names[own] += 1
             own += f" {names[own]}" if names[own] > 1 else ""
         found = tuple(_format_solution(solution, numbers) for solution in group)
-        yield SheetInstance(own, data, found, group[0][0].labels)
+        yield SheetInstance(own, data, found)
 
 
 def _format_solution(solution: _Solution, numbers: Counter[Path]) -> tuple[str, Origin]:
@@ -131,4 +131,4 @@ def _format_solution(solution: _Solution, numbers: Counter[Path]) -> tuple[str, 
     text = "".join(f"{t.name} = {format_value(t, values, axes)};\n" for t, values in tensors)
     grid = variables[0].grid
     numbers[grid.path] += 1
-    return text, Origin(grid.place(), numbers[grid.path])
+    return text, Origin(grid.place(), numbers[grid.path], axes.labels)

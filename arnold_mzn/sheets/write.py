@@ -7,14 +7,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.problem.instances import Array, Assignment, Extent
+from arnold_mzn.problem.instances import Array, Assignment, Extent, Labels
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 from arnold_mzn.sheets.files.delimited import Dialect, format_fields, guard
 from arnold_mzn.sheets.text.words import unquote
 
 Content = str | int | float
 Rows = list[list[Content]]
-Labels = Mapping[IndexSet, Sequence[str]]
 
 _MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14  # that a sheet of a workbook can have
 

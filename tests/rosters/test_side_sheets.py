@@ -67,7 +67,7 @@ def test_a_tally_gives_no_column_and_no_person_and_a_shared_phone_no_group(run):
 def test_a_word_in_a_column_of_numbers_is_pointed_out(run):
     hours = ["Hours", 30, 30, 20, 15, "n/a"]
     write_csv("a.csv", [[*row, h] for row, h in zip(grid(PLAN, days()), hours, strict=True)])
-    assert "the column `Hours` has `n/a` among numbers" in succeeds(run("init", "a.csv", "-o", "p"))
+    assert "is `n/a`, among numbers" in succeeds(run("init", "a.csv", "-o", "p"))
 
 
 def test_a_title_and_a_legend_are_no_columns_of_people_across(run):

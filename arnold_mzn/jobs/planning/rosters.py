@@ -66,11 +66,16 @@ class RosterDesk:
         """No wish takes back those that were entered here. A workbook's own stay."""
         if wish and wish not in self.wish_options():
             raise ArnoldError(f"`{wish}` is no wish")
-        names, days = self.draft.labels.values()
+        names, days = self.draft.instance.dated_labels.values()
         positions = self.desk.checked(cells).get(self.variable, ())
         chosen = [(names[at // len(days)], days[at % len(days)]) for at in positions]
         before = self.project.wishes()
-        kept = [one for one in before if (one["name"], str(one["date"])) not in chosen]
+        spellings = {day.label: str(day) for day in self.draft.days}
+        kept = [
+            one
+            for one in before
+            if (one["name"], spellings.get(when := str(one["date"]), when)) not in chosen
+        ]
         if not wish and len(kept) == len(before):
             raise ArnoldError("no wish was entered here; one from the workbook is changed there")
         require_writable(

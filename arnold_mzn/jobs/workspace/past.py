@@ -88,17 +88,8 @@ def shown_example(workspace: Workspace, name: str, solution: str, rule: str) -> 
     for instance in problem.instances:
         for position, origin in enumerate(instance.origins):
             if instance.name == name and str(origin) == solution:
-                alike = [one for one in understood(workspace) if str(one.file) == origin.place.file]
-                labels = {
-                    axis: texts
-                    for one in alike[origin.number - 1 : origin.number]
-                    for axis, texts in zip(
-                        problem.variables[0].axes, (one.people, one.days), strict=False
-                    )
-                    if len(texts) == len(instance.extents[axis])
-                }
                 codec = CellCodec(model, problem, instance)
-                namer = IndexNamer(problem, instance, labels)
+                namer = IndexNamer(problem, instance, origin.labels)
                 plan = codec.whole(instance.example(position))
                 narrowed = with_only(model, lambda item: item.name == rule)
                 cases = Marker(narrowed, namer, only_terms=[rule]).marks(plan).cases if rule else ()

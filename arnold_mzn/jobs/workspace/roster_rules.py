@@ -28,6 +28,8 @@ from arnold_mzn.sheets.text.dates import WEEKDAYS
 
 _BOUNDS = {"min": "at least", "max": "at most"}
 _SEQUENCE_STEPS = 3
+_WITHOUT_A_FORM = ("rotation", "wishes")
+"""The one needs any number of names, and the other is always there."""
 
 Options = Mapping[str, str]
 """The text of each value that a blank can take."""
@@ -103,13 +105,15 @@ def rule_forms(project: RosterProject, names: list[str]) -> list[RuleForm]:
     amounts = (name for name, kind in team.columns.items() if kind in ("int", "float"))
     people = {name: name for name in names}
     forms = []
-    for kind, (sentence, keys) in FORMS.items():
+    for kind, (sentence, _) in FORMS.items():
+        if kind in _WITHOUT_A_FORM:
+            continue
         units = {"": "days" if kind == "rest" else "shifts"}
         units |= {"hours": "hours"} if team.hours else {}
         blanks: Mapping[str, Sequence[Options | None]] = {
             "codes": [codes],
             "on": [days],
-            "unit": [{**units}],
+            "unit": [units],
             "steps": [codes] * (_SEQUENCE_STEPS - 1) + [{"": "–", **codes}],
             "names": [people] * (2 if kind == "pair" else 1),
             "column": [{**{one: team.heading(one) for one in amounts}, "": "nothing: equally"}],
@@ -120,7 +124,7 @@ def rule_forms(project: RosterProject, names: list[str]) -> list[RuleForm]:
             for number, options in enumerate(blanks.get(key, [None]) if key else ()):
                 parts += [" then " if key == "steps" else " and "] * bool(number)
                 parts.append((f"{key}:{number}", options))
-        forms += [RuleForm(kind, tuple(parts), "{names}" in sentence)] if keys else []
+        forms.append(RuleForm(kind, tuple(parts), "{names}" in sentence))
     return forms
 
 
@@ -129,9 +133,7 @@ def groups_of(project: RosterProject, periods: Sequence[Understood]) -> Options:
     groups, latest = {"": "everyone"}, periods[-1]
     for heading in project.mapping.columns:
         values = sorted(set(filter(None, latest.columns.get(heading, ()))))
-        groups |= {
-            json.dumps({"where": {heading: _fact(v)}}): f"those with {heading} {v}" for v in values
-        }
+        groups |= {json.dumps({"where": {heading: v}}): f"those with {heading} {v}" for v in values}
     return groups | {json.dumps({"names": [name]}): name for name in latest.people}
 
 
@@ -147,12 +149,13 @@ def add_roster_rule(
         if text.strip() and key in ("steps", "names"):
             table.setdefault(key, []).append(text)
         elif text.strip():
-            table[key] = _fact(text) if key in (*_BOUNDS, "weight") else text
+            table[key] = _number(text) if key in (*_BOUNDS, "weight") else text
     require_writable(workspace.inside(project.mapping.path), [], is_settings=True)
     project.add_rule(table)
 
 
-def _fact(text: str) -> str | float:
+def _number(text: str) -> str | float:
+    """Other text stays, for the reader of the rule to refuse."""
     try:
         number = float(text)
     except ValueError:

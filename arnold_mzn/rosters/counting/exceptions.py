@@ -29,7 +29,7 @@ class Slip:
 
     def __str__(self) -> str:
         name = "" if self.person is None else self.stretch.names[self.person]
-        day = "" if self.day is None else f"day {self.day + 1}"
+        day = "" if self.day is None else self.stretch.days[self.day]
         return ", ".join(filter(None, (name, day))) + f" ({self.found})" * bool(self.found)
 
 

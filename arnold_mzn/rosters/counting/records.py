@@ -11,6 +11,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array, Instance, Origin, Problem
 from arnold_mzn.rosters.rules.rule import Who
 from arnold_mzn.rosters.rules.team import CodeSet, Team
+from arnold_mzn.sheets.text.dates import is_date
 from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.words import unquote
 from arnold_mzn.syntax.names import quote_name
@@ -33,6 +34,8 @@ class PlanPiece:
     start: int
     """Its first day in the plan, from 0."""
     names: Sequence[str]
+    days: Sequence[str]
+    """Those of the whole plan, in words."""
     codes: Array
     before: Array
     weekdays: Array
@@ -53,6 +56,8 @@ def stretches_of(
     weekdays = (
         given[quote_name(team.mapping.weekday)] - 1 if team.has_weekdays else np.zeros(length, int)
     )
+    labels = origin.labels.get(roster.axes[1], [""] * length)
+    days = [label if is_date(label) else f"day {n}" for n, label in enumerate(labels, 1)]
     starts = [0] if length <= LONGEST else list(range(0, length - _PIECE // 2, _PIECE))
     return [
         PlanPiece(
@@ -60,6 +65,7 @@ def stretches_of(
             origin,
             start,
             names,
+            days,
             whole[:, lead + start : lead + end],
             whole[:, max(lead + start - FIRST, 0) : lead + start],
             weekdays[start:end],

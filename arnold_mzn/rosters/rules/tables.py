@@ -10,10 +10,10 @@ from typing import Any
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.rosters.rules.rule import PAST, Fact, RosterRule, Who
 from arnold_mzn.rosters.rules.team import CodeSet, Team
-from arnold_mzn.sheets.rotas.codebook import Codebook
+from arnold_mzn.sheets.rotas.codebook import Codebook, amount_in
 from arnold_mzn.sheets.rotas.text.hours import clock, hours_in
 from arnold_mzn.sheets.text.dates import WEEKDAYS, weekdays_each
-from arnold_mzn.sheets.text.words import fold, listing, suggestion
+from arnold_mzn.sheets.text.words import DASHES, NO, YES, fold, listing, suggestion
 
 FORMS: Mapping[str, tuple[str, tuple[str, ...]]] = {
     "cover": (
@@ -253,21 +253,19 @@ class _TableReader:
         return tuple((name, tuple(self._fact(name, v) for v in values)) for name, values in columns)
 
     def _fact(self, column: str, value: Any) -> Fact:
-        kind = self._team.columns[column]
+        """It may be spelt as the sheets spell it: `x`, `80%`."""
+        kind, text = self._team.columns[column], str(value)
         if isinstance(kind, tuple):
-            spellings = {
-                **dict(zip(kind, kind, strict=True)),
-                **self._team.mapping.words.get(column, {}),
-            }
-            members = {fold(text): member for text, member in spellings.items()}
-            if fold(str(value)) not in members:
-                raise self._error(f"nobody's `{column}` is `{value}`{suggestion(str(value), kind)}")
-            return members[fold(str(value))]
-        if kind == "bool" and not isinstance(value, bool):
-            raise self._error(f"`{column}` must be true or false")
-        if isinstance(value, str) and value.isdecimal():
-            value = int(value)
-        return bool(value) if kind == "bool" else self._checked(column, value)
+            spellings = {one: one for one in kind} | {**self._team.mapping.words.get(column, {})}
+            members = {fold(one): member for one, member in spellings.items()} | spellings
+            if not (member := members.get(text) or members.get(fold(text))):
+                raise self._error(f"nobody's `{column}` is `{text}`{suggestion(text, kind)}")
+            return member
+        if kind == "bool":
+            if fold(text) not in YES | NO | DASHES:
+                raise self._error(f"`{column}` must be true or false")
+            return fold(text) in YES
+        return self._checked(column, amount_in(value) if isinstance(value, str) else value)
 
 
 def _listed(value: Any) -> Sequence[Any]:

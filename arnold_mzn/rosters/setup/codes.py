@@ -42,7 +42,7 @@ def sort_codes(
     """`meanings` are the user's: for a text, `work`, `off`, `given`, or its hours."""
     periods = files.periods
     counts = Counter(text for period in periods for row in period.rows for text in row)
-    for period in (one for one in periods if one.people_run in ("cells", "list")):
+    for period in (one for one in periods if not one.has_line_for_each):
         counts.update({"": 1} | {slot.owner: 0 for slot in period.slots})
     if len(counts) > _MOST_CODES:
         message = f"the cells hold {len(counts)} different texts, too many for shift codes"

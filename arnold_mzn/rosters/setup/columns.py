@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import numpy as np
 
@@ -16,9 +17,9 @@ from arnold_mzn.sheets.rotas.text.vocabulary import IDENTIFIERS, is_day_off, is_
 from arnold_mzn.sheets.rotas.wishes import days_meant, wishes_in_column
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import is_date
-from arnold_mzn.sheets.text.names import name_key
+from arnold_mzn.sheets.text.names import likely_meant, name_key
 from arnold_mzn.sheets.text.naming import MemberNamer
-from arnold_mzn.sheets.text.words import fold, listing, unquote
+from arnold_mzn.sheets.text.words import fold, unquote
 
 _MOST_WORDS = 12
 _LEAST_FILLED = 0.75
@@ -54,12 +55,38 @@ def find_columns(
             continue
         column = _column(heading, [text for texts in each for text in texts], namer)
         notices.append(f"took the column `{heading}` as {column.name}, of type {column.type}")
-        odd = [text for text in column.members if text and not _is_amount(text)]
-        if odd and 2 * len(odd) < len(column.members):
-            remark = "among numbers, so it only sorts people into groups and is no contract"
-            notices.append(f"warning: the column `{heading}` has {listing(odd)} {remark}")
+        notices += _doubts(heading, rosters) if column.members else []
         columns.append(column)
     return columns
+
+
+def _doubts(heading: str, rosters: Sequence[Period]) -> Iterator[str]:
+    """About a column of groups: words among numbers, and a group that may be another misspelt."""
+    entries = [
+        (text, roster.places[person], name)
+        for roster in rosters
+        for (person, name), text in zip(
+            roster.people.items(), _texts(roster, fold(heading)) or (), strict=True
+        )
+        if text
+    ]
+    uses = Counter(fold(text) for text, _, _ in entries)
+    first = {fold(entry[0]): entry for entry in reversed(entries)}.values()
+    is_of_numbers = 2 * sum(_is_amount(text) for text, _, _ in entries) > len(entries)
+    for text, place, name in first:
+        told = f"{place}: warning: the `{heading}` of {name} is `{text}`"
+        commoner = (other for other, _, _ in first if uses[fold(other)] > uses[fold(text)])
+        if is_of_numbers and not _is_amount(text):
+            yield f"{told}, among numbers, so the column only makes groups and is no contract"
+        elif meant := next((other for other in commoner if _is_misspelt(text, other)), None):
+            yield f"{told}, a group of its own; if `{meant}` is meant, correct it"
+
+
+def _is_misspelt(text: str, other: str) -> bool:
+    """In one long word: `Team A` is no slip for `Team B`, nor `Grade II` for `Grade III`."""
+    pairs = zip_longest(words.pieces(text), words.pieces(other), fillvalue="")
+    differing = [pair for pair in pairs if pair[0] != pair[1]]
+    return len(differing) == 1 and bool(likely_meant(differing[0][0], differing[0][1:]))
 
 
 def _texts(roster: Period, key: str) -> list[str] | None:
@@ -109,14 +136,14 @@ def _follows_from_shifts(heading: str, texts: Sequence[str], rosters: Sequence[P
     """As a count of nights or a sum of hours does. A contract that is always met looks the same."""
     if heading not in rosters[0].trailing or _LIMIT_WORDS.search(fold(heading)):
         return False
-    if not all(re.fullmatch(r"\d{0,9}([.,]\d+)?", text) for text in texts):
+    if not all(_is_amount(text) for text in texts if text):
         return False
     rows = [row for roster in rosters for row in roster.rows]
     codes = sorted({text for row in rows for text in row})
     if heading in codes and not all(map(_is_mark, texts)):
         return True  # though it may be some edits behind
     counts = np.array([[row.count(code) for code in codes] for row in rows], dtype=float)
-    totals = np.array([float(text.replace(",", ".") or 0) for text in texts])
+    totals = np.array([amount_in(text) or 0.0 for text in texts])
     weights, _, rank, _ = np.linalg.lstsq(counts, totals)
     return bool(len(rows) > rank and np.ptp(totals) and np.allclose(counts @ weights, totals))
 
@@ -130,12 +157,10 @@ def _column(heading: str, texts: Sequence[str], namer: MemberNamer) -> StaffColu
         whole &= not _SHARE_WORDS.search(fold(heading))
         return StaffColumn(heading, name, "int" if whole else "float")
     enum = namer.enum(name)
-    by_fold: dict[str, str] = {}
-    for text in sorted(set(texts)):
-        if fold(text) not in by_fold:
-            by_fold[fold(text)] = namer.member(text or f"no_{unquote(name)}")
+    usual = {fold(text): text for text, _ in reversed(Counter(texts).most_common())}
+    members = {text: namer.member(text or f"no_{unquote(name)}") for text in sorted(usual.values())}
     return StaffColumn(
-        heading, name, enum, {text: by_fold[fold(text)] for text in sorted(set(texts))}
+        heading, name, enum, members | {text: members[usual[fold(text)]] for text in texts}
     )
 
 

@@ -13,7 +13,7 @@ from arnold_mzn.sheets.layouts.axes import SheetAxis
 from arnold_mzn.sheets.layouts.labels import SheetLabel
 from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, WantedTable
 from arnold_mzn.sheets.text.words import (
-    DASHES,
+    filled_of,
     fold,
     is_name_heading,
     is_number,
@@ -124,7 +124,7 @@ class _ListReader:
         if column == self.named:
             return HEADED_FIT
         cells = [self.rows[row][column] for row in self.body[:1000]]
-        filled = [text for text in cells if text and text not in DASHES]
+        filled = filled_of(cells)
         share = sum(map(self.wanted.is_value, filled)) / len(filled) if texts and filled else 0.6
         return share + is_value_heading(self.head[column]) if share > 0.5 else 0
 

@@ -17,7 +17,7 @@ from arnold_mzn.sheets.layouts.listed import HEADED_FIT, read_listed, read_scala
 from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, WantedTable
 from arnold_mzn.sheets.layouts.written import read_as_written
 from arnold_mzn.sheets.text import dates
-from arnold_mzn.sheets.text.words import DASHES, is_number, unquote
+from arnold_mzn.sheets.text.words import filled_of, is_number, unquote
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,8 +105,7 @@ def _lists_members(axis: SheetAxis, cells: Cells, text: str) -> bool:
 
 
 def _share_of_values(table: SheetTable, wanted: WantedTable) -> float:
-    cells = map(table.grid.text, table.cells.values())
-    texts = [text for text in cells if text and text not in DASHES]
+    texts = filled_of(map(table.grid.text, table.cells.values()))
     return sum(map(wanted.is_value, texts)) / len(texts) if texts and not table.by_presence else 1
 
 

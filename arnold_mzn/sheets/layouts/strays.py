@@ -12,7 +12,7 @@ from arnold_mzn.sheets.files.grid import FORMULA, CellGrid
 from arnold_mzn.sheets.layouts import labels
 from arnold_mzn.sheets.layouts.labels import Pick, SheetLabel, Style
 from arnold_mzn.sheets.layouts.tables import WantedTable
-from arnold_mzn.sheets.text.words import DASHES, fold, is_note_heading, is_number, is_total
+from arnold_mzn.sheets.text.words import filled_of, fold, is_note_heading, is_number, is_total
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class GridLine:
 
     @cached_property
     def filled(self) -> list[str]:
-        return [text for text in self.cells if text and text not in DASHES]
+        return filled_of(self.cells)
 
 
 def is_summary(line: GridLine, others: Sequence[GridLine], wanted: WantedTable) -> bool:

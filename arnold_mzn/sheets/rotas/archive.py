@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
@@ -15,7 +14,7 @@ from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.period import JOINT, Period
 from arnold_mzn.sheets.rotas.text.days import follows
 from arnold_mzn.sheets.rotas.workbook import is_side_file, read_rota_files
-from arnold_mzn.sheets.text.names import likely_meant, name_key
+from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.words import fold
 
 MOST_DAYS_BEFORE = 14
@@ -26,7 +25,9 @@ _RECENT_DAYS = 28
 def expectations_of(mapping: SheetMapping) -> Expectations:
     codes = frozenset(fold(part) for text in mapping.codes for part in text.split(JOINT) if part)
     spellings = {name_key(wrong): right for wrong, right in mapping.people.items()}
-    return Expectations(mapping.reading, codes, spellings=spellings)
+    return Expectations(
+        mapping.reading, codes, spellings=spellings, columns=frozenset(map(fold, mapping.columns))
+    )
 
 
 def project_sheets(folder: Path) -> list[Path]:
@@ -102,26 +103,3 @@ def recent_people(earlier: Sequence[Period]) -> Iterator[tuple[Period, str]]:
         yield from ((period, key) for key in period.people)
         if period.has_whole_staff:
             return
-
-
-def misspellings(period: Period, earlier: Sequence[Period]) -> Iterator[str]:
-    """A new name beside a known one that is now missing, or a rare one beside a common one."""
-    known = {key: name for other in earlier for key, name in other.people.items()}
-    uses = Counter(key for key, _ in period.cells)
-    for key, name in period.people.items():
-        if key in known:
-            continue
-        others = [other for other in known if other not in period.people]
-        if period.people_run in ("cells", "list"):
-            others += [
-                o
-                for o in period.people
-                if uses[o] >= 3 * uses[key] > 0 or (o in known and uses[key] < 3)
-            ]
-        if meant := likely_meant(key, others):
-            right = period.people.get(meant) or known[meant]
-            yield (
-                f"{period.places[key]}: took `{name}` as a person of their own; if it is a "
-                f'misspelling of `{right}`, correct it, or put "{name}" = "{right}" under [people] '
-                "in sheets.toml"
-            )

@@ -8,7 +8,9 @@ from typing import Any
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.sheets.rotas.text.hours import ShiftHours, hours_in
-from arnold_mzn.sheets.text.words import listing, suggestion
+from arnold_mzn.sheets.rotas.text.vocabulary import REQUESTS
+from arnold_mzn.sheets.text.names import name_key
+from arnold_mzn.sheets.text.words import fold, listing, suggestion
 
 DIRECTIONS = ("down", "across", "cells", "list")
 COLUMN_MEANINGS = ("staff", "wishes", "ignore")
@@ -31,6 +33,11 @@ class ReadingChoices:
     columns: Mapping[str, str] = field(default_factory=dict)
     """For a heading: `staff`, `wishes` or `ignore`."""
 
+    def meaning_of(self, heading: str) -> str:
+        """As in `columns`, or as its words say; otherwise empty."""
+        meanings = {fold(text): meaning for text, meaning in self.columns.items()}
+        return meanings.get(fold(heading), "wishes" if REQUESTS.is_in(heading) else "")
+
 
 @dataclass(frozen=True)
 class Expectations:
@@ -40,9 +47,14 @@ class Expectations:
     people: frozenset[str] = frozenset()
     """The keys of those who are known from other sheets."""
     spellings: Mapping[str, str] = field(default_factory=dict)
-    """The right name for the key of a wrong one."""
+    """The right name for the key of a wrong one; empty for what is no name."""
+    columns: frozenset[str] = frozenset()
+    """The headings of the project's staff columns, folded."""
     parameters: frozenset[str] = frozenset()
     """Those that the user added to the model, folded. A sheet of such a name holds its value."""
+
+    def right_name(self, name: str) -> str:
+        return self.spellings.get(name_key(name), name)
 
 
 Complain = Callable[[str, str], ArnoldError]

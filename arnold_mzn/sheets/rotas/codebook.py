@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,13 +13,17 @@ from arnold_mzn.sheets.rotas.text.hours import hours_in
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.words import fold
 
-_AMOUNT = re.compile(r"(-?\d+(?:[.,]\d+)?) ?(%|h|hrs?|hours|std\.?)?", re.IGNORECASE)
+_UNIT = re.compile(r" ?(%|h|hrs?|hours|std\.?)$", re.IGNORECASE)
 
 
 def amount_in(text: str) -> float | None:
-    """`0,5`, `80%` or `37.5h`."""
-    found = _AMOUNT.fullmatch(text)
-    return float(found[1].replace(",", ".")) / (100 if found[2] == "%" else 1) if found else None
+    """`0,5`, `80%`, `37.5h` or `3.2E+01`. A lone comma or point is the decimal mark."""
+    number = _UNIT.sub("", text)
+    if not words.is_number(number):
+        return None
+    plain = words.plain_number(number, "," if "," in number else ".")
+    amount = float(plain or "nan") / (100 if text.endswith("%") else 1)
+    return round(amount, 6) if math.isfinite(amount) else None
 
 
 @dataclass(frozen=True, eq=False)

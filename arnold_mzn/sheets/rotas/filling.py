@@ -100,7 +100,9 @@ class Filler:
         ).join(names)
 
     def _named(self, spot: Spot) -> list[str]:
-        return [name_key(n) for n in names_in(self._period.grid.text(spot), self._period.people)]
+        period = self._period
+        keys = map(name_key, names_in(period.grid.text(spot), {*period.people, *period.renamed}))
+        return [meant for key in keys if (meant := period.renamed.get(key, key))]
 
     def _names(self) -> Changes | None:
         on_duty, spots = self._on_duty(), defaultdict(list)

@@ -19,7 +19,7 @@ from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.wishes import days_meant, unwanted_by
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import WEEKDAYS
-from arnold_mzn.sheets.text.names import likely_meant, name_key
+from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.naming import MemberNamer
 from arnold_mzn.sheets.text.words import fold, suggestion, unquote
 from arnold_mzn.syntax.names import quote_name, quote_string
@@ -78,6 +78,11 @@ class RotaInstance:
         names = tuple(self.period.people.get(key, unquote(m)) for key, m in self.people.items())
         days = tuple(day.label for day in self.period.days)
         return dict(zip(self.roster.axes, (names, days), strict=True))
+
+    @property
+    def dated_labels(self) -> dict[IndexSet, tuple[str, ...]]:
+        """For telling one period's days from another's."""
+        return self.labels | {self.roster.axes[1]: tuple(map(str, self.period.days))}
 
     def solution(self) -> str:
         return (
@@ -163,7 +168,7 @@ class RotaInstance:
 
     def _unwanted(self) -> Iterator[str]:
         mapping, every = self.book.mapping, frozenset(self.book.members)
-        spellings = archive.expectations_of(mapping).spellings
+        expected = archive.expectations_of(mapping)
         stored = [
             Wish(
                 str(one["name"]),
@@ -175,15 +180,13 @@ class RotaInstance:
         ]
         found: dict[tuple[str, int], frozenset[str]] = {}
         for wish in (*self.period.wishes, *stored):
-            key = name_key(spellings.get(name_key(wish.name), wish.name))
+            key = name_key(expected.right_name(wish.name))
             days = days_meant(wish, self.period.days)
             codes = unwanted_by(wish.text, self.book.work, every, self.book.meant_by)
             if days is None:
                 self._leave_out(wish, f"`{wish.when}` is no day")
             elif days and key not in self.people:
-                meant = likely_meant(key, self.people)
-                hint = f"; did you mean `{self.period.people[meant]}`?" if meant else ""
-                self._leave_out(wish, f"`{wish.name}` is not in the rota{hint}")
+                self._leave_out(wish, self.period.stranger(wish.name))
             elif days and codes is None:
                 self._leave_out(wish, f"`{wish.text}` is neither a code nor a day off")
             for day in days or ():

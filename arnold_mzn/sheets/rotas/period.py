@@ -9,7 +9,7 @@ from arnold_mzn.errors import Place
 from arnold_mzn.sheets.files.grid import CellGrid, Spot
 from arnold_mzn.sheets.rotas.text.days import RotaDay
 from arnold_mzn.sheets.rotas.text.vocabulary import is_day_off, is_leave
-from arnold_mzn.sheets.text.names import name_key
+from arnold_mzn.sheets.text.names import likely_meant, name_key
 from arnold_mzn.sheets.text.words import fold
 
 JOINT = " + "
@@ -76,12 +76,26 @@ class Period:
     """The headings that come after the days, as totals do."""
     has_whole_staff: bool = False
     """Whether the sheets list everybody, and not only those with a duty or leave."""
+    staff_list: set[str] = field(default_factory=set)
+    """The keys of those on a sheet of the staff."""
+    renamed: dict[str, str] = field(default_factory=dict)
+    """For the key of what was typed, that of whom it means; empty for nobody."""
     booked_elsewhere: set[tuple[str, int]] = field(default_factory=set)
     """The cells that the rota does not hold itself, such as those from a sheet of leave."""
     overruled: dict[tuple[str, int], Booking] = field(default_factory=dict)
     """Leave on a day that also has a duty."""
     wishes: list[Wish] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+
+    @property
+    def has_line_for_each(self) -> bool:
+        """Otherwise people are named only where they have a duty."""
+        return self.people_run in ("down", "across")
+
+    def stranger(self, name: str) -> str:
+        meant = likely_meant(name_key(name), self.people)
+        hint = f"; did you mean `{self.people[meant]}`?" if meant else ""
+        return f"`{name}` is not in the rota{hint}"
 
     def enrol(self, name: str, place: Place) -> str:
         key = name_key(name)
@@ -115,26 +129,29 @@ class Period:
     def remarks(self) -> list[str]:
         return self.notices + [
             f"{other.place}: {self.people[key]} has both `{other.text}` and "
-            f"`{self.text(key, day)}` on {self.days[day].label}; took `{self.text(key, day)}`"
+            f"`{self.text(key, day)}` on {self.days[day]}; took `{self.text(key, day)}`"
             for (key, day), other in self.overruled.items()
         ]
 
     def rename(self, key: str, name: str) -> None:
+        """Given no name, it was no person, and goes with all that it had."""
         right = name_key(name)
         if key not in self.people or key == right:
             return
-        self.people = {
-            right if k == key else k: name if k == key else v for k, v in self.people.items()
-        }
+        self.renamed[key] = right
+        people = ((right, name) if k == key else (k, v) for k, v in self.people.items())
+        self.people = {k: v for k, v in people if k}
         self.places.setdefault(right, self.places[key])
         for day in range(len(self.days)):
-            if booking := self.cells.pop((key, day), None):
+            if (booking := self.cells.pop((key, day), None)) and right:
                 self.book(right, day, booking.text, booking.place)
-            if leave := self.overruled.pop((key, day), None):
+            if (leave := self.overruled.pop((key, day), None)) and right:
                 self.overruled[right, day] = leave
-        self.slots = [replace(s, owner=right) if s.owner == key else s for s in self.slots]
+        if self.has_line_for_each:
+            self.slots = [replace(s, owner=right) if s.owner == key else s for s in self.slots]
         for texts in self.columns.values():
-            texts.setdefault(right, texts.pop(key, ""))
+            if (text := texts.pop(key, None)) is not None and right:
+                texts.setdefault(right, text)
 
     def text(self, key: str, day: int) -> str:
         booking = self.cells.get((key, day))

@@ -21,6 +21,7 @@ from arnold_mzn.sheets.rotas import archive
 from arnold_mzn.sheets.rotas.codebook import Codebook
 from arnold_mzn.sheets.rotas.filling import Filler
 from arnold_mzn.sheets.rotas.instances import SUPPLIED, RotaInstance
+from arnold_mzn.sheets.rotas.people import doubts_about_people
 from arnold_mzn.sheets.rotas.period import JOINT, Booking, Period, Wish
 from arnold_mzn.sheets.rotas.text.days import RotaDay
 from arnold_mzn.sheets.rotas.wishes import days_meant
@@ -50,10 +51,11 @@ def read_rotas(
         for one in (one for one in group if one.is_planned):
             grid = one.period.grid
             numbers[grid.path] += 1
-            solutions.append((one.solution(), Origin(grid.place(), numbers[grid.path])))
+            origin = Origin(grid.place(), numbers[grid.path], one.dated_labels)
+            solutions.append((one.solution(), origin))
         grid = group[0].period.grid
         name = f"{grid.path.stem} {grid.title}".strip() if len(alike) > 1 else ""
-        instances.append(SheetInstance(name, data, tuple(solutions), group[0].labels))
+        instances.append(SheetInstance(name, data, tuple(solutions)))
     return SheetContents(tuple(instances), condensed(notices))
 
 
@@ -92,7 +94,7 @@ def _instances(
         earlier = archive.earlier_than(period, planned)
         is_undated = period.days[0].date is None
         instance = RotaInstance(known, book, period, earlier, planned if is_undated else earlier)
-        instance.notices += archive.misspellings(period, earlier)
+        instance.notices += doubts_about_people(period, earlier)
         instances.append(instance)
     return instances
 
@@ -203,11 +205,8 @@ def read_rota_draft(
             raise ArnoldError("a typed cell lies outside the rota", Place(str(path)))
         instance.period.cells[keys[person], day] = Booking(text, instance.period.grid.place())
         instance.period.booked_elsewhere.add((keys[person], day))
-    data, name, period = (
-        _data(instance, [*data_sheets, path]),
-        instance.roster.name,
-        instance.period,
-    )
+    data = _data(instance, [*data_sheets, path])
+    name, period = instance.roster.name, instance.period
     stated = [
         [(key, day) in period.cells for day in range(len(period.days))] for key in instance.people
     ]
@@ -258,10 +257,10 @@ def _lacking(instance: RotaInstance) -> list[str]:
 
 
 def _gap(instance: RotaInstance) -> list[str]:
-    period: Period = instance.period
+    period = instance.period
     if not instance.earlier or archive.days_before(period, instance.earlier):
         return []
-    last = instance.earlier[-1].days[-1].label
+    last = instance.earlier[-1].days[-1]
     return [
         period.grid.notice(f"the history ends on {last}, so no rule runs on from the days before")
     ]

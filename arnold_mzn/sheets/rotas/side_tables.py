@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from arnold_mzn.errors import Place
 from arnold_mzn.sheets.files.grid import CellGrid
+from arnold_mzn.sheets.rotas.codebook import amount_in
 from arnold_mzn.sheets.rotas.layouts.listed import HeadedTable, is_whole_date
 from arnold_mzn.sheets.rotas.layouts.sides import is_wordy, share
 from arnold_mzn.sheets.rotas.period import Wish
@@ -15,7 +16,7 @@ from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.text.hours import SPAN, ShiftHours, clock, hours_in, time_of_day
 from arnold_mzn.sheets.text import dates
 from arnold_mzn.sheets.text.names import name_key, names_in
-from arnold_mzn.sheets.text.words import fold, is_note_heading, is_number, is_total
+from arnold_mzn.sheets.text.words import fold, is_note_heading, is_total
 
 _HEADING_ROWS = 15
 
@@ -204,7 +205,7 @@ def _beside(cells: list[str], paid: set[int], codes: Collection[str]) -> LegendE
     times = [time for text in cells if ":" in text and (time := time_of_day(text)) is not None]
     spans = [*cells, f"{clock(times[0])}-{clock(times[1])}"] if len(times) > 1 else cells
     hours = next(filter(None, map(hours_in, spans)), None)
-    lengths = [text for n, text in enumerate(cells) if n in paid and is_number(text)]
-    if hours and lengths and 0 < (length := float(lengths[0].replace(",", "."))) <= 24:
+    length = next(filter(None, (amount_in(text) for n, text in enumerate(cells) if n in paid)), 0)
+    if hours and 0 < length <= 24:
         hours = ShiftHours(hours.start, hours.end, round(60 * length))
     return LegendEntry(hours, next(filter(is_wordy, cells), ""))

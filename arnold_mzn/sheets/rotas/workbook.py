@@ -14,6 +14,7 @@ from arnold_mzn.sheets.rotas import side_tables
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.layouts.listed import is_whole_date
 from arnold_mzn.sheets.rotas.layouts.sheet import periods_in
+from arnold_mzn.sheets.rotas.people import set_notes_aside
 from arnold_mzn.sheets.rotas.period import Period, Wish
 from arnold_mzn.sheets.rotas.side_tables import SideTables
 from arnold_mzn.sheets.rotas.summaries import (
@@ -56,6 +57,7 @@ def read_rota_files(paths: Sequence[Path], expected: Expectations) -> RotaFiles:
     for period in found.periods:
         for spelling, name in expected.spellings.items():
             period.rename(spelling, name)
+        set_notes_aside(period, {*expected.people, *map(name_key, expected.spellings.values())})
     people = {*expected.people, *(key for period in found.periods for key in period.people)}
     tables = {path: _sides(books[path], rotas[path], people, expected, found) for path in paths}
     shared = [tables[path] for path in paths if not rotas[path]]
@@ -207,20 +209,18 @@ def _as_grid(grid: CellGrid, expected: Expectations, tables: SideTables) -> str:
     ]
     for period in periods:
         for (key, day), booking in period.cells.items():
-            when = period.days[day]
-            label = str(when.date) if when.has_year else when.label
-            entry = Wish(period.people[key], label, booking.text, booking.place)
+            entry = Wish(period.people[key], str(period.days[day]), booking.text, booking.place)
             (tables.wishes if is_requests else tables.leave).append(entry)
     return ("requests" if is_requests else "leave") if periods else ""
 
 
 def _complete(period: Period, sides: Sequence[SideTables], expected: Expectations) -> None:
     staff = next((tables for tables in sides if tables.staff), SideTables())
-    if period.people_run in ("cells", "list") and staff.staff:
+    if staff.staff and not period.has_line_for_each:
         others = {key: name for key, name in period.people.items() if key not in staff.staff}
         period.people = {key: name for key, (name, _) in staff.staff.items()} | others
         period.places |= {key: place for key, (_, place) in staff.staff.items()}
-        period.has_whole_staff = True
+        period.has_whole_staff, period.staff_list = True, set(staff.staff)
     for tables in sides:
         for heading, texts in tables.columns.items():
             if fold(heading) not in map(fold, period.columns):
@@ -228,10 +228,9 @@ def _complete(period: Period, sides: Sequence[SideTables], expected: Expectation
         period.trailing |= tables.trailing
         period.wishes += tables.wishes
         for entry in tables.leave:
-            _book_leave(period, entry)
-    meanings = {fold(text): meaning for text, meaning in expected.choices.columns.items()}
+            _book_leave(period, replace(entry, name=expected.right_name(entry.name)))
     for heading in list(period.columns):
-        meaning = meanings.get(fold(heading), "wishes" * vocabulary.REQUESTS.is_in(heading))
+        meaning = expected.choices.meaning_of(heading)
         if meaning == "wishes":
             period.wishes += wishes_in_column(period, heading)
         if meaning in ("wishes", "ignore"):
@@ -239,11 +238,15 @@ def _complete(period: Period, sides: Sequence[SideTables], expected: Expectation
 
 
 def _book_leave(period: Period, entry: Wish) -> None:
-    days = days_meant(entry, period.days) or ()
-    if days and period.people_run in ("cells", "list"):
+    days, key = days_meant(entry, period.days), name_key(entry.name)
+    if days and key and not period.has_line_for_each:
         period.enrol(entry.name, entry.place)
-    key = name_key(entry.name)
-    for day in days if key in period.people else ():
+    if days is None or (days and key not in period.people):
+        when = " to ".join(filter(None, (entry.when, entry.until)))
+        reason = period.stranger(entry.name) if days else f"`{when}` is no day"
+        period.notices.append(f"{entry.place}: warning: left out this leave: {reason}")
+        return
+    for day in days:
         text = entry.text if vocabulary.is_leave(entry.text) else "Leave"
         if vocabulary.is_day_off(period.text(key, day)):
             period.book(key, day, text, entry.place)

@@ -7,18 +7,26 @@ import unicodedata
 from collections.abc import Container, Iterable
 from functools import lru_cache
 
-from arnold_mzn.sheets.text.words import DASHES
+from arnold_mzn.sheets.text.words import DASHES, without_accents
 
-_SEPARATORS = (r"[;\n]", r"[;\n]|[/&+]| and | und | et ", r"[;\n,]|[/&+]| and | und | et ")
-_NOBODY = frozenset({"", "?", "tbc", "tbd", "tba", "n/a", "none", "nobody", "vacant", "unfilled"})
+_OUTSIDE_BRACKETS = r"(?![^()\[\]]*[)\]])"
+_SEPARATORS = [
+    re.compile(rf"\n|(?:{marks}){_OUTSIDE_BRACKETS}")
+    for marks in (";", "[;/&+]| and | und | et ", "[;,/&+]| and | und | et ")
+]
+_NOBODY = frozenset(
+    (
+        *("", "?", "tbc", "tbd", "tba", "n/a", "none", "nobody", "vacant", "unfilled"),
+        *("closed", "cancelled", "canceled", "geschlossen", "fermé", "cerrado", "chiuso"),
+    )
+)
 
 
 @lru_cache(maxsize=2**14)
 def name_key(name: str) -> str:
     """What rules know a person by: letter case, accents and punctuation do not count."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    plain = "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
-    words = re.sub(r"""[\s_'’"”.,\\/-]+""", " ", unicodedata.normalize("NFC", plain))
+    plain = unicodedata.normalize("NFC", without_accents(name))
+    words = re.sub(r"""[\s_'’"”.,\\/-]+""", " ", plain)
     return words.strip() or name
 
 
@@ -29,7 +37,7 @@ def names_in(text: str, known: Container[str] = ()) -> list[str]:
     if text.casefold() in _NOBODY or text in DASHES:
         return []
     for pattern in _SEPARATORS:
-        names = [part.strip() for part in re.split(pattern, text)]
+        names = [part.strip() for part in pattern.split(text)]
         names = [name for name in names if name.casefold() not in _NOBODY and name not in DASHES]
         if all(name_key(name) in known for name in names):
             break

@@ -33,6 +33,7 @@ _NOTE_HEADINGS = _words(
 )
 _VALUE_HEADINGS = _words("value val amount quantity qty wert menge valeur valor waarde")
 _TIME_WORDS = _words("day date week month period time slot tag datum jour dia fecha dag d t")
+_IDLE_SIGNS = re.compile(r"(?<=[^\W_])(?:[\s_'’.,-]+(?=[^\W\d_])|[\s.,;!]+$)|[\s_'’]+")
 _ASCII_DIGITS = str.maketrans("−０１２３４５６７８９．，－", "-0123456789.,-")
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(
@@ -42,13 +43,19 @@ _GROUPED = re.compile(
 
 @lru_cache(maxsize=2**16)
 def fold(text: str) -> str:
-    """`Douglas_Fir` and `douglas fir` fold alike, and so do `Cèdre` and `CEDRE`."""
-    plain = "".join(
-        letter
-        for letter in unicodedata.normalize("NFKD", text.casefold())
-        if not "\u0300" <= letter <= "\u036f"
-    )
-    return re.sub(r"(?<=[^\W_])[\s_'’.,-]+(?=[^\W\d_])|[\s_'’]+", "", plain) or plain
+    """`Douglas_Fir` and `douglas fir.` fold alike, and so do `Cèdre` and `CEDRE`."""
+    plain = without_accents(text)
+    return _IDLE_SIGNS.sub("", plain) or plain
+
+
+def without_accents(text: str) -> str:
+    """In lower case, too."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
+
+
+def filled_of(cells: Iterable[str]) -> list[str]:
+    return [text for text in cells if text and text not in DASHES]
 
 
 def pieces(text: str) -> list[str]:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import re
+
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.layouts.blocks import DayBlock
-from arnold_mzn.sheets.rotas.layouts.sides import is_figure, share
+from arnold_mzn.sheets.rotas.layouts.sides import is_code_like, is_figure, share
 from arnold_mzn.sheets.rotas.period import Period, RotaSlot, Wish
 from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.text.days import date_text, weekdays_named
 from arnold_mzn.sheets.rotas.text.hours import time_of_day
 from arnold_mzn.sheets.text.names import name_key, names_in
-from arnold_mzn.sheets.text.words import fold, is_note_heading, is_total
+from arnold_mzn.sheets.text.words import fold, is_note_heading, is_total, listing
 
 UNNAMED = "Duty"
 _WEEKDAYS = "it holds the weekdays"
@@ -20,14 +22,13 @@ def read_duties(block: DayBlock, column: int | None, expected: Expectations) -> 
     view, grid = block.view, block.view.grid
     period = Period(grid, "cells", block.days)
     lines = _lines(block, column)
-    meanings = {fold(text): meaning for text, meaning in expected.choices.columns.items()}
     staff = {
         row: {name_key(name) for text in block.cells(row) for name in names_in(text)}
         for row, _ in lines
     }
     for row, duty in lines:
         others = set().union(expected.people, *(keys for at, keys in staff.items() if at != row))
-        meaning = meanings.get(fold(duty), "wishes" if vocabulary.REQUESTS.is_in(duty) else "")
+        meaning = expected.choices.meaning_of(duty)
         reason = _why_no_duty(duty, block.cells(row), others, len(lines), expected)
         if meaning == "ignore" or (reason and not meaning):
             if reason not in ("", _WEEKDAYS) and any(block.cells(row)):
@@ -47,7 +48,18 @@ def read_duties(block: DayBlock, column: int | None, expected: Expectations) -> 
                     elif not vocabulary.is_day_off(name):
                         key = period.enrol(name, grid.place(spot))
                         period.book(key, day, part, grid.place(spot))
+    strangers = [name for key, name in period.people.items() if key not in expected.people]
+    if not expected.choices.people and 2 * sum(map(_is_a_shift, strangers)) > len(period.people):
+        period.notices.append(
+            f"{next(iter(period.places.values()))}: warning: took {listing(strangers, 3)} as "
+            "people; if they are shifts, the sheet lacks its names"
+        )
     return period
+
+
+def _is_a_shift(text: str) -> bool:
+    """Two capitals are more often someone's initials."""
+    return is_code_like(text) and not re.fullmatch("[A-Z]{2}", text)
 
 
 def _lines(block: DayBlock, column: int | None) -> list[tuple[int, str]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import groupby, takewhile
@@ -13,7 +13,7 @@ from arnold_mzn.sheets.files.grid import CellGrid, Spot
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.layouts.blocks import Orientation, begins_a_table
 from arnold_mzn.sheets.rotas.layouts.duties import UNNAMED
-from arnold_mzn.sheets.rotas.layouts.sides import is_code_like, is_wordy, share
+from arnold_mzn.sheets.rotas.layouts.sides import doubt_about_names, is_code_like, is_wordy, share
 from arnold_mzn.sheets.rotas.period import ListColumns, Period
 from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.text.days import RotaDay, date_text
@@ -240,9 +240,10 @@ def _period(
     for at, seen in others.items():
         if seen and all(len(values) == 1 for values in seen.values()):
             period.columns[table.heading(at)] = {key: next(iter(v)) for key, v in seen.items()}
-    period.listed = ListColumns(
-        tuple(rows), columns.day, columns.names, columns.duty, columns.times
-    )
+    period.listed = replace(columns, rows=tuple(rows))
+    doubt = doubt_about_names(table.heading(columns.names[0]), [*period.people.values()], expected)
+    if doubt and columns.duty is not None:  # otherwise the heading may be the duty
+        period.notices.append(grid.notice(f"warning: {doubt}", (rows[0][0], columns.names[0])))
     return period
 
 

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from arnold_mzn.sheets.files.grid import FORMULA
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.layouts.blocks import DayBlock
-from arnold_mzn.sheets.rotas.layouts.sides import is_figure, share
+from arnold_mzn.sheets.rotas.layouts.sides import doubt_about_names, is_figure, share
 from arnold_mzn.sheets.rotas.period import Period, RotaSlot
 from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.text.days import weekdays_named
 from arnold_mzn.sheets.rotas.text.hours import hours_in
 from arnold_mzn.sheets.text.names import name_key
-from arnold_mzn.sheets.text.words import DASHES, fold, is_note_heading, is_total
+from arnold_mzn.sheets.text.words import filled_of, fold, is_note_heading, is_total
 
 SECTION = "Section"
 """The column that the headings between groups of people make."""
@@ -34,7 +34,7 @@ class _Line:
 
     @property
     def filled(self) -> list[str]:
-        return [text for text in self.cells if text and text not in DASHES]
+        return filled_of(self.cells)
 
 
 def read_people(block: DayBlock, column: int, expected: Expectations) -> Period:
@@ -55,13 +55,20 @@ def read_people(block: DayBlock, column: int, expected: Expectations) -> Period:
     ]
     rows: dict[str, int] = {}
     sections = {}
-    for line, section in _Sorter(block, column, lines, expected, period.notices).people():
+    people = list(_Sorter(block, column, lines, expected, period.notices).people())
+    heading = block.heading(column)
+    if doubt := doubt_about_names(heading, [line.label for line, _ in people], expected):
+        spot = view.spot(people[0][0].row, column)
+        if fold(heading) in expected.columns:
+            raise grid.error(f"there is no column of names: `{heading}` is about the staff", spot)
+        period.notices.append(grid.notice(f"warning: {doubt}", spot))
+    for line, section in people:
         place = grid.place(view.spot(line.row, column))
         key = period.enrol(line.label, place)
         if rows.get(key, line.row - 1) != line.row - 1:
             first = period.places[key].cell.rpartition("!")[2]
             message = f"`{line.label}` is the same PERSON as in {first}"
-            raise grid.error(message, view.spot(line.row, column))
+            raise grid.error("; ".join(filter(None, (message, doubt))), view.spot(line.row, column))
         for day, text in enumerate(line.cells):
             slot = _slot(block, key, line.row, day)
             if text == FORMULA:
@@ -69,8 +76,8 @@ def read_people(block: DayBlock, column: int, expected: Expectations) -> Period:
             if text:
                 period.book(key, day, text, grid.place(slot.spot))
             period.slots += [slot] if key not in rows else []
-        for at, heading in headings.items():
-            period.columns.setdefault(heading, {}).setdefault(key, view.rows[line.row][at])
+        for at, text in headings.items():
+            period.columns.setdefault(text, {}).setdefault(key, view.rows[line.row][at])
         rows[key], sections[key] = line.row, section
     if len(set(sections.values())) > 1:
         period.columns.setdefault(SECTION, sections)

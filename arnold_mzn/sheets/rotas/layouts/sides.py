@@ -12,8 +12,9 @@ from arnold_mzn.sheets.rotas.layouts.blocks import DayBlock
 from arnold_mzn.sheets.rotas.text import vocabulary
 from arnold_mzn.sheets.rotas.text.days import date_text
 from arnold_mzn.sheets.rotas.text.hours import hours_in
+from arnold_mzn.sheets.text.dates import month_named
 from arnold_mzn.sheets.text.names import name_key, names_in
-from arnold_mzn.sheets.text.words import DASHES, fold, is_number
+from arnold_mzn.sheets.text.words import filled_of, fold, is_number, listing
 
 CLEAR_LEAD = 1.0
 """By which one reading must be ahead of the other."""
@@ -57,6 +58,24 @@ def label_column(block: DayBlock, expected: Expectations) -> int | None:
     return best if best is not None and fitness(best) > 0.1 else None
 
 
+def doubt_about_names(heading: str, labels: Sequence[str], expected: Expectations) -> str:
+    """Empty unless the column that was taken for the names may be some other."""
+    wanted = expected.choices.name_column
+    topics = vocabulary.PEOPLE, vocabulary.FIRST_NAMES, vocabulary.SURNAMES
+    is_headed = fold(heading) == fold(wanted) if wanted else any(t.is_in(heading) for t in topics)
+    if is_headed or not labels or share(lambda t: name_key(t) in expected.people, labels) >= 0.5:
+        return ""
+    is_title = not heading or any(month_named([heading])) or vocabulary.CORNERS.is_in(heading)
+    is_name = (lambda t: is_wordy(t) and not is_code_like(t)) if is_title else _is_full_name
+    if not wanted and len(set(labels)) == len(labels) and share(is_name, labels) > 0.5:
+        return ""
+    lack = f"no column is headed `{wanted}`" if wanted else "no column is headed as the names"
+    return (
+        f"{lack}, so took {listing(dict.fromkeys(labels), 3)} as people; "
+        "add the names, or give `--name-column`"
+    )
+
+
 def is_code_like(text: str) -> bool:
     if is_number(text) or hours_in(text) or re.fullmatch(r"[A-Z][A-Z\d/]?|[A-Z]\d\d|\w", text):
         return True
@@ -72,7 +91,7 @@ def lead_of_duties(blocks: Sequence[tuple[DayBlock, int]], expected: Expectation
         lines = [(a, cells) for a, cells in lines if a and not _is_figures(cells, lines)]
         labels += [label for label, _ in lines]
         for day in zip(*(cells for _, cells in lines), strict=True):
-            filled = [text for text in day if text and text not in DASHES]
+            filled = filled_of(day)
             texts += filled
             repeats += [len(set(filled)) < len(filled)] if len(filled) > 1 else []
     if expected.codes:
@@ -105,7 +124,8 @@ def _is_full_name(text: str) -> bool:
 
 def is_figure(text: str) -> bool:
     """A count, a formula without its value or with an error, or phone numbers."""
-    return text == FORMULA or bool(re.fullmatch(r"[\d\s.,/+()%;]+|-\d+|#[A-Z/0]{3,}[!?]?", text))
+    is_written_so = re.fullmatch(r"[\d\s.,/+()%;]+|#[A-Z/0]{3,}[!?]?", text)
+    return text == FORMULA or is_number(text) or bool(is_written_so)
 
 
 def _is_figures(cells: Sequence[str], lines: Sequence[tuple[str, list[str]]]) -> bool:

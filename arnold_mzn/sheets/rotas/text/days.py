@@ -29,6 +29,10 @@ class RotaDay:
     """Monday is 0."""
     has_year: bool = False
 
+    def __str__(self) -> str:
+        """The whole date, where that is known: a label such as `Mon` or `13` comes again."""
+        return str(self.date) if self.has_year else self.label
+
 
 class Marking(IntEnum):
     """What a row heads the days with. The higher, the less likely it is to be an accident."""

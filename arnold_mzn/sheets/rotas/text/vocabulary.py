@@ -71,6 +71,8 @@ ENDS = Topic.of("end* finish* to until out bis fin hasta tot eind* til")
 LENGTHS = Topic.of("hours hrs length duration paid stunden std dauer heures horas uren")
 IDENTIFIERS = Topic.of("id no nr number phone tel telefon* mobile ext extension bleep email mail")
 ROTAS = Topic.of("rota* roster* schedule* plan* dienstplan* schichtplan* rooster* cuadrante")
+CORNERS = Topic(ROTAS.words | DATES.words, ROTAS.stems + DATES.stems)
+"""What stands over the names without being about them."""
 RESULTS = Topic.of("total* summary unfilled")
 
 _DAYS_OFF = Topic.of("do rdo rd wo woff weekoff weeklyoff restday offday offduty notworking")
