@@ -24,6 +24,7 @@ from arnold_mzn.api.values import (
     StatedRule,
     Verdict,
 )
+from arnold_mzn.api.wording import in_keywords
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.answers import answers_path
 from arnold_mzn.jobs import checking
@@ -40,6 +41,7 @@ from arnold_mzn.solvers.driver.program import installed
 AnyModel = PathLike | ModelText | Completion
 
 
+@in_keywords
 def complete(
     model: AnyModel,
     /,
@@ -84,6 +86,7 @@ def complete(
     return Completion(learn(request))
 
 
+@in_keywords
 def ask(
     model: AnyModel,
     /,
@@ -169,6 +172,7 @@ def _put(
     return answer
 
 
+@in_keywords
 def solve(
     model: AnyModel,
     /,
@@ -194,6 +198,8 @@ def solve(
     `time_limit`, in seconds, ran out before the first. An interrupt gives the best so far.
     """
     _require_positive(count=count, threads=threads, time_limit=time_limit)
+    if from_day and not any(isinstance(plan, str | os.PathLike) for plan in (fix, near)):
+        raise ArnoldError("`from_day` needs the plan as a spreadsheet, given to `near` or `fix`")
     arguments, control = Arguments(), Control()
     request = SolveRequest(
         _model_file(model, include_folders),
@@ -230,6 +236,7 @@ def solve(
     return solutions
 
 
+@in_keywords
 def check(
     model: AnyModel,
     /,
@@ -253,8 +260,8 @@ def check(
 
 def _model_file(model: AnyModel, include_folders: Sequence[PathLike]) -> ModelFile:
     installed()
-    is_one = isinstance(include_folders, str | os.PathLike)
-    folders = [Path(str(include_folders))] if is_one else [*map(Path, include_folders)]
+    given = [include_folders] if isinstance(include_folders, str | os.PathLike) else include_folders
+    folders = [*map(Path, given)]
     if isinstance(model, Completion):
         return model_of(model, folders)
     if isinstance(model, ModelText):

@@ -156,7 +156,7 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
     if evidence.cut_short:
         yield (
             "warning: the time limit cut learning short; this is the best model so far. "
-            "The limit is in milliseconds."
+            "The flag --time-limit is in milliseconds."
         )
 
 
