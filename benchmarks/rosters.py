@@ -11,10 +11,8 @@ import csv
 import json
 import math
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import product
@@ -36,9 +34,9 @@ from arnold_mzn.rosters.rules.block import rules_in
 from arnold_mzn.rosters.rules.minizinc import in_units
 from arnold_mzn.rosters.rules.rule import BY_DAY, BY_PATTERN, RosterRule
 from benchmarks.hand_roster import least_penalty
+from benchmarks.timing import ARNOLD, detail, measure, verdict
 
 ROOT = Path(__file__).resolve().parent.parent
-ARNOLD = [sys.executable, "-m", "arnold_mzn"]
 TEAMS = [ROOT / "tests" / one for one in ("web/teams/ward", "web/teams/oncall", "rosters/shop")]
 
 _Count = tuple[list[tuple[int, int, int, Sequence[str]]], float | None, float | None]
@@ -46,7 +44,7 @@ _Count = tuple[list[tuple[int, int, int, Sequence[str]]], float | None, float | 
 
 
 class Row(NamedTuple):
-    """The arguments of `verdict` in speed.py, and the lines for its `detail`."""
+    """The arguments of `verdict`, and the lines for `detail`."""
 
     what: str
     result: str
@@ -64,11 +62,11 @@ def against_hand(scratch: Path, teams: Sequence[Path] = TEAMS, seconds: float = 
         model = _learned(past, scratch / team.name)
         problem = model.with_name("hand.json")
         problem.write_text(json.dumps(_for_hand(model, team / "next.xlsx", is_blank=True)))
-        hand = _run([sys.executable, ROOT / "benchmarks/hand_roster.py", problem, seconds])
+        hand = measure([sys.executable, ROOT / "benchmarks/hand_roster.py", problem, seconds])
         theirs, is_proved = json.loads(hand.output.splitlines()[-1])
         plan, limit = scratch / f"{team.name}.xlsx", round(1800 * hand.seconds)
         solve = ["solve", model, "--fix", team / "next.xlsx", "--time-limit", limit, "-o", plan]
-        run = _run([*ARNOLD, *solve], may_fail=True)
+        run = measure([*ARNOLD, *solve], statuses=(0, 1))
         # The other model scores our plan, which also shows that the rules are the same.
         ours = least_penalty(_for_hand(model, plan), seconds)[0] if plan.exists() else None
         is_as_good = ours is not None and (theirs is None or ours <= theirs)
@@ -85,48 +83,17 @@ def large_fix(scratch: Path, people: int = 300) -> Row:
     """The memory is the peak of the sum over the command and its solvers."""
     *past, blank = (_large_period(scratch, people, number) for number in range(4))
     model, plan = _learned(past, scratch / "large"), scratch / "large.csv"
-    run = _run([*ARNOLD, "solve", model, "--fix", blank, "-o", plan], is_watched=True)
-    _run([*ARNOLD, "check", model, plan])
+    run = measure([*ARNOLD, "solve", model, "--fix", blank, "-o", plan], with_children=True)
+    measure([*ARNOLD, "check", model, plan])
     what = f"solve --fix, {people} people by 28 days"
     details = [f"{run.seconds:.0f} s, and check accepts the plan"]
     return Row(what, f"{run.megabytes:.0f} MB", "under 1 GB", run.megabytes < 1024, details)
 
 
-class _Run(NamedTuple):
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def _run(command: Sequence[object], *, may_fail: bool = False, is_watched: bool = False) -> _Run:
-    start, peak = time.perf_counter(), 0.0
-    with (
-        tempfile.TemporaryFile("w+") as log,
-        subprocess.Popen(list(map(str, command)), stdout=log, stderr=log) as child,
-    ):
-        while is_watched and child.poll() is None:
-            peak = max(peak, _megabytes(child.pid))
-            time.sleep(0.2)
-        child.wait()
-        log.seek(0)
-        run = _Run(time.perf_counter() - start, peak, log.read())
-    if child.returncode and not may_fail:
-        sys.exit(f"{command} failed:\n{run.output}")
-    return run
-
-
-def _megabytes(root: int) -> float:
-    listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid=,rss="], text=True)
-    rows, family = [tuple(map(int, line.split())) for line in listing.splitlines()], [root]
-    for parent in family:
-        family += [pid for pid, above, _ in rows if above == parent]
-    return sum(size for pid, _, size in rows if pid in family) / 1024
-
-
 def _learned(past: Sequence[Path], folder: Path) -> Path:
     model = folder / "model.mzn"
-    _run([*ARNOLD, "init", *past, "-o", folder])
-    _run([*ARNOLD, "learn", model, folder, "-o", model])
+    measure([*ARNOLD, "init", *past, "-o", folder])
+    measure([*ARNOLD, "learn", model, folder, "-o", model])
     return model
 
 
@@ -246,10 +213,9 @@ def main() -> None:
         for name in rows:
             folder = Path(scratch)
             row = against_hand(folder, teams or TEAMS) if name == "hand" else large_fix(folder)
-            print(*(f"    {line}" for line in row.details), sep="\n")
-            print(
-                f"{row.what}: {row.result}; target {row.target}, {'met' if row.holds else 'MISSED'}"
-            )
+            verdict(row.what, row.result, row.target, row.holds)
+            for line in row.details:
+                detail(line)
 
 
 if __name__ == "__main__":

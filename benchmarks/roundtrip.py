@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from arnold_mzn.syntax import literals
 from arnold_mzn.syntax.lexer import COMMENT, Token, tokenize
 from arnold_mzn.syntax.parser import Document
-from arnold_mzn.syntax.printer import print_node
+from benchmarks.printer import print_node
 
 # Marks that a writer may add or leave out without changing the tree.
 OPTIONAL = {"(", ")", ",", ";", "|", "par", "function"}

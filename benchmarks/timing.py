@@ -29,8 +29,13 @@ def measure(
     stop: float | None = None,
     folder: Path | None = None,
     statuses: tuple[int, ...] = (0,),
+    *,
+    with_children: bool = False,
 ) -> Run:
-    """Time a whole process, run in `folder`. One with another status ends the benchmark."""
+    """Time a whole process, run in `folder`. One with another status ends the benchmark.
+
+    The memory is that of its largest process or, `with_children`, the peak of their sum.
+    """
     words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
@@ -39,6 +44,7 @@ def measure(
         if stop:
             timer.start()
         try:
+            peak = _watch(child.pid) if with_children else 0
             _, status, usage = os.wait4(child.pid, 0)
         except KeyboardInterrupt:
             os.killpg(child.pid, signal.SIGTERM)
@@ -52,8 +58,23 @@ def measure(
     stopped = bool(stop and child.returncode and seconds >= stop)
     if child.returncode not in statuses and not stopped:
         sys.exit(f"{shlex.join(words)} failed:\n{output}")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = peak or usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Run(seconds, usage.ru_utime + usage.ru_stime, megabytes, stopped, output)
+
+
+def _watch(root: int) -> float:
+    """Until it has ended. It stays in the list, as a zombie, until it is waited for."""
+    peak = 0
+    while True:
+        listing = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid=,rss=,stat="], text=True)
+        rows = [line.split() for line in listing.splitlines()]
+        family = [pid for pid, _, _, state in rows if pid == str(root) and state[0] != "Z"]
+        if not family:
+            return peak / 1024
+        for parent in family:
+            family += [pid for pid, above, _, _ in rows if above == parent]
+        peak = max(peak, sum(int(size) for pid, _, size, _ in rows if pid in family))
+        time.sleep(0.2)
 
 
 def verdict(what: str, result: str, target: str, holds: bool, no: str = "MISSED") -> None:

@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from arnold_mzn.emit.comments import comment_lines
+from arnold_mzn.emit.items import EntryLines, comment_lines, formatted
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.terms import WrittenTerm
-from arnold_mzn.syntax.formatting import format_text
 
 
-def term_entry(term: WrittenTerm) -> tuple[list[str], list[str]]:
-    """The lines of its comment, and its items."""
+def term_entry(term: WrittenTerm) -> EntryLines:
     kind = "float" if isinstance(term.weight, float) else "int"
     items = [
         *term.declarations,
         f"{kind}: {term.weight_name} = {term.weight!r};",
         f"var {'float' if term.is_float else 'int'}: {term.name} = {term.expression};",
     ]
-    comment = comment_lines(term.sentence)
-    return comment, [format_text(item).rstrip("\n") for item in items]
+    return comment_lines(term.sentence), formatted(*items)
 
 
 def goal_item(source: ModelSource, terms: Sequence[WrittenTerm]) -> str:
@@ -34,4 +31,4 @@ def goal_item(source: ModelSource, terms: Sequence[WrittenTerm]) -> str:
         text += f"{f' {sign} ' if text else ''}{term.weight_name} * {term.name}"
     annotations = f"{own.annotations} " if own and own.annotations else ""
     goal = "maximize" if maximises else "minimize"
-    return format_text(f"solve {annotations}{goal} {text};").rstrip("\n")
+    return formatted(f"solve {annotations}{goal} {text};")[0]

@@ -30,7 +30,6 @@ class Outline:
     person: str
     day: str
     """These two name generators."""
-    has_hours: bool
 
 
 def render_model(outline: Outline) -> str:

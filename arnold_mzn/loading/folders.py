@@ -11,7 +11,7 @@ from pathlib import Path
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.reading import AssignmentReader
 from arnold_mzn.model.given import Batch
-from arnold_mzn.sheets import is_sheet
+from arnold_mzn.sheets import is_passed_over, is_sheet
 from arnold_mzn.syntax.text import read_text
 
 _DATA_SUFFIXES = (".dzn", ".json", ".jsonl", ".ndjson")
@@ -85,7 +85,7 @@ class Finder:
             return []
         folder = Folder(path.resolve().name if path.name in ("", "..") else path.name)
         for entry in sorted(path.iterdir(), key=_natural_order):
-            if entry.name.startswith((".", "~$", "__")) or self._is_left_out(entry):
+            if is_passed_over(entry) or self._is_left_out(entry):
                 continue
             if entry.is_dir():
                 folder.folders += self._folder(entry)

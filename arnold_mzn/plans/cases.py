@@ -30,8 +30,7 @@ class QuantifiedRule:
 
     @property
     def name(self) -> str:
-        """Its own name, or else its file and line."""
-        return self.item.name or f"{self.item.place.file}:{self.item.place.line}"
+        return self.item.title
 
     def as_list(self) -> str:
         """A MiniZinc list that says of each case whether it holds."""
@@ -88,7 +87,7 @@ class IndexNamer:
     def member(self, index_set: IndexSet, position: int) -> str:
         extent = self.instance.extents[index_set]
         if extent.labels:
-            return extent.labels[position].strip("'")
+            return bare(extent.labels[position])
         return self._index("", extent.members[position], index_set)
 
     def _index(self, name: str, value: Value, index_set: IndexSet | None) -> str:

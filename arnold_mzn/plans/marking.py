@@ -93,7 +93,7 @@ class Marker:
                     unchecked.append(rule.name)
                     break
         cases = tuple(filter(None, found))
-        if not all(mask.all() for mask in plan.filled.values()):
+        if not plan.is_whole:
             return Marks(cases, tuple(unchecked))
         return Marks(cases, tuple(unchecked), *self._objective(scope, {**(known or {}), **terms}))
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from arnold_mzn.errors import Place
+from arnold_mzn.model.outline import bare
 from arnold_mzn.plans.cases import IndexNamer
 from arnold_mzn.problem.instances import Array, Assignment, Labels
 from arnold_mzn.problem.tensors import TOLERANCE, Kind, Tensor
@@ -22,6 +23,10 @@ class Partial:
     labels: Labels = field(default_factory=dict)
     place: Callable[[str, tuple[int, ...]], Place | None] = lambda name, position: None
     """Where a variable's value at a position was read."""
+
+    @property
+    def is_whole(self) -> bool:
+        return all(mask.all() for mask in self.filled.values())
 
     def positions(self, layout: Layout) -> Array:
         """Of the cells that count, in the order of `compared`."""
@@ -61,5 +66,5 @@ class Cell:
             member = namer.member(tensor.values, self.position[-1])
             return f"{'with' if value else 'without'} {member}"
         if tensor.is_enum and tensor.values:
-            return namer.instance.extents[tensor.values].label(value).strip("'")
+            return bare(namer.instance.extents[tensor.values].label(value))
         return str(bool(value)).lower() if tensor.kind is Kind.BOOL else str(value)

@@ -24,6 +24,11 @@ class ConstraintItem:
     learned: bool = False
     """Whether it stands in the learned block."""
 
+    @property
+    def title(self) -> str:
+        """Its own name, or else its file and line."""
+        return self.name or f"{self.place.file}:{self.place.line}"
+
 
 @dataclass(frozen=True)
 class SolveItem:

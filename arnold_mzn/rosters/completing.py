@@ -10,6 +10,7 @@ import numpy as np
 
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
+from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rosters.counting.exceptions import are_planned_apart, slips_of
@@ -26,7 +27,7 @@ from arnold_mzn.rosters.rules.team import Team
 from arnold_mzn.sheets.mapping import FILE_NAME, read_mapping
 from arnold_mzn.sheets.rotas.instances import SUPPLIED
 from arnold_mzn.sheets.text.names import name_key
-from arnold_mzn.sheets.text.words import suggestion, unquote
+from arnold_mzn.sheets.text.words import suggestion
 from arnold_mzn.syntax.text import read_text
 
 AIM = "true /* the aim "
@@ -89,7 +90,7 @@ class LearnedRoster:
 def learn_roster(
     problem: Problem, team: Team, settings: RosterSettings, guidance: Guidance, clock: Clock
 ) -> LearnedRoster:
-    ignored = set(map(unquote, settings.ignore))
+    ignored = set(map(bare, settings.ignore))
     seen = replace(
         team, columns={name: kind for name, kind in team.columns.items() if name not in ignored}
     )

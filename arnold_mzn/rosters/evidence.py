@@ -20,14 +20,14 @@ from arnold_mzn.learn.evidence.facts import (
 )
 from arnold_mzn.learn.evidence.recall import recall_interval
 from arnold_mzn.learn.evidence.sheets import sheets_of
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.completing import LearnedRoster
 from arnold_mzn.rosters.counting.exceptions import Slip, slips_of, spread_of, stretches_at_the_bound
 from arnold_mzn.rosters.counting.records import PlanPiece
 from arnold_mzn.rosters.learning.findings import FoundRule
 from arnold_mzn.rosters.rules.minizinc import rule_text
-from arnold_mzn.sheets.rotas.instances import SUPPLIED
-from arnold_mzn.sheets.text.words import unquote
+from arnold_mzn.sheets.rotas.instances import supplied_with
 from arnold_mzn.syntax.names import quote_name
 
 _MOST_CELLS = 12
@@ -148,14 +148,7 @@ class RosterEvidence:
 
     def _unused(self, *, is_variable: bool) -> tuple[str, ...]:
         mapping = self._learned.team.mapping
-        used = {
-            *SUPPLIED,
-            "WORK",
-            mapping.roster,
-            mapping.weekday,
-            mapping.day_type,
-            *mapping.given.values(),
-        }
+        used = {*supplied_with(mapping), "WORK", mapping.roster}
         used |= {
             name for rule in self._learned.rules for name in (rule.column, *dict(rule.who.where))
         }
@@ -164,7 +157,7 @@ class RosterEvidence:
             for one in self._problem.tensors
             if one.is_variable == is_variable and not one.defined
         )
-        return tuple(tensor.name for tensor in tensors if unquote(tensor.name) not in used)
+        return tuple(tensor.name for tensor in tensors if bare(tensor.name) not in used)
 
     def _pictures(self) -> Iterator[Picture]:
         """Those with exceptions, and then a few others."""

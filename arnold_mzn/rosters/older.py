@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.rosters.learning.cover import edge
@@ -19,7 +20,6 @@ from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.table import Table
 from arnold_mzn.rules.views.window import Window
 from arnold_mzn.sheets.mapping import FILE_NAME, SheetMapping, read_mapping
-from arnold_mzn.sheets.text.words import unquote
 
 _USUAL_RUNS = range(3, 8)
 
@@ -32,13 +32,11 @@ def presumptions(problem: Problem) -> tuple[tuple[str, ...], tuple[Rule, ...]]:
     path = problem.source.path.parent / FILE_NAME
     mapping = read_mapping(path) if path.is_file() else SheetMapping()
     name = mapping.roster
-    roster = next(
-        (t for t in problem.variables if unquote(t.name) == name and len(t.axes) == 2), None
-    )
+    roster = next((t for t in problem.variables if bare(t.name) == name and len(t.axes) == 2), None)
     work = next((t for t in problem.parameters if t.name == "WORK" and t.kind is Kind.SET), None)
     if roster is None or work is None:
         return (), ()
-    kinds = [t for t in problem.parameters if unquote(t.name) == mapping.day_type and t.is_enum]
+    kinds = [t for t in problem.parameters if bare(t.name) == mapping.day_type and t.is_enum]
     found = (*_record_run(problem, roster, work), *_cover(problem, roster, work, kinds))
     return (roster.axes[0].name,), found
 

@@ -11,8 +11,10 @@ from pathlib import Path
 import tomli_w
 
 from arnold_mzn.emit.scaffold import ColumnOutline, Outline, render_mapping, render_model
+from arnold_mzn.emit.summary import counted
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.loading.load import load_problem
+from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import read_model
 from arnold_mzn.rosters.setup.codes import Codes, sort_codes
 from arnold_mzn.rosters.setup.columns import StaffColumn, days_asked_off, find_columns
@@ -26,13 +28,13 @@ from arnold_mzn.sheets.rotas.text.vocabulary import is_day_off, is_leave
 from arnold_mzn.sheets.rotas.workbook import read_rota_files
 from arnold_mzn.sheets.text.dates import WEEKDAYS
 from arnold_mzn.sheets.text.naming import MemberNamer
-from arnold_mzn.sheets.text.words import fold, listing, unquote
+from arnold_mzn.sheets.text.words import fold, listing
 from arnold_mzn.syntax.text import read_bytes
 
 MODEL_NAME = "model.mzn"
 _OWN_NAMES = (
-    *("PERSON", "DAY", "CODE", "WORK", "WEEKDAY", "DAY_TYPE", "Weekday", "Weekend", *WEEKDAYS),
-    *("n_days", "weekday", "day_type", "roster", "code_on", "BEFORE", *SUPPLIED),
+    *("DAY", "CODE", "WORK", "WEEKDAY", "DAY_TYPE", "Weekday", "Weekend", *WEEKDAYS),
+    *("weekday", "day_type", "roster", "code_on", "BEFORE", *SUPPLIED),
 )
 
 
@@ -41,7 +43,6 @@ class Scaffold:
     files: Mapping[Path, bytes]
     """By their paths within the folder."""
     notices: tuple[str, ...]
-    readings: tuple[Understood, ...] = ()
 
 
 def plan_scaffold(
@@ -71,13 +72,13 @@ def plan_scaffold(
         Path(MODEL_NAME): render_model(outline).encode(),
         Path(mapping.FILE_NAME): _mapping_text(outline, codes, columns, choices).encode(),
     }
-    readings = tuple(map(Understood.of, rosters))
+    corner = Understood.of(rosters[-1]).corner()
     told = _read_back(files, [*sheets, *side_files])
-    notices = [_summary(rosters), readings[-1].corner(), *_sheets_taken(rosters), *notices, *told]
+    notices = [_summary(rosters), corner, *_sheets_taken(rosters), *notices, *told]
     for sheet, folder in zip(sheets, folder_names(sheets), strict=True):
         files[Path(folder, sheet.name)] = read_bytes(sheet)
     files |= {Path(path.name): read_bytes(path) for path in side_files}
-    return Scaffold(files, tuple(dict.fromkeys(notices)), readings)
+    return Scaffold(files, tuple(dict.fromkeys(notices)))
 
 
 def write_scaffold(scaffold: Scaffold, folder: Path) -> None:
@@ -150,23 +151,18 @@ def _summary(rosters: Sequence[Period]) -> str:
         return str(low) if low == high else f"{low} to {high}"
 
     people, days = span(len(r.people) for r in rosters), span(len(r.days) for r in rosters)
-    count = f"{len(rosters)} roster{'s' * (len(rosters) > 1)}"
-    return f"found {count} of {people} people and {days} days"
+    return f"found {counted(len(rosters), 'roster')} of {people} people and {days} days"
 
 
-def _sheets_taken(rosters: Sequence[Period]) -> list[str]:
+def _sheets_taken(rosters: Sequence[Period]) -> Sequence[str]:
     """Of the workbooks that gave several."""
     titles: dict[Path, dict[str, None]] = {}
     for roster in rosters:
         titles.setdefault(roster.grid.path, {})[roster.grid.title] = None
-    return list(
-        condensed(
-            [
-                f"{path}: took {listing(some, 30)} as rotas; `--sheet` chooses others"
-                for path, some in titles.items()
-                if len(some) > 1
-            ]
-        )
+    return condensed(
+        f"{path}: took {listing(some, 30)} as rotas; `--sheet` chooses others"
+        for path, some in titles.items()
+        if len(some) > 1
     )
 
 
@@ -176,7 +172,7 @@ def _outline(
     return Outline(
         rest=codes.rest,
         work=codes.work,
-        given={code: namer.member(f"given_{unquote(code)}") for code in codes.given},
+        given={code: namer.member(f"given_{bare(code)}") for code in codes.given},
         has_weekdays=weekdays,
         columns=[
             ColumnOutline(c.heading, c.name, c.type, list(dict.fromkeys(c.members.values())))
@@ -184,7 +180,6 @@ def _outline(
         ],
         person=namer.member("p"),
         day=namer.member("d"),
-        has_hours=bool(codes.hours),
     )
 
 
@@ -192,17 +187,17 @@ def _mapping_text(
     outline: Outline, codes: Codes, columns: Sequence[StaffColumn], choices: ReadingChoices
 ) -> str:
     def table(pairs: Mapping[str, str]) -> str:
-        return tomli_w.dumps({key: unquote(name) for key, name in pairs.items()})
+        return tomli_w.dumps({key: bare(name) for key, name in pairs.items()})
 
     words = {
-        unquote(column.name): {text: unquote(name) for text, name in column.members.items()}
+        bare(column.name): {text: bare(name) for text, name in column.members.items()}
         for column in columns
         if column.members
     }
     settled = {key: value for key, value in vars(choices).items() if value and key != "codes"}
     settled |= {"columns": dict(choices.columns)} if choices.columns else {}
     hours = {
-        unquote(name): str(one)
+        bare(name): str(one)
         if one.paid == one.end - one.start
         else {"time": str(one), "paid": one.paid / 60}
         for name, one in codes.hours.items()
@@ -213,7 +208,7 @@ def _mapping_text(
         version=mapping.FORMAT,
         has_weekdays=outline.has_weekdays,
         codes=table(codes.members),
-        given=table({unquote(code): name for code, name in outline.given.items()}),
+        given=table({bare(code): name for code, name in outline.given.items()}),
         columns=table({column.heading: column.name for column in columns}),
         words=tomli_w.dumps({"words": words}) if words else "",
     )

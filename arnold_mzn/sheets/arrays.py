@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from arnold_mzn.model.values.tensors import DTYPES
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 from arnold_mzn.sheets.files.grid import CellGrid, Spot, check_size
@@ -17,7 +18,6 @@ from arnold_mzn.sheets.layouts.readings import Reading, cells_of
 from arnold_mzn.sheets.text.words import DASHES, fold, listing
 
 Position = tuple[int, ...]
-_DTYPES = {Kind.INT: np.int64, Kind.FLOAT: np.float64, Kind.BOOL: np.bool_, Kind.SET: np.bool_}
 
 
 @dataclass
@@ -66,7 +66,7 @@ def decode(reading: Reading, axes: Axes, spellings: Mapping[str, str], *, whole:
     _settle_from_cells(reading, axes)
     shape = tuple(axes[axis].size or 0 for axis in tensor.array_axes)
     check_size(math.prod(shape), table.grid.place())
-    values: Array = np.zeros(shape, _DTYPES[tensor.kind])
+    values: Array = np.zeros(shape, DTYPES[tensor.kind])
     stated = np.zeros(shape, np.bool_)
     decoded = Decoded(reading, cells_of(tensor, axes, spellings), values, stated, spots)
     if whole and not (table.is_sparse and _may_be_sparse(decoded)):

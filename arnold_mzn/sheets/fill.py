@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import datetime
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,13 +13,14 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array, Assignment
 from arnold_mzn.problem.tensors import Kind
+from arnold_mzn.sheets import WORKBOOK_SUFFIXES, is_workbook
 from arnold_mzn.sheets.arrays import Decoded
 from arnold_mzn.sheets.files.delimited import Dialect, format_fields, guard, read_fields
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot, column_name
 from arnold_mzn.sheets.layouts.axes import Axes
-from arnold_mzn.sheets.parts import is_workbook, read_grids
+from arnold_mzn.sheets.parts import read_grids
 from arnold_mzn.sheets.text.words import is_number
-from arnold_mzn.sheets.write import Content, format_sheets
+from arnold_mzn.sheets.write import Content, as_typed, format_sheets
 from arnold_mzn.syntax.text import read_bytes
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def changed_file(
     path: Path, sheets: _Sheets, suffix: str, extras: Sequence[ExtraSheet] = ()
 ) -> bytes:
     """A text file has no room for `extras`."""
-    if is_workbook(Path(f"out{suffix}")):
+    if suffix.lower() in WORKBOOK_SUFFIXES:
         return _workbook(path, sheets, suffix, extras)
     return _text_file(path, sheets, suffix)
 
@@ -107,8 +107,7 @@ def _content(decoded: Decoded, value: float, spelt: Mapping[float, str]) -> Cont
     """A value as this sheet spells it."""
     cells = decoded.cells
     if cells.tensor.is_enum:
-        text = cells.spelling(int(value))
-        return int(text) if re.fullmatch(r"0|[1-9]\d{0,8}", text) else text
+        return as_typed(cells.spelling(int(value)))
     if cells.is_boolean and not is_number(spelt.get(1, "1")):
         return spelt.get(value, "")
     return value if cells.tensor.kind is Kind.FLOAT else int(value)
@@ -127,14 +126,13 @@ def _lists(decoded: Decoded, in_cells: int, axes: Axes, values: Array) -> Change
 
 def _text_file(path: Path, sheets: _Sheets, suffix: str) -> bytes:
     """The solutions one below the other, in the file's own encoding and with its separator."""
+    dialect = Dialect.for_suffix(suffix)
     if is_workbook(path):
         originals = {grid.title: _texts(grid) for grid in read_grids(path, [])}
-        dialect = Dialect("\t" if suffix.lower() == ".tsv" else ",")
     else:
-        fields, dialect = read_fields(path)
+        fields, own = read_fields(path)
         originals = {"": fields}
-        if suffix.lower() != path.suffix.lower():
-            dialect = Dialect("\t" if suffix.lower() == ".tsv" else ",")
+        dialect = own if suffix.lower() == path.suffix.lower() else dialect
     rows: list[list[str]] = []
     for number, solution in enumerate(zip(*sheets.values(), strict=True), 1):
         for title, changes in zip(sheets, solution, strict=True):
@@ -217,8 +215,7 @@ def _as_workbook(path: Path) -> Workbook:
     sheet.title = workbooks.new_title(path.stem, "", ())
     for row, texts in enumerate(read_grids(path, [])[0].rows, 1):
         for column, text in enumerate(texts, 1):
-            whole = re.fullmatch(r"0|-?[1-9]\d{0,8}", text)
-            workbooks.put(sheet, row, column, int(text) if whole else text)
+            workbooks.put(sheet, row, column, as_typed(text))
     return book
 
 

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.rotas.choices import ReadingChoices, rota_setting
 from arnold_mzn.sheets.rotas.text.hours import ShiftHours
 from arnold_mzn.sheets.text.dates import WEEKDAYS
-from arnold_mzn.sheets.text.words import suggestion, unquote
+from arnold_mzn.sheets.text.words import suggestion
 from arnold_mzn.syntax.text import BYTE_ORDER_MARK, read_text, readable
 
 FILE_NAME = "sheets.toml"
@@ -57,7 +58,7 @@ class SheetMapping:
     wish: Sequence[Mapping[str, Any]] = ()
 
     def spellings(self, tensor: Tensor) -> Mapping[str, str]:
-        name = unquote(tensor.name)
+        name = bare(tensor.name)
         return self.codes if name == self.roster else self.words.get(name, {})
 
 
@@ -70,7 +71,7 @@ def find_mapping(known: Known, sheets: Sequence[Path]) -> SheetMapping:
     """The file beside the model, or else in a folder of the sheets, if it is for this model."""
     folders = [known.source.path.parent]
     folders += [folder for sheet in sheets for folder in sheet.absolute().parents[:2]]
-    variables = {unquote(tensor.name) for tensor in known.tensors if tensor.is_variable}
+    variables = {bare(tensor.name) for tensor in known.tensors if tensor.is_variable}
     for folder in dict.fromkeys(folders):
         path = folder / FILE_NAME
         if path.is_file():
@@ -137,7 +138,7 @@ class _File:
 
     def check(self, mapping: SheetMapping, known: Known) -> None:
         """Refuse what names nothing in the model, or something of the wrong kind."""
-        tensors = {unquote(tensor.name): tensor for tensor in known.tensors}
+        tensors = {bare(tensor.name): tensor for tensor in known.tensors}
         roster = tensors[mapping.roster]
         if len(roster.axes) != 2 or not roster.is_enum:
             message = f"`{mapping.roster}` must be an array of codes by person and day"
@@ -165,13 +166,13 @@ class _File:
         members = _members(tensor, known)
         for name in names:
             if name not in members:
-                message = f"`{name}` is not a value of `{unquote(tensor.name)}` in the model"
+                message = f"`{name}` is not a value of `{bare(tensor.name)}` in the model"
                 raise self.error(message + suggestion(name, members), name)
 
 
 def _members(tensor: Tensor, known: Known) -> list[str]:
     extent = known.extent(tensor.values, "") if tensor.values else None
-    return [unquote(label) for label in extent.labels] if extent else []
+    return [bare(label) for label in extent.labels] if extent else []
 
 
 def _is_table(value: object) -> bool:

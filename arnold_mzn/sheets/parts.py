@@ -7,19 +7,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.tensors import Tensor
+from arnold_mzn.sheets import is_workbook
 from arnold_mzn.sheets.files.delimited import read_delimited
 from arnold_mzn.sheets.files.grid import CellGrid
 from arnold_mzn.sheets.known import Known
 from arnold_mzn.sheets.mapping import SheetMapping
-from arnold_mzn.sheets.text.words import fold, is_number, pieces, unquote
+from arnold_mzn.sheets.text.words import fold, is_number, pieces
 
 _HEADING_ROWS = 30
 _SOLUTION_HEADINGS = ("solution", "example")
-
-
-def is_workbook(path: Path) -> bool:
-    return path.suffix.lower() in (".xlsx", ".xlsm")
 
 
 def read_grids(path: Path, notices: list[str]) -> list[CellGrid]:
@@ -60,7 +58,7 @@ class Catalogue:
         self.tensors = [
             tensor for tensor in known.tensors if tensor.is_variable or not tensor.defined
         ]
-        self._exact = {unquote(tensor.name): tensor for tensor in self.tensors}
+        self._exact = {bare(tensor.name): tensor for tensor in self.tensors}
         # One letter in another case is more likely a code: N for a night, beside `int: n`.
         self._folded = {fold(name): t for name, t in self._exact.items() if len(name) > 2}
         for heading, name in mapping.columns.items():

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.tensors import Tensor
 from arnold_mzn.sheets.arrays import Decoded, decode, format_value
 from arnold_mzn.sheets.known import Known
@@ -20,7 +21,7 @@ from arnold_mzn.sheets.layouts.weekdays import weekdays_of
 from arnold_mzn.sheets.mapping import find_mapping
 from arnold_mzn.sheets.parts import Catalogue, Part, by_solution, read_grids
 from arnold_mzn.sheets.text.dates import WEEKDAYS
-from arnold_mzn.sheets.text.words import listing, unquote
+from arnold_mzn.sheets.text.words import listing
 
 _PLAIN_FIT = 2.9
 """Labels that fit this well are no accident, so a fault in their table is an error."""
@@ -73,7 +74,7 @@ class SheetReader:
         if part.named and part.named.is_variable:
             return [part.named]
         variables = [t for t in self.known.tensors if t.is_variable and not t.defined]
-        mapped = [tensor for tensor in variables if unquote(tensor.name) == self.mapping.roster]
+        mapped = [tensor for tensor in variables if bare(tensor.name) == self.mapping.roster]
         return mapped or [tensor for tensor in variables if tensor.array_axes] or variables
 
     def _find(self, part: Part, tensor: Tensor, axes: Axes) -> list[Reading]:
@@ -130,7 +131,7 @@ class SheetReader:
                     [readings] if self._is_plausible(readings[0], axes, len(candidates)) else []
                 )
         if len(fitting) > 1:
-            names = listing(unquote(readings[0].tensor.name) for readings in fitting)
+            names = listing(bare(readings[0].tensor.name) for readings in fitting)
             raise part.grid.error(f"this could hold {names}; name the sheet or file after one")
         if fitting and len(candidates) > 1:
             self.notices.append(part.grid.notice(f"took this as `{fitting[0][0].tensor.name}`"))
@@ -157,7 +158,7 @@ class SheetReader:
         return all(size in (None, n) for size, n in zip(sizes, counts, strict=True))
 
     def _skip(self, part: Part, candidates: Sequence[Tensor], failure: ArnoldError) -> None:
-        names = listing(unquote(tensor.name) for tensor in candidates) or "the model"
+        names = listing(bare(tensor.name) for tensor in candidates) or "the model"
         self.notices.append(part.grid.notice(f"skipped this sheet: it holds no table for {names}"))
         message = f"found no table for {names}: {failure.message}"
         self._skipped.setdefault(part.grid.path, ArnoldError(message, failure.place))
@@ -181,7 +182,7 @@ class SheetReader:
             if reading.table.is_sparse:
                 beside = [t for t in part.headed if not t.is_variable and axes.is_open(t.name)]
                 self.read_data([(part, tensor) for tensor in beside], axes)
-            if unquote(reading.tensor.name) == self.mapping.roster:
+            if bare(reading.tensor.name) == self.mapping.roster:
                 self._read_mapped(variable, axes)
         return decoded
 
@@ -209,7 +210,7 @@ class SheetReader:
 
     def _read_mapped(self, roster: Decoded, axes: Axes) -> None:
         """The parameters that the mapping derives from a roster's dates and given codes."""
-        tensors = {unquote(tensor.name): tensor for tensor in self.known.tensors}
+        tensors = {bare(tensor.name): tensor for tensor in self.known.tensors}
         for code, name in self.mapping.given.items():
             marked = roster.stated & (roster.values == roster.cells.member(code))
             if axes.is_open(tensors[name].name):

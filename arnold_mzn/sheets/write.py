@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.instances import Array, Assignment, Extent, Labels
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
+from arnold_mzn.sheets import WORKBOOK_SUFFIXES
 from arnold_mzn.sheets.files.delimited import Dialect, format_fields, guard
-from arnold_mzn.sheets.text.words import unquote
 
 Content = str | int | float
 Rows = list[list[Content]]
 
 _MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14  # that a sheet of a workbook can have
+
+
+def as_typed(text: str) -> Content:
+    """Digits become a number, as when someone types them. `007` stays text."""
+    return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,8}", text) else text
 
 
 def format_sheets(
@@ -31,7 +38,7 @@ def format_sheets(
     """
     tables = [
         (
-            unquote(tensor.name),
+            bare(tensor.name),
             f" {number}" if len(assignments) > 1 else "",
             _rows(tensor, np.asarray(assignment[tensor.name]), extents, labels or {}),
         )
@@ -39,14 +46,14 @@ def format_sheets(
         for tensor in tensors
         if tensor.name in assignment
     ]
-    if suffix.lower() in (".xlsx", ".xlsm"):
+    if suffix.lower() in WORKBOOK_SUFFIXES:
         return _workbook(tables, suffix)
     rows: Rows = []
     for name, ending, table in tables:
         is_alone = len(tables) == len(tensors) == 1 and tensors[0].axes
         rows += table if is_alone else [[], [name + ending], *table]
     texts = [[guard(str(content)) for content in row] for row in rows]
-    dialect = Dialect("\t" if suffix.lower() == ".tsv" else ",")
+    dialect = Dialect.for_suffix(suffix)
     return format_fields(texts[1:] if texts and not texts[0] else texts, dialect)
 
 
@@ -54,7 +61,7 @@ def _members(
     index_set: IndexSet, extents: Mapping[IndexSet, Extent], labels: Labels
 ) -> list[Content]:
     extent = extents[index_set]
-    names = labels.get(index_set) or [unquote(label) for label in extent.labels]
+    names = labels.get(index_set) or [bare(label) for label in extent.labels]
     return list(names or extent.members)
 
 
@@ -62,9 +69,9 @@ def _rows(
     tensor: Tensor, values: Array, extents: Mapping[IndexSet, Extent], labels: Labels
 ) -> Rows:
     """A grid for two axes, and a row for each cell otherwise."""
-    name = unquote(tensor.name)
+    name = bare(tensor.name)
     sides = [_members(axis, extents, labels) for axis in tensor.axes]
-    headings: list[Content] = [unquote(axis.name) for axis in tensor.axes]
+    headings: list[Content] = [bare(axis.name) for axis in tensor.axes]
 
     def content(position: tuple[int, ...]) -> Content:
         value = values[position]
@@ -72,7 +79,7 @@ def _rows(
             members = _members(tensor.values, extents, labels)
             return "; ".join(str(members[at]) for at in np.flatnonzero(value)) or "-"
         if tensor.is_enum and tensor.values:
-            return unquote(extents[tensor.values].label(int(value)))
+            return bare(extents[tensor.values].label(int(value)))
         return float(value) if tensor.kind is Kind.FLOAT else int(value)
 
     if len(sides) == 2:

@@ -1,32 +1,8 @@
-"""How tightly the operators bind."""
+"""Where the versions of MiniZinc bind the operators differently."""
 
 from __future__ import annotations
 
 from arnold_mzn.syntax.nodes import Chain, Expression, Unary
-
-# From the loosest to the tightest, as in the grammar. A backquoted name comes after them all.
-_LEVELS = (
-    "<->",
-    "-> <-",
-    "\\/ xor",
-    "/\\",
-    "= != < <= > >= ~= ~!=",
-    "in subset superset",
-    "union diff symdiff intersect",
-    "..",
-    "+ - ~+ ~-",
-    "* / div mod ~* ~/ ~div",
-    "^",
-    "not",
-    "++",
-    "default",
-)
-_PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
-
-
-def precedence(operator: str) -> int:
-    """Higher binds tighter. ".." stands for every range, and "not" for every prefix."""
-    return _PRECEDENCE.get(operator, len(_LEVELS))
 
 
 def depends_on_version(node: Expression) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.jobs.planning.cells import difference, is_whole
+from arnold_mzn.jobs.planning.cells import difference
 from arnold_mzn.jobs.planning.conflicts import conflict_cases
 from arnold_mzn.jobs.planning.desk import Desk
 from arnold_mzn.jobs.planning.rosters import RosterDesk
@@ -78,7 +78,7 @@ def _desk_values(site: Site, desk: Desk, compare: str) -> dict[str, Any]:
         "conflict": conflict,
         "refused_request": request,
         "cards": {card.name: card for card in cards},
-        "is_whole": is_whole(plan),
+        "is_whole": plan.is_whole,
         "changes": difference(shown, before) if before else 0,
         "compared": compared,
         "alternatives": [

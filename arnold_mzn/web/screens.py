@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import PurePath
@@ -96,10 +97,8 @@ def _progress_values(activity: Activity | None) -> dict[str, Any]:
 
 def _sheet_table(sheet: Sheet) -> grids.GridTable:
     texts = [text for row in sheet.cells for text in row]
-    commonest_first = sorted(
-        set(texts), key=lambda text: (text != max(set(texts), key=texts.count), text)
-    )
-    choices = {} if sheet.is_amount else grids.colours(commonest_first)
+    commonest = [text for text, _ in Counter(texts).most_common(1)]
+    choices = {} if sheet.is_amount else grids.colours(commonest + sorted({*texts} - {*commonest}))
     cells = [grids.GridCell(text, [choices.get(text, "amount")]) for text in texts]
     table = grids.GridTable(
         sheet.variable, sheet.rows, [*map(grids.Heading.of, sheet.columns)], cells

@@ -53,7 +53,7 @@ def test_solves_and_checks_with_the_result(basket):
     good, bad = arnold_mzn.check(basket, Instance(data, [plans[0], {"amount": [2, 1]}]))
     assert good.accepted and not bad.accepted
     assert (bad.solution, bad.breaches) == (2, ("capacity: 7 > 5",))
-    with pytest.raises(arnold_mzn.NoSolutionError, match=r"learned rule +capacity"):
+    with pytest.raises(arnold_mzn.NoSolutionError, match=r"(?s)rule +capacity.* use relax=True"):
         arnold_mzn.solve(basket, Instance({**data, "capacity": -1}))
 
 

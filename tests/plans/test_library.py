@@ -9,7 +9,6 @@ from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import model_from_text
 from arnold_mzn.plans.checking import check
 from arnold_mzn.plans.solving import Request, solve
-from arnold_mzn.problem.block import BEGIN, END
 from tests.arrays import problem_from_arrays
 
 TEXT = 'array[1..3] of var 1..3: x; constraint :: "rising" forall(i in 1..2)(x[i] <= x[i + 1]);'
@@ -29,9 +28,7 @@ def test_solving_inside_an_event_loop_gives_the_same_plans_for_a_seed():
 
 
 def test_advice_names_keywords_and_not_flags():
-    model = arnold_mzn.ModelText(f"var 1..2: x;\n{BEGIN}\nconstraint x > 1;\n{END}\n")
-    with pytest.raises(arnold_mzn.NoSolutionError, match="edit it, or use relax=True to break"):
-        arnold_mzn.solve(model, fix={"x": 1})
+    model = arnold_mzn.ModelText("var 1..2: x;")
     with pytest.raises(arnold_mzn.ArnoldError, match="need a count: give a number, not None"):
         arnold_mzn.solve(model, count=None, diverse=True)
     with pytest.raises(arnold_mzn.ArnoldError, match="`from_day` needs the plan as a spreadsheet"):

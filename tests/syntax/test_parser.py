@@ -9,9 +9,9 @@ from arnold_mzn.syntax.formatting import format_text
 from arnold_mzn.syntax.nodes import Chain, Constant, Name, walk
 from arnold_mzn.syntax.operators import depends_on_version
 from arnold_mzn.syntax.parser import parse_data, parse_expression, parse_model, parse_solutions
-from arnold_mzn.syntax.printer import print_node
 from arnold_mzn.syntax.text import read_text
 from benchmarks.corpus import standard_library
+from benchmarks.printer import print_node
 from benchmarks.roundtrip import print_back
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -9,8 +9,8 @@ from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.formatting import format_text
 from arnold_mzn.syntax.names import is_reserved, quote_name, quote_string
 from arnold_mzn.syntax.parser import parse_expression, parse_model
-from arnold_mzn.syntax.printer import print_node
 from benchmarks.corpus import standard_library
+from benchmarks.printer import print_node
 
 RUNS = ["<->", "-> <-", "\\/ xor", "/\\", "union diff intersect", "+ - ~+", "* / div mod", "^"]
 RUNS += ["++", "default", "`max`"]

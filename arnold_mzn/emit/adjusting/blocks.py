@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 from arnold_mzn.emit.adjusting.entries import BlockEntry, entries_of, items_in
 from arnold_mzn.emit.adjusting.numbers import renumbered
 from arnold_mzn.emit.goal import goal_item
-from arnold_mzn.emit.templating import render
+from arnold_mzn.emit.items import fenced
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.answers import RuleChange
-from arnold_mzn.problem.block import BEGIN, END
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.terms import WrittenTerm
 from arnold_mzn.syntax import nodes
@@ -41,13 +40,7 @@ class LearnedBlock:
         ]
         entries = [entry.lines() for entry in self.entries]
         entries += [([], [goal_item(source, terms)])] if terms else []
-        return render(
-            "learned_block.mzn.j2",
-            begin=BEGIN,
-            end=END,
-            includes=sorted(self.includes),
-            entries=entries,
-        )
+        return fenced(entries, self.includes)
 
     def stored(self, entry: BlockEntry) -> RuleChange:
         """A change that changes nothing yet, with all that is needed to bring the entry back."""

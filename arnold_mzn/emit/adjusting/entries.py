@@ -6,13 +6,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from arnold_mzn.emit.comments import comment_lines
+from arnold_mzn.emit.items import EntryLines, comment_lines, constraint_item, formatted
 from arnold_mzn.problem.source import Span
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.document import Document
-from arnold_mzn.syntax.formatting import format_text
 from arnold_mzn.syntax.lexer import tokenize
-from arnold_mzn.syntax.names import quote_name, quote_string
+from arnold_mzn.syntax.names import quote_name
 from arnold_mzn.syntax.parser import parse_model
 
 _COMMENT_ABOVE = re.compile(r"(?:^[ \t]*%(?! BEGIN learned).*\n)+[ \t]*\Z", re.MULTILINE)
@@ -48,12 +47,11 @@ class BlockEntry:
         own = {name: f"#{k}" for k, name in enumerate(self.own_names)}
         return tuple(own.get(t.text, t.text) for t in tokenize(f"{self.generators} | {self.body}"))
 
-    def lines(self) -> tuple[list[str], list[str]]:
-        """Those of its comment, and its items."""
+    def lines(self) -> EntryLines:
         name, over = quote_name(self.name), f"({self.generators})"
         if self.weight is None:
             claim = f"forall{over}({self.body})" if self.generators else self.body
-            items = [f"constraint :: {quote_string(self.name)} {claim};"]
+            items = [constraint_item(self.name, claim)]
         else:
             value = self.body
             if self.is_rule:
@@ -62,8 +60,7 @@ class BlockEntry:
                 f"{type(self.weight).__name__}: {self.weight_name} = {self.weight!r};",
                 f"var {'float' if self.is_float else 'int'}: {name} = {value};",
             ]
-        formatted = [format_text(item).rstrip("\n") for item in (*self.declarations, *items)]
-        return comment_lines(self.comment), formatted
+        return comment_lines(self.comment), formatted(*self.declarations, *items)
 
     @property
     def text(self) -> str:

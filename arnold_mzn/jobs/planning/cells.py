@@ -73,7 +73,7 @@ class CellCodec:
         if tensor.kind in (Kind.BOOL, Kind.SET):
             return ["no", "yes"]
         labels = self.instance.extents[tensor.values].labels if tensor.values else ()
-        return [label.strip("'") for label in labels]
+        return list(map(bare, labels))
 
     def texts(self, tensor: Tensor, plan: Partial) -> list[str]:
         values, choices = np.ravel(plan.values[tensor.name]).tolist(), self.choices(tensor)
@@ -158,7 +158,3 @@ def differing(first: Partial, second: Partial, name: str) -> Array:
 
 def difference(first: Partial, second: Partial) -> int:
     return sum(int(differing(first, second, name).sum()) for name in first.values)
-
-
-def is_whole(plan: Partial) -> bool:
-    return all(mask.all() for mask in plan.filled.values())

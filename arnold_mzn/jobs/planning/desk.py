@@ -11,7 +11,7 @@ import numpy as np
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs import plan_files
-from arnold_mzn.jobs.planning.cells import CellCodec, is_whole
+from arnold_mzn.jobs.planning.cells import CellCodec
 from arnold_mzn.jobs.planning.tallies import Tallier
 from arnold_mzn.jobs.workspace.folder import Workspace, visible
 from arnold_mzn.model.reading import Model
@@ -192,7 +192,7 @@ class Desk:
 
     def download(self) -> tuple[str, bytes]:
         """The workbook that was dropped in, filled in; for other data a .dzn file."""
-        if not is_whole(self.plan):
+        if not self.plan.is_whole:
             raise ArnoldError("some cells are still open; make the plan first")
         sheet = next(filter(is_sheet, self.sources), None) if self.inputs.draft else None
         suffix = sheet.suffix if sheet else ".dzn"

@@ -9,7 +9,6 @@ import numpy as np
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.outputs import require_writable
-from arnold_mzn.jobs.planning.cells import is_whole
 from arnold_mzn.jobs.planning.desk import PINNED, PLAN, Desk, Selection
 from arnold_mzn.jobs.planning.tallies import LineTotals, Total
 from arnold_mzn.plans.partial import Partial
@@ -94,7 +93,7 @@ class RosterDesk:
     def take_as_finished(self) -> None:
         """For a rota that is to be repaired: blanks are days off, and only leave is pinned."""
         desk = self.desk
-        if not is_whole(desk.plan):
+        if not desk.plan.is_whole:
             desk.save({PLAN: [desk.codec.whole(desk.plan.values)], PINNED: [desk.leave()]})
 
 

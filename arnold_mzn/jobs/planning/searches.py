@@ -11,7 +11,7 @@ import numpy as np
 from arnold_mzn.emit.summary import counted
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.control import Control
-from arnold_mzn.jobs.planning.cells import difference, is_whole
+from arnold_mzn.jobs.planning.cells import difference
 from arnold_mzn.jobs.planning.desk import ALTERNATIVES, BEFORE, PLAN, Desk
 from arnold_mzn.jobs.solving import SolveJob, SolveListener, SolveRequest
 from arnold_mzn.jobs.sources import ModelFile
@@ -47,11 +47,11 @@ def search(
     if request.kind == "repair":
         fix, settled = _frozen(desk, request.first_column)
         inputs = replace(desk.starting_from(fix, plan), settled=settled)
-    elif request.kind == "plan" and is_whole(plan):
+    elif request.kind == "plan" and plan.is_whole:
         inputs = replace(inputs, problem=desk.codec.with_examples([plan]))  # to set out from
     elif request.kind == "alternatives":
         job = replace(job, count=_ALTERNATIVES, diverse=True)
-        known = [plan] * is_whole(plan)
+        known = [plan] * plan.is_whole
         inputs = replace(inputs, problem=desk.codec.with_examples(known))
     unheard = replace(control, on_notice=lambda notice: None)  # they speak of flags
     [solved] = SolveJob(job, unheard, inputs).run(SolveListener(on_better=on_better)).solved

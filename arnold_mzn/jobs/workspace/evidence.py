@@ -12,6 +12,8 @@ from arnold_mzn.emit.summary import findings
 from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.roster_learning import RosterResult
 from arnold_mzn.jobs.workspace.folder import Workspace
+from arnold_mzn.problem.source import ModelSource
+from arnold_mzn.syntax.text import BYTE_ORDER_MARK
 
 _FORMAT = 1
 
@@ -44,10 +46,18 @@ def keep_evidence(workspace: Workspace, result: LearnResult) -> None:
         {rule.name: asdict(spread) for rule, spread in spreads},
         example_stamps(workspace),
     )
-    write_evidence(workspace, kept)
+    _write(workspace, kept)
 
 
-def write_evidence(workspace: Workspace, kept: KeptEvidence) -> None:
+def rewrite_model(workspace: Workspace, source: ModelSource, text: str) -> None:
+    """After an edit on the page, which leaves the evidence standing."""
+    kept = kept_evidence(workspace)
+    workspace.write(workspace.model_path, BYTE_ORDER_MARK * source.has_bom + text)
+    if kept:
+        _write(workspace, kept)
+
+
+def _write(workspace: Workspace, kept: KeptEvidence) -> None:
     content = {**asdict(kept), "model": _digest(workspace), "format": _FORMAT}
     workspace.write(_path(workspace), json.dumps(content))
 

@@ -19,7 +19,7 @@ from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rosters.editing import RosterProject
 from arnold_mzn.rosters.project import MODEL_NAME
-from arnold_mzn.sheets import is_sheet, mapping
+from arnold_mzn.sheets import SUFFIXES, is_passed_over, is_sheet, mapping
 
 T = TypeVar("T")
 
@@ -166,7 +166,7 @@ class Workspace:
         return [one for one in entries if is_sheet(one) and one.is_file() and not one.is_symlink()]
 
     def loose_data(self) -> list[Path]:
-        suffixes = (".dzn", ".json", ".xlsx", ".csv")
+        suffixes = (".dzn", ".json", *SUFFIXES)
         return [one for one in visible(self.root) if one.suffix.lower() in suffixes]
 
     def loose_file(self, name: str) -> dict[str, bytes]:
@@ -195,7 +195,7 @@ def _stamp(paths: Iterable[Path]) -> str:
 
 def visible(folder: Path) -> list[Path]:
     entries = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [path for path in entries if not path.name.startswith((".", "~$", "__"))]
+    return [path for path in entries if not is_passed_over(path)]
 
 
 def safe_name(name: str) -> str:

@@ -15,7 +15,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.jobs.workspace.cards import RuleCard, RuleEdit
-from arnold_mzn.jobs.workspace.evidence import kept_evidence, write_evidence
+from arnold_mzn.jobs.workspace.evidence import rewrite_model
 from arnold_mzn.jobs.workspace.folder import Workspace
 from arnold_mzn.rosters.completing import staleness
 from arnold_mzn.rosters.editing import RosterProject
@@ -82,7 +82,7 @@ def edit_roster_rule(
     names = {one.name for one in rules}
     if is_behind or not change or names != {entry.name for entry in block.entries}:
         return False
-    team, evidence = project.team, kept_evidence(workspace)
+    team = project.team
     comments = {entry.name: entry.comment for entry in block.entries}
     remarks = {one.name: _remark(comments[one.name], one) for one in rules}
     remarks[rule.name] = "Changed in sheets.toml."
@@ -90,9 +90,7 @@ def edit_roster_rule(
     rules = [kept for one in rules if (kept := new if one is rule else one)]
     source = ModelFile(workspace.model_path).read(keep_block=False).source
     text = with_block(source, roster_block(source, team, rules, remarks, off + [rule] * (not new)))
-    workspace.write(workspace.model_path, "\ufeff" * source.has_bom + text)
-    if evidence:
-        write_evidence(workspace, evidence)
+    rewrite_model(workspace, source, text)
     return True
 
 

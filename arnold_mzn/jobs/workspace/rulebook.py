@@ -14,7 +14,7 @@ from arnold_mzn.formats.answers import RuleChange, read_answers, write_answers
 from arnold_mzn.jobs.outputs import require_writable
 from arnold_mzn.jobs.sources import ModelFile
 from arnold_mzn.jobs.workspace.cards import RuleCard, RuleEdit
-from arnold_mzn.jobs.workspace.evidence import kept_evidence, write_evidence
+from arnold_mzn.jobs.workspace.evidence import kept_evidence, rewrite_model
 from arnold_mzn.jobs.workspace.folder import Workspace
 from arnold_mzn.jobs.workspace.roster_rules import edit_roster_rule, roster_cards
 from arnold_mzn.model.reading import Model
@@ -51,8 +51,7 @@ def written_cards(model: Model) -> Iterator[RuleCard]:
         if not item.learned:
             text = written.document.text
             start = text.rfind("constraint", 0, written.expression.start)
-            name = item.name or f"{item.place.file}:{item.place.line}"
-            yield RuleCard(name, comment_above(text, start), item.expression, "model")
+            yield RuleCard(item.title, comment_above(text, start), item.expression, "model")
 
 
 def edit_rule(workspace: Workspace, edit: RuleEdit) -> bool:
@@ -81,13 +80,10 @@ def edit_rule(workspace: Workspace, edit: RuleEdit) -> bool:
         compile_check(text, source, data)
     except ArnoldError as error:
         raise ArnoldError(f"MiniZinc cannot take {edit.name} like this: {error}") from error
-    evidence = kept_evidence(workspace)
     for path in (workspace.answers_file, workspace.model_path):
         require_writable(path, [])
     write_answers(workspace.answers_file, replace(answers, changes=tuple(changes.values())))
-    workspace.write(workspace.model_path, "\ufeff" * source.has_bom + text)
-    if evidence:
-        write_evidence(workspace, evidence)
+    rewrite_model(workspace, source, text)
     return True
 
 

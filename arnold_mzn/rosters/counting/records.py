@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.instances import Array, Instance, Origin, Problem
 from arnold_mzn.rosters.rules.rule import Who
 from arnold_mzn.rosters.rules.team import CodeSet, Team
 from arnold_mzn.sheets.text.dates import is_date
 from arnold_mzn.sheets.text.names import name_key
-from arnold_mzn.sheets.text.words import unquote
 from arnold_mzn.syntax.names import quote_name
 
 WIDTH = 64
@@ -47,9 +47,7 @@ def stretches_of(
     problem: Problem, team: Team, instance: Instance, plan: Array, origin: Origin
 ) -> list[PlanPiece]:
     roster = next(t for t in problem.variables if t.name == quote_name(team.mapping.roster))
-    names = [
-        unquote(label).rstrip("_") or label for label in instance.extents[roster.axes[0]].labels
-    ]
+    names = [bare(label).rstrip("_") or label for label in instance.extents[roster.axes[0]].labels]
     given, length = instance.parameters, plan.shape[1]
     whole = np.concatenate([given["before"].reshape(len(names), -1), plan], axis=1) - 1
     lead = whole.shape[1] - length
@@ -156,6 +154,13 @@ class Records:
     def by_stretch(self, values: Array) -> Array:
         """For each line, the sum over its stretch."""
         return np.bincount(self.stretch, values, len(self.stretches))[self.stretch]
+
+    @cached_property
+    def is_open(self) -> Array:
+        """The cells that the planner decided: no leave, and none of the days before."""
+        found: Array = (self.codes != UNKNOWN) & ~np.isin(self.codes, self.numbers(self.team.leave))
+        found[:, :FIRST] = False
+        return found
 
     @cached_property
     def lines(self) -> Lines:

@@ -111,9 +111,7 @@ class Changes:
 
 def draw_changes(records: Records, count: int, rng: np.random.Generator) -> Changes:
     """Fewer than `count`: those that change nothing, or that touch leave, are left out."""
-    given = records.numbers(records.team.leave)
-    is_open = (records.codes != UNKNOWN) & ~np.isin(records.codes, given)
-    is_open[:, :FIRST] = False
+    given, is_open = records.numbers(records.team.leave), records.is_open
     site = rng.choice(np.flatnonzero(is_open), count)
     first, start = np.divmod(site, WIDTH)
     stretch = records.stretch[first]

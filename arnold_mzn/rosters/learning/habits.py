@@ -15,7 +15,7 @@ import numpy as np
 
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rosters.counting.measuring import ones
-from arnold_mzn.rosters.counting.records import FIRST, UNKNOWN, WIDTH, Lines, Records
+from arnold_mzn.rosters.counting.records import UNKNOWN, WIDTH, Lines, Records
 from arnold_mzn.rosters.learning.changes import Changes, draw_changes
 from arnold_mzn.rosters.rules.rule import RosterRule
 from arnold_mzn.rosters.rules.sentences import codes_text, days_text
@@ -95,10 +95,7 @@ class _Chances:
 
     def __init__(self, records: Records) -> None:
         self._records, team = records, records.team
-        self._is_open = (records.codes != UNKNOWN) & ~np.isin(
-            records.codes, records.numbers(team.leave)
-        )
-        self._is_open[:, :FIRST] = False
+        self._is_open = records.is_open
         self._has = np.stack([records.codes == n for n in records.numbers(team.work)])
         self._has &= self._is_open
         self._keys, self._person = np.unique(records.keys, return_inverse=True)

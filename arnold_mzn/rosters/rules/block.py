@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-import textwrap
 import tomllib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -13,9 +12,8 @@ from dataclasses import replace
 from typing import Any
 
 from arnold_mzn.emit.goal import goal_item, term_entry
-from arnold_mzn.emit.templating import render
+from arnold_mzn.emit.items import comment_lines, constraint_item, fenced, formatted
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.problem.block import BEGIN, END
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.terms import WrittenTerm
 from arnold_mzn.rosters.rules.minizinc import rule_text
@@ -24,10 +22,7 @@ from arnold_mzn.rosters.rules.sentences import described
 from arnold_mzn.rosters.rules.tables import rule_from, table_of
 from arnold_mzn.rosters.rules.team import Team
 from arnold_mzn.sheets.mapping import SheetMapping
-from arnold_mzn.syntax.formatting import format_text
-from arnold_mzn.syntax.names import quote_string
 
-_WIDTH = 98
 _TABLE = re.compile(r"^% (learned|own|off) = (\{.*\})\s*$", re.MULTILINE)
 _SETTINGS = re.compile(
     r"^% The rules of sheets.toml are in here as of version (\w+)\.", re.MULTILINE
@@ -46,7 +41,7 @@ def roster_block(
     entries, terms = [], []
     for rule in sorted(rules, key=lambda rule: bool(rule.weight)):
         text = rule_text(rule, team)
-        comment = _comment(f"{rule.sentence} {remarks.get(rule.name, '')}")
+        comment = comment_lines(f"{rule.sentence} {remarks.get(rule.name, '')}")
         comment.append(_table_line("own" if rule.is_own else "learned", rule, team))
         if rule.weight:
             terms.append(
@@ -56,23 +51,20 @@ def roster_block(
             )
             entries.append((comment, term_entry(terms[-1])[1]))
         else:
-            items = [
-                *text.declarations,
-                f"constraint :: {quote_string(rule.name)} {text.expression};",
-            ]
-            entries.append((comment, [format_text(item).rstrip("\n") for item in items]))
+            item = constraint_item(rule.name, text.expression)
+            entries.append((comment, formatted(*text.declarations, item)))
     for number, expression in enumerate(confirmed, 1):
-        item = format_text(f'constraint :: "confirmed_{number}" {expression};').rstrip("\n")
-        entries.append((["You accepted this in `arnold-mzn ask`."], [item]))
+        item = constraint_item(f"confirmed_{number}", expression)
+        entries.append((["You accepted this in `arnold-mzn ask`."], formatted(item)))
     for rule in switched_off:
         entries.append(
-            ([*_comment(f"Switched off: {rule.sentence}"), _table_line("off", rule, team)], [])
+            ([*comment_lines(f"Switched off: {rule.sentence}"), _table_line("off", rule, team)], [])
         )
     entries.append(
         ([f"The rules of sheets.toml are in here as of version {_version(team.mapping)}."], [])
     )
     entries += [([], [goal_item(source, terms)])] if terms else []
-    return render("learned_block.mzn.j2", begin=BEGIN, end=END, includes=[], entries=entries)
+    return fenced(entries)
 
 
 def rules_in(text: str, team: Team, *, switched_off: bool = False) -> list[RosterRule]:
@@ -95,10 +87,6 @@ def is_behind(text: str, mapping: SheetMapping) -> bool:
 def _version(mapping: SheetMapping) -> str:
     settings = json.dumps([mapping.rule, mapping.learned], sort_keys=True, default=str)
     return hashlib.sha256(settings.encode()).hexdigest()[:8]
-
-
-def _comment(text: str) -> list[str]:
-    return textwrap.wrap(text, _WIDTH, break_on_hyphens=False)
 
 
 def _table_line(origin: str, rule: RosterRule, team: Team) -> str:

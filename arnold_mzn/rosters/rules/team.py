@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from arnold_mzn.model.outline import bare
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.scope import ModelScope
 from arnold_mzn.model.values.kinds import EnumMember, IntSet
@@ -14,7 +15,6 @@ from arnold_mzn.sheets.mapping import SheetMapping
 from arnold_mzn.sheets.rotas.text.hours import DAY_MINUTES, ShiftHours
 from arnold_mzn.sheets.rotas.text.vocabulary import NIGHTS
 from arnold_mzn.sheets.text.dates import WEEKDAYS
-from arnold_mzn.sheets.text.words import unquote
 from arnold_mzn.syntax import nodes
 
 CodeSet = tuple[str, ...]
@@ -38,7 +38,7 @@ class Team:
         def members(name: str) -> CodeSet:
             found = scope.value(name)
             listed = found if isinstance(found, IntSet) else ()
-            return tuple(unquote(member_name(one)) for one in listed if isinstance(one, EnumMember))
+            return tuple(bare(member_name(one)) for one in listed if isinstance(one, EnumMember))
 
         columns: dict[str, str | tuple[str, ...]] = {}
         for name in (name for name in mapping.columns.values() if name in model.declarations):

@@ -10,6 +10,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from arnold_mzn.model.outline import bare
 from arnold_mzn.sheets.files.grid import FORMULA
 from arnold_mzn.sheets.rotas.codebook import amount_in
 from arnold_mzn.sheets.rotas.period import Period
@@ -19,7 +20,7 @@ from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import is_date
 from arnold_mzn.sheets.text.names import likely_meant, name_key
 from arnold_mzn.sheets.text.naming import MemberNamer
-from arnold_mzn.sheets.text.words import fold, unquote
+from arnold_mzn.sheets.text.words import fold
 
 _MOST_WORDS = 12
 _LEAST_FILLED = 0.75
@@ -158,7 +159,7 @@ def _column(heading: str, texts: Sequence[str], namer: MemberNamer) -> StaffColu
         return StaffColumn(heading, name, "int" if whole else "float")
     enum = namer.enum(name)
     usual = {fold(text): text for text, _ in reversed(Counter(texts).most_common())}
-    members = {text: namer.member(text or f"no_{unquote(name)}") for text in sorted(usual.values())}
+    members = {text: namer.member(text or f"no_{bare(name)}") for text in sorted(usual.values())}
     return StaffColumn(
         heading, name, enum, members | {text: members[usual[fold(text)]] for text in texts}
     )

@@ -22,7 +22,6 @@ class Understood:
     """For each person, the text of each day."""
     columns: Mapping[str, Sequence[str]]
     wishes: int
-    notices: Sequence[str]
 
     @staticmethod
     def of(period: Period) -> Understood:
@@ -35,7 +34,6 @@ class Understood:
             period.rows,
             {h: [texts.get(k, "") for k in period.people] for h, texts in period.columns.items()},
             len(period.wishes),
-            period.remarks,
         )
 
     def corner(self) -> str:

@@ -38,6 +38,10 @@ class Dialect:
     preamble: str = ""
     """Excel's `sep=;` line, if there is one."""
 
+    @staticmethod
+    def for_suffix(suffix: str) -> Dialect:
+        return Dialect("\t" if suffix.lower() == ".tsv" else ",")
+
 
 def read_delimited(path: Path, notices: list[str]) -> CellGrid:
     fields, dialect = read_fields(path)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.instances import Extent
 from arnold_mzn.problem.tensors import IndexSet, Kind
 from arnold_mzn.sheets.files.grid import CellGrid
@@ -24,7 +25,6 @@ from arnold_mzn.sheets.text.words import (
     pieces,
     speaks_of_time,
     suggestion,
-    unquote,
 )
 
 
@@ -35,9 +35,9 @@ class SheetAxis:
         self, index_set: IndexSet, extent: Extent | None = None, names: Sequence[str] = ()
     ) -> None:
         self.index_set = index_set
-        self.name = unquote(index_set.name)
+        self.name = bare(index_set.name)
         self.extent = extent
-        spelt = [unquote(label) for label in extent.labels] if extent else []
+        spelt = [bare(label) for label in extent.labels] if extent else []
         self.names = tuple(names or spelt)
         self._exact = {text: at for texts in (spelt, names) for at, text in enumerate(texts)}
         self._folded: dict[str, int | None] = {}
@@ -80,8 +80,8 @@ class SheetAxis:
         dated, numbered = labels.pick_dates(line), labels.pick_numbers(line)
         if self.is_enum and self.extent is None:
             for found in (dated, numbered):
-                bare = found is dated or all(map(is_number, found.texts.values()))
-                if bare and len(found.texts) > max(len(line) / 2, 1) and found.weight > 1:
+                is_bare = found is dated or all(map(is_number, found.texts.values()))
+                if is_bare and len(found.texts) > max(len(line) / 2, 1) and found.weight > 1:
                     return replace(found, weight=1.1 if speaks_of_time(self.name) else 0.5)
             return labels.pick_text(line)
         if self.is_enum:

@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot
 from arnold_mzn.sheets.layouts.axes import SheetAxis
 from arnold_mzn.sheets.text import words
-from arnold_mzn.sheets.text.words import fold, listing, unquote
+from arnold_mzn.sheets.text.words import fold, listing
 from arnold_mzn.syntax.limits import MAX_INTEGER
 
 _LIST_SEPARATORS = (r"; ", r"[;\n]", r"[;\n,]", r"[;\n,/|+&]", r"[;\n,/|+& ]")
@@ -24,7 +25,7 @@ class Cells:
         self, tensor: Tensor, domain: SheetAxis | None, spellings: Mapping[str, str]
     ) -> None:
         self.tensor, self.domain = tensor, domain
-        self.name = unquote(tensor.name)
+        self.name = bare(tensor.name)
         self._spellings = spellings
         self._folded = {fold(text): member for text, member in spellings.items()}
         self.members = domain.extent.members if domain and domain.extent else None

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid
 from arnold_mzn.sheets.layouts.axes import Axes, SheetAxis
@@ -17,7 +18,7 @@ from arnold_mzn.sheets.layouts.listed import HEADED_FIT, read_listed, read_scala
 from arnold_mzn.sheets.layouts.tables import MisfitError, SheetTable, WantedTable
 from arnold_mzn.sheets.layouts.written import read_as_written
 from arnold_mzn.sheets.text import dates
-from arnold_mzn.sheets.text.words import filled_of, is_number, unquote
+from arnold_mzn.sheets.text.words import filled_of, is_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +175,7 @@ def _score(table: SheetTable, wanted: WantedTable) -> float:
 
 
 def _note_orientation(table: SheetTable, wanted: WantedTable) -> None:
-    down, across = (unquote(axis.name) for axis in wanted.axes)
+    down, across = (bare(axis.name) for axis in wanted.axes)
     if down != across and not table.is_sparse:
         message = f"took the rows as {down} and the columns as {across}, as they are declared"
         table.notices.append(table.grid.notice(message))

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError
-from arnold_mzn.sheets import is_sheet
+from arnold_mzn.sheets import is_passed_over, is_sheet
 from arnold_mzn.sheets.mapping import SheetMapping, read_mapping
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.period import JOINT, Period
@@ -33,18 +33,13 @@ def expectations_of(mapping: SheetMapping) -> Expectations:
 def project_sheets(folder: Path) -> list[Path]:
     """Those in its subfolders."""
     found = (path for path in folder.glob("*/*") if is_sheet(path) and path.is_file())
-    skipped = (".", "~$", "__")
-    return sorted(
-        p for p in found if not (p.name.startswith(skipped) or p.parent.name.startswith(skipped))
-    )
+    return sorted(p for p in found if not (is_passed_over(p) or is_passed_over(p.parent)))
 
 
 def side_files(folder: Path) -> list[Path]:
     """Those at its top that hold no rota, such as a list of the staff."""
     paths = sorted(path for path in folder.iterdir() if is_sheet(path) and path.is_file())
-    return [
-        path for path in paths if not path.name.startswith((".", "~$", "__")) and is_side_file(path)
-    ]
+    return [path for path in paths if not is_passed_over(path) and is_side_file(path)]
 
 
 def archived(mapping: SheetMapping) -> list[Period]:

@@ -15,6 +15,7 @@ from arnold_mzn.sheets.rotas.period import JOINT, ListColumns, RotaSlot
 from arnold_mzn.sheets.rotas.text.hours import ShiftHours, clock, hours_in
 from arnold_mzn.sheets.text.names import name_key, names_in
 from arnold_mzn.sheets.text.words import fold
+from arnold_mzn.sheets.write import as_typed
 
 _Change = tuple[Spot, Entry]
 
@@ -70,7 +71,7 @@ class Filler:
         elif slot.marks and member not in self._book.mapping.given:
             yield from ((spot, "x" * (duty in text.split(JOINT))) for duty, spot in slot.marks)
         else:
-            yield slot.spot, int(text) if re.fullmatch(r"0|[1-9]\d{0,8}", text) else text
+            yield slot.spot, as_typed(text)
 
     def _on_duty(self) -> dict[tuple[int, str], list[str]]:
         """The keys of those on each day and member. Leave stays as it is written."""

@@ -9,9 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet, Kind, Tensor
 from arnold_mzn.sheets.known import Known
+from arnold_mzn.sheets.mapping import SheetMapping
 from arnold_mzn.sheets.rotas import archive
 from arnold_mzn.sheets.rotas.codebook import Codebook, amount_in
 from arnold_mzn.sheets.rotas.period import JOINT, Period, Wish
@@ -21,7 +23,7 @@ from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import WEEKDAYS
 from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.naming import MemberNamer
-from arnold_mzn.sheets.text.words import fold, suggestion, unquote
+from arnold_mzn.sheets.text.words import fold, suggestion
 from arnold_mzn.syntax.names import quote_name, quote_string
 
 SUPPLIED = (
@@ -29,6 +31,11 @@ SUPPLIED = (
     *("past_shifts", "past_days", "starts", "ends", "paid"),
 )
 """The parameters that every project has. A user may delete those that nothing uses."""
+
+
+def supplied_with(mapping: SheetMapping) -> set[str]:
+    """With those that this project's dates and leave give."""
+    return {*SUPPLIED, mapping.weekday, mapping.day_type, *mapping.given.values()}
 
 
 @dataclass(eq=False)
@@ -43,7 +50,7 @@ class RotaInstance:
 
     @cached_property
     def roster(self) -> Tensor:
-        return next(t for t in self.known.tensors if unquote(t.name) == self.book.mapping.roster)
+        return next(t for t in self.known.tensors if bare(t.name) == self.book.mapping.roster)
 
     @cached_property
     def people(self) -> dict[str, str]:
@@ -52,7 +59,7 @@ class RotaInstance:
         if declared is None:
             namer = MemberNamer(self.known.source.names)
             return {key: namer.member(name) for key, name in self.period.people.items()}
-        members = {name_key(unquote(label)): label for label in declared.labels}
+        members = {name_key(bare(label)): label for label in declared.labels}
         for key, name in self.period.people.items():
             if key not in members:
                 message = f"`{name}` is not a member of PERSON{suggestion(name, declared.labels)}"
@@ -75,7 +82,7 @@ class RotaInstance:
 
     @property
     def labels(self) -> dict[IndexSet, tuple[str, ...]]:
-        names = tuple(self.period.people.get(key, unquote(m)) for key, m in self.people.items())
+        names = tuple(self.period.people.get(key, bare(m)) for key, m in self.people.items())
         days = tuple(day.label for day in self.period.days)
         return dict(zip(self.roster.axes, (names, days), strict=True))
 
@@ -141,7 +148,7 @@ class RotaInstance:
         return [day.weekday or 0 for day in self.period.days]
 
     def _labels_of(self, name: str) -> Sequence[str]:
-        tensor = next(tensor for tensor in self.known.tensors if unquote(tensor.name) == name)
+        tensor = next(tensor for tensor in self.known.tensors if bare(tensor.name) == name)
         extent = self.known.extent(tensor.values, "") if tensor.values else None
         return extent.labels if extent else ()
 
@@ -204,7 +211,7 @@ class RotaInstance:
     def _columns(self) -> Iterator[tuple[str, str]]:
         headings = {name: heading for heading, name in self.book.mapping.columns.items()}
         for tensor in self.known.tensors:
-            name = unquote(tensor.name)
+            name = bare(tensor.name)
             if tensor.name in self.known.unassigned and tensor.axes == self.roster.axes[:1]:
                 heading = headings.get(name, name)
                 if name in headings or fold(name) in map(fold, self.period.columns):
@@ -212,7 +219,7 @@ class RotaInstance:
 
     def _column(self, tensor: Tensor, heading: str) -> Iterator[str]:
         """What the sheet does not say of someone is as it was last time."""
-        name = unquote(tensor.name)
+        name = bare(tensor.name)
         sources = [
             texts
             for period in (self.period, *reversed(self.witnesses))
@@ -250,9 +257,9 @@ class RotaInstance:
         return f"{amount:.6f}" if tensor.kind is Kind.FLOAT else str(int(amount))
 
     def _word(self, tensor: Tensor, heading: str, text: str, who: str, place: Place) -> str:
-        name = unquote(tensor.name)
+        name = bare(tensor.name)
         spellings: Mapping[str, str] = self.book.mapping.words.get(name, {})
-        members = {fold(unquote(label)): unquote(label) for label in self._labels_of(name)}
+        members = {fold(bare(label)): bare(label) for label in self._labels_of(name)}
         members |= {fold(spelling): member for spelling, member in spellings.items()}
         if member := spellings.get(text) or members.get(fold(text)):
             return quote_name(member)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.model.outline import bare
 from arnold_mzn.problem.instances import Array, Assignment, Origin
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.sheets.fill import ExtraSheet, changed_file, losses_of
@@ -20,13 +21,13 @@ from arnold_mzn.sheets.reader import SheetReader
 from arnold_mzn.sheets.rotas import archive
 from arnold_mzn.sheets.rotas.codebook import Codebook
 from arnold_mzn.sheets.rotas.filling import Filler
-from arnold_mzn.sheets.rotas.instances import SUPPLIED, RotaInstance
+from arnold_mzn.sheets.rotas.instances import RotaInstance, supplied_with
 from arnold_mzn.sheets.rotas.people import doubts_about_people
 from arnold_mzn.sheets.rotas.period import JOINT, Booking, Period, Wish
 from arnold_mzn.sheets.rotas.text.days import RotaDay
 from arnold_mzn.sheets.rotas.wishes import days_meant
 from arnold_mzn.sheets.rotas.workbook import read_rota_files
-from arnold_mzn.sheets.text.words import fold, listing, unquote
+from arnold_mzn.sheets.text.words import fold, listing
 from arnold_mzn.sheets.write import format_sheets
 
 
@@ -62,22 +63,16 @@ def read_rotas(
 def _instances(
     known: Known, mapping: SheetMapping, paths: Sequence[Path], notices: list[str]
 ) -> list[RotaInstance]:
-    roster = next(tensor for tensor in known.tensors if unquote(tensor.name) == mapping.roster)
+    roster = next(tensor for tensor in known.tensors if bare(tensor.name) == mapping.roster)
     codes = known.extent(roster.values, "") if roster.values else None
-    book = Codebook(mapping, tuple(map(unquote, codes.labels if codes else ())))
+    book = Codebook(mapping, tuple(map(bare, codes.labels if codes else ())))
     stored = archive.archived(mapping)
-    ours = {
-        *SUPPLIED,
-        mapping.weekday,
-        mapping.day_type,
-        *mapping.given.values(),
-        *mapping.columns.values(),
-    }
+    ours = {*supplied_with(mapping), *mapping.columns.values()}
     expected = replace(
         archive.expectations_of(mapping),
         people=frozenset(key for period in stored for key in period.people),
         parameters=frozenset(
-            fold(name) for name in map(unquote, known.unassigned) if name not in ours
+            fold(name) for name in map(bare, known.unassigned) if name not in ours
         ),
     )
     named = {path.resolve() for path in paths}

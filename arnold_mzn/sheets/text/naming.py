@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from arnold_mzn.sheets.text.words import pieces, unquote
+from arnold_mzn.model.outline import bare
+from arnold_mzn.sheets.text.words import pieces
 from arnold_mzn.syntax.names import is_reserved, quote_name
 
 
@@ -13,7 +14,7 @@ class MemberNamer:
     """Hands out names that clash with none taken, none in MiniZinc's library and no other."""
 
     def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = {unquote(name) for name in taken}
+        self._taken = {bare(name) for name in taken}
 
     def member(self, text: str) -> str:
         """As close to the text as MiniZinc allows, in quotes if need be."""
@@ -27,7 +28,7 @@ class MemberNamer:
 
     def enum(self, parameter: str) -> str:
         """The type of `grade` is `GRADE`."""
-        return self._free(unquote(parameter).upper(), for_enum=True)
+        return self._free(bare(parameter).upper(), for_enum=True)
 
     def _free(self, name: str, *, for_enum: bool = False) -> str:
         while name in self._taken or is_reserved(name, for_enum=for_enum):

@@ -104,10 +104,6 @@ def plain_number(text: str, decimal_mark: str) -> str | None:
     return text.replace(grouped[1], "").replace(",", ".")
 
 
-def unquote(name: str) -> str:
-    return name[1:-1] if name.startswith("'") and name.endswith("'") else name
-
-
 def listing(texts: Iterable[str], most: int = 8) -> str:
     shown = [f"`{text}`" for text in texts]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if shown[most:] else "")

@@ -8,7 +8,31 @@ from collections.abc import Iterable
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.names import can_be_name, quote_name, quote_string
 from arnold_mzn.syntax.nodes import Expression, Item, SyntaxNode, Type
-from arnold_mzn.syntax.operators import precedence
+
+# From the loosest to the tightest, as in the grammar. A backquoted name comes after them all.
+_LEVELS = (
+    "<->",
+    "-> <-",
+    "\\/ xor",
+    "/\\",
+    "= != < <= > >= ~= ~!=",
+    "in subset superset",
+    "union diff symdiff intersect",
+    "..",
+    "+ - ~+ ~-",
+    "* / div mod ~* ~/ ~div",
+    "^",
+    "not",
+    "++",
+    "default",
+)
+_PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
+
+
+def precedence(operator: str) -> int:
+    """Higher binds tighter. ".." stands for every range, and "not" for every prefix."""
+    return _PRECEDENCE.get(operator, len(_LEVELS))
+
 
 _LOOSEST = -1
 _ANNOTATED = precedence("`name`") + 1
