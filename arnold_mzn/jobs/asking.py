@@ -126,6 +126,7 @@ class Interview:
         return readable(expression), readable(candidate.rule.words(Speaker()))
 
     def judge_plan(self, probe: AnyProbe, *, accepted: bool) -> None:
+        """Of best plans, refusing one that breaks a single rule makes that rule hard."""
         plan = probe.plan
         changed = tuple(readable(str(one)) for one in self.changes(probe)[:_MOST_CHANGES_SAVED])
         self._save(
@@ -133,7 +134,7 @@ class Interview:
         )
         if self._team:
             return
-        if self.knows_objective and not accepted:  # such a plan breaks just the rule in doubt
+        if self.knows_objective and not accepted and len(probe.broken) == 1:
             self.judge_rule(probe.broken[0], accepted=True)
         self._reviser.accept_plan(plan) if accepted else self._reviser.refuse_plan(plan)
 
