@@ -15,6 +15,7 @@ from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.loading.answered_plans import plan_instance, require_whole
 from arnold_mzn.model.reading import Model
 from arnold_mzn.problem.instances import Instance, Origin, Problem
+from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
 from arnold_mzn.solvers.driver.program import installed
 from arnold_mzn.solvers.premises import broken_constraints
 
@@ -82,10 +83,17 @@ def guidance_of(history: History) -> tuple[Guidance, list[str]]:
     return guidance, warnings
 
 
-def contradictions(problem: Problem) -> list[str]:
+def contradictions(problem: Problem, deadline: float | None) -> list[str]:
     """Where the examples break the model's own constraints."""
-    return [
-        f"{item.place}: warning: {instance.origins[position]} breaks this constraint"
-        for instance in problem.instances
-        for position, item in broken_constraints(problem.source, instance, problem.variables)
-    ]
+    source, cutoff, warnings = problem.source, Cutoff(deadline), []
+    try:
+        for instance in problem.instances:
+            warnings += [
+                f"{item.place}: warning: {instance.origins[position]} breaks this constraint"
+                for position, item in broken_constraints(
+                    source, instance, problem.variables, cutoff=cutoff
+                )
+            ]
+    except CutOffError:
+        warnings.append("Time ran out before all examples were checked against your constraints.")
+    return warnings

@@ -18,6 +18,7 @@ from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.history import History, contradictions, guidance_of, read_history
 from arnold_mzn.jobs.outputs import require_writable, write_result
+from arnold_mzn.jobs.reading_time import read_within
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
@@ -100,7 +101,7 @@ class ControlledClock(Clock):
 def learn(request: LearnRequest, control: Control | None = None) -> LearnResult:
     control = control or Control()
     clock = ControlledClock(control, request.settings.seconds)
-    with clock.phase("read"):
+    with clock.phase("read"), read_within(request.settings.seconds, control):
         history = prepare(request, control)
     clock.deadline = control.deadline(request.settings.seconds)
     return conclude(request, history, clock)
@@ -152,8 +153,9 @@ def _changed(result: GeneralResult, history: History) -> GeneralResult:
     from arnold_mzn.emit.adjusting.blocks import with_changes
 
     block = with_changes(result.block, source, changes)
+    data, deadline = history.problem.shortest_data, result.outcome.clock.deadline
     try:
-        compile_check(with_block(source, block), source, history.problem.shortest_data)
+        compile_check(with_block(source, block), source, data, deadline)
     except ArnoldError as error:
         message = f"a [[change]] here no longer suits the model; delete it. {error}"
         raise ArnoldError(message, Place(str(history.answers_file))) from error
@@ -172,10 +174,10 @@ def complete_problem(
 ) -> GeneralResult:
     """Raises ArnoldError unless MiniZinc compiles the result."""
     source, guidance = problem.source, guidance or Guidance()
+    clock = clock or Clock(settings.seconds)
     with _beside(settings.threads) as start:
-        contradicted = start(partial(contradictions, problem))
+        contradicted = start(partial(contradictions, problem, clock.deadline))
         outcome = learn_problem(problem, settings, guidance, clock)
-        clock = outcome.clock
         with clock.phase("write"):
             clock.report("Writing the model")
             written = write_rules(source, outcome.rules)

@@ -86,9 +86,9 @@ def complete_roster(
             text for text in guidance.accepted if text not in written and not text.startswith(AIM)
         ]
         block = roster_block(source, team, rules, roster.remarks(), learned.switched_off, confirmed)
-        compile_check(with_block(source, block), source, problem.instances[-1].data)
+        compile_check(with_block(source, block), source, problem.instances[-1].data, clock.deadline)
         if len(source.constraints) > len(team.leave):
-            warnings += contradictions(problem)
+            warnings += contradictions(problem, clock.deadline)
     evidence = replace(evidence, warnings=(*warnings, *learned.warnings, *warnings_of(evidence)))
     kept = [*history.kept_files, team.mapping.path]
     return RosterResult(problem, block, evidence, roster, clock, learned.tried, kept)

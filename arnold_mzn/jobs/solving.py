@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from arnold_mzn.errors import ArnoldError
 from arnold_mzn.jobs import plan_files
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.outputs import files_in, included_files, require_writable, write_result
+from arnold_mzn.jobs.reading_time import read_within
 from arnold_mzn.jobs.sources import NO_SOURCES, FileSources, ModelFile, Sources
 from arnold_mzn.model.reading import Model
 from arnold_mzn.plans import solving
@@ -21,7 +23,6 @@ from arnold_mzn.plans.solving import Plan
 from arnold_mzn.plans.writing import Writer
 from arnold_mzn.problem.instances import Assignment, Instance
 from arnold_mzn.rosters import may_be_of_init
-from arnold_mzn.solvers.driver.compiler import values_within
 from arnold_mzn.solvers.task import Standing
 
 Start = Path | Callable[[Model, SolveInputs], Partial] | None
@@ -101,12 +102,12 @@ class SolveJob:
         """Given `inputs`, those of the request are not read."""
         self._request, self._control = request, control
         control.step("Reading the data")
-        self.model = request.model.read()
-        with values_within(request.time_limit):
+        with read_within(request.time_limit, control, may_end=not _may_be_several(request.data)):
+            self.model = request.model.read()
             self.inputs = inputs or _inputs(self.model, request)
-        problem = self.inputs.problem
+            problem = self.inputs.problem
+            self._excluded = request.exclude.plans(self.model, problem)
         control.tell(() if inputs else [*problem.notices, *_staleness(self.model)])
-        self._excluded = request.exclude.plans(self.model, problem)
         names = {instance.name for instance in problem.instances}
         if strays := [other.name for other in self._excluded if other.name not in names]:
             control.on_notice(f"Not excluded, as their data is different: {', '.join(strays)}.")
@@ -198,6 +199,13 @@ class SolveJob:
                 f"{file}: its solutions are {use}; see --exclude, --fix and --near."
             )
         return [one.example(at) for one in sources for at in range(len(one.origins))]
+
+
+def _may_be_several(data: Sources) -> bool:
+    """Each instance has a time limit of its own, so the whole has none that is known yet."""
+    if not isinstance(data, FileSources):
+        return True
+    return bool(data.instance_by) or any(map(os.path.isdir, data.paths))
 
 
 def _staleness(model: Model) -> list[str]:

@@ -47,9 +47,9 @@ def linear_replies(
             )
 
 
-def optimum(program: LinearProgram, cutoff: Cutoff = NEVER) -> Array | None:
+def optimum(program: LinearProgram) -> Array | None:
     """None if there is none, or it was not found."""
     last = LinearReply()
     with suppress(client.CrashError):
-        *_, last = last, *linear_replies(program, cutoff=cutoff)
+        *_, last = last, *linear_replies(program)
     return last.values if last.is_proved else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -58,6 +59,7 @@ class Portfolio:
         self._options = options
         self._backends = _line_up(task, options)
         self._has_given = False
+        self._compiling_seconds = 0.0
 
     @property
     def solver(self) -> str:
@@ -123,8 +125,13 @@ class Portfolio:
     def events(self, wanted: Wanted) -> Events:
         """One run of the solver whose turn it is. If it ends STALLED, the next has taken over."""
         try:
-            while len(self._backends) > 1 and not self._backends[0].takes_task():
+            began = time.monotonic()
+            while not self._backends[0].takes_task() and len(self._backends) > 1:
                 del self._backends[0]
+            self._compiling_seconds = max(self._compiling_seconds, time.monotonic() - began)
+            if self.task.shown:  # `with_text` will compile the whole model again
+                spared = min(self._compiling_seconds, wanted.cutoff.seconds_left() / 2)
+                wanted = replace(wanted, cutoff=wanted.cutoff.extended(-spared))
             yield from self._run(self._backends[0], wanted)
         except CutOffError:
             yield End.STOPPED

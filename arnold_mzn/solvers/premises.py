@@ -15,6 +15,7 @@ from arnold_mzn.solvers.backends.minizinc import MiniZincBackend
 from arnold_mzn.solvers.backends.protocol import SolverOptions, Wanted
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff
 from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.driver.program import MiniZincError
 from arnold_mzn.solvers.task import Layout, Solved, Task
@@ -24,7 +25,7 @@ class Premises:
     """A model's constraints, and the definitions in its declarations, for one instance.
 
     A batch maps variable names to arrays with the batch axis last. Values are taken to lie
-    in their declared domains.
+    in their declared domains. Making one, and `decide`, raise `CutOffError` at the cutoff.
     """
 
     def __init__(
@@ -34,13 +35,16 @@ class Premises:
         variables: Sequence[Tensor],
         *,
         without: Collection[ConstraintItem] = (),
+        cutoff: Cutoff = NEVER,
     ) -> None:
-        self._variables = variables
+        self._variables, self._cutoff = variables, cutoff
         self._task = Task(source, Layout(instance, variables), without=tuple(without))
         self._programs: dict[frozenset[str], Forward] = {}
         self._flat = None
         if len(source.constraints) > len(without) or any(tensor.defined for tensor in variables):
-            self._flat = flatten_instance(source, instance, variables, without=without)
+            self._flat = flatten_instance(
+                source, instance, variables, without=without, cutoff=cutoff
+            )
 
     @property
     def exact(self) -> bool:
@@ -85,11 +89,13 @@ class Premises:
             if whole:
                 query = whole.copy()
                 query.fix(layout.pack(self._flat.cells)[given], vector[given])
-                verdicts[position] = not query.solve().is_infeasible
+                verdicts[position] = not query.solve(cutoff=self._cutoff).is_infeasible
             else:
                 same = f"constraint forall({layout.compared('=', vector, given)});"
                 gecode = MiniZincBackend(replace(self._task, extra=same), SolverOptions())
-                verdicts[position] = any(isinstance(e, Solved) for e in list(gecode.run(Wanted())))
+                events = list(gecode.run(Wanted(cutoff=self._cutoff)))
+                verdicts[position] = any(isinstance(event, Solved) for event in events)
+            self._cutoff.check()
         return verdicts
 
     def _program(self, names: Collection[str]) -> Forward | None:
@@ -130,6 +136,7 @@ def broken_constraints(
     variables: Sequence[Tensor],
     *,
     among: Sequence[ConstraintItem] | None = None,
+    cutoff: Cutoff = NEVER,
 ) -> list[tuple[int, ConstraintItem]]:
     """Each example, by position, with each constraint item that it breaks."""
     among = source.constraints if among is None else among
@@ -138,7 +145,7 @@ def broken_constraints(
 
     def refused(items: Sequence[ConstraintItem], positions: list[int]) -> list[int]:
         without = [item for item in source.constraints if item not in items]
-        premises = Premises(source, instance, variables, without=without)
+        premises = Premises(source, instance, variables, without=without, cutoff=cutoff)
         verdicts = premises.decide(batch_of(instance.only(positions)))
         return [position for position, ok in zip(positions, verdicts, strict=True) if not ok]
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -15,7 +14,7 @@ from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.tensors import Tensor
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
-from arnold_mzn.solvers.cutoff import Cutoff
+from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
 from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.premises import batch_of
 
@@ -48,31 +47,37 @@ def irredundant(
     kept = np.ones(len(claims), dtype=bool)
     by_size = sorted(instances, key=lambda i: sum(np.prod(i.shape(v)) for v in variables))
     provers: list[_Prover] = []
+    cutoff = Cutoff(deadline)
 
     def entailed(position: int) -> bool:
         if any(prover.has_counter_example(position, kept) for prover in provers):
             return False
         for number, instance in enumerate(by_size):
-            if deadline is not None and time.monotonic() > deadline:
-                return False
+            cutoff.check()
             if number == len(provers):
-                flat = flatten_instance(source, instance, variables, claims, preamble)
-                provers.append(_Prover(flat, instance, trust.tolist()))
-            if not provers[number].proves(position, kept, deadline):
+                flat = flatten_instance(
+                    source, instance, variables, claims, preamble, cutoff=cutoff
+                )
+                provers.append(_Prover(flat, instance, trust.tolist(), cutoff))
+            if not provers[number].proves(position, kept):
                 return False
         return bool(by_size)
 
     for position in order:
         kept[position] = False
-        kept[position] = not entailed(position)
+        try:
+            kept[position] = not entailed(position)
+        except CutOffError:
+            kept[position] = True
+            break
     return np.flatnonzero(kept).tolist()
 
 
 class _Prover:
     """Proves against a small core of the kept claims, and grows it when a solution breaks one."""
 
-    def __init__(self, flat: Flat, instance: Instance, trust: list[int]) -> None:
-        self._flat = flat
+    def __init__(self, flat: Flat, instance: Instance, trust: list[int], cutoff: Cutoff) -> None:
+        self._flat, self._cutoff = flat, cutoff
         self._trust = trust
         self._forward = Forward(flat, flat.cells)
         self._is_computed = np.array([claim in self._forward.known for claim in flat.claims])
@@ -87,7 +92,7 @@ class _Prover:
 
     @cached_property
     def _premises(self) -> Query:
-        query = Query.whole(Encoding(self._flat, for_proofs=True))
+        query = Query.whole(Encoding(self._flat, for_proofs=True, check=self._cutoff.check))
         if self._example:
             cells = [cell for cells in self._flat.cells.values() for cell in cells.flat]
             values = [
@@ -99,7 +104,7 @@ class _Prover:
     def has_counter_example(self, position: int, others: Verdicts) -> bool:
         return not (self._breaks[self._breaks[:, position]] & others).any(axis=1).all()
 
-    def proves(self, position: int, others: Verdicts, deadline: float | None) -> bool:
+    def proves(self, position: int, others: Verdicts) -> bool:
         if self.has_counter_example(position, others):
             return False
         query = self._premises.copy()
@@ -109,7 +114,7 @@ class _Prover:
         for attempt in range(1, len(others) + 2):
             for literal in query.numbers(self._flat.claims[claim] for claim in added):
                 query.clause([literal])
-            outcome = query.solve(effort=_EFFORT, cutoff=Cutoff(deadline), settings=_SETTINGS)
+            outcome = query.solve(effort=_EFFORT, cutoff=self._cutoff, settings=_SETTINGS)
             if outcome.values is None:
                 self._core = core if outcome.is_proved else self._core
                 return outcome.is_proved

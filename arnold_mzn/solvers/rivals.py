@@ -14,7 +14,7 @@ from arnold_mzn.flat.representation import OPEN
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.tensors import Tensor
-from arnold_mzn.solvers.cpsat.calls import QUICK
+from arnold_mzn.solvers.cpsat.calls import LIGHT, QUICK
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
 from arnold_mzn.solvers.cutoff import Cutoff
@@ -23,9 +23,8 @@ from arnold_mzn.solvers.task import Layout
 from arnold_mzn.solvers.worker.client import CrashError
 
 _THOROUGH = f"{QUICK} linearization_level:2"
-_LIGHT = f"{QUICK} linearization_level:0 permute_variable_randomly:true"
-_RANDOM = f"{_LIGHT} keep_all_feasible_solutions_in_presolve:true"
-_BARE = f"{_LIGHT} cp_model_presolve:false use_sat_inprocessing:false"
+_RANDOM = f"{LIGHT} keep_all_feasible_solutions_in_presolve:true"
+_BARE = f"{LIGHT} cp_model_presolve:false use_sat_inprocessing:false"
 """For a small part of a plan: simplifying the whole model can use up all the effort."""
 _NEAR_EFFORT = 0.012
 _FEW_VALUES = 12

@@ -8,6 +8,7 @@ from arnold_mzn.problem.source import ConstraintItem
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
+from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
 from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.solvers.premises import Premises, broken_constraints
 
@@ -90,3 +91,10 @@ def test_broken_constraints_are_named_in_included_files_too(toy, tmp_path):
         (2, "circuit(x)"),
         (2, "b"),
     ]
+
+
+def test_the_search_for_broken_constraints_ends_at_the_cutoff(toy):
+    examples = {name: values[..., :1].T for name, values in toy.everything.items()}
+    arguments = toy.source("x[1] < 3"), toy.instance(examples=examples), toy.variables
+    with pytest.raises(CutOffError):
+        broken_constraints(*arguments, cutoff=Cutoff(0))

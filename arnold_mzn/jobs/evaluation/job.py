@@ -10,6 +10,7 @@ from itertools import product
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.jobs.evaluation.protocol import FOLDS, CrossValidation, SamplingPlan
 from arnold_mzn.jobs.evaluation.scores import FoldScore, Score
+from arnold_mzn.jobs.reading_time import read_within
 from arnold_mzn.jobs.sources import NO_SOURCES, FileSources, ModelFile
 from arnold_mzn.learn.settings import Settings
 
@@ -41,9 +42,10 @@ def evaluate(request: EvaluateRequest, control: Control) -> EvaluateResult:
     if settings.seconds:
         plan = replace(plan, seconds=settings.seconds * _SAMPLE_SHARE)
     control.step("Drawing solutions of the complete model")
-    evaluation = CrossValidation(
-        request.model.read(), request.data.paths, request.data.defines, plan
-    )
+    with read_within(settings.seconds, control):
+        evaluation = CrossValidation(
+            request.model.read(), request.data.paths, request.data.defines, plan
+        )
     folds: dict[int, list[FoldScore]] = {}
     runs = list(product(range(FOLDS), counts))
     for done, (fold, count) in enumerate(runs):

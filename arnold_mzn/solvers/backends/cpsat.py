@@ -16,7 +16,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.solvers.backends.neighbourhoods import Neighbourhoods
 from arnold_mzn.solvers.backends.protocol import Events, Proved, SolverError, SolverOptions, Wanted
-from arnold_mzn.solvers.cpsat.calls import LINEAR, QUICK, Reply
+from arnold_mzn.solvers.cpsat.calls import LIGHT, LINEAR, QUICK, Reply
 from arnold_mzn.solvers.cpsat.encoding import Encoding
 from arnold_mzn.solvers.cpsat.query import Query
 from arnold_mzn.solvers.cutoff import Cutoff
@@ -25,7 +25,6 @@ from arnold_mzn.solvers.task import End, Solved, Task
 from arnold_mzn.solvers.worker import client
 
 CP_SAT = "cp-sat"
-_LIGHT = f"{QUICK} linearization_level:0 permute_variable_randomly:true"
 # These take turns, so that the answer does not depend on the number of threads.
 _PORTFOLIO = (
     "interleave_search:true interleave_batch_size:4 "
@@ -125,12 +124,14 @@ class CpSatBackend:
         """What holds within bounds of our own choosing is no proof: ask again within the widest."""
         if self._is_widened:
             return False
-        self._is_widened = True
+        self._is_widened, cutoff = True, self._options.cutoff
         for width in _WIDTHS:
-            self._encoding = Encoding(self._flat, width=width, given=self._decided)
+            self._encoding = Encoding(
+                self._flat, width=width, given=self._decided, check=cutoff.check
+            )
             vars(self).pop("_base", None)
             vars(self).pop("_cells", None)
-            if not self._base.solve(effort=0.0, settings=QUICK).is_too_large:
+            if not self._base.solve(effort=0.0, cutoff=cutoff, settings=QUICK).is_too_large:
                 break
         return True
 
@@ -191,7 +192,7 @@ class CpSatBackend:
             query.minimize({distance: -1})
             query.hint(range(len(values)), values)
             better = query.solve(
-                effort=_SPREADING_EFFORT, cutoff=wanted.cutoff, seed=seed, settings=_LIGHT
+                effort=_SPREADING_EFFORT, cutoff=wanted.cutoff, seed=seed, settings=LIGHT
             )
             values = values if better.values is None else better.values
         yield self._solved(values)
@@ -215,9 +216,9 @@ class CpSatBackend:
         is_large = len(self._flat.domains) > _LARGE
         threads = self._options.threads or min(os.cpu_count() or 1, 4)
         portfolio = f"{_LEAN if is_large else _PORTFOLIO} num_workers:{threads}"
-        openings = [(_LIGHT, _OPENING_EFFORT), (_BY_CORES, 2 * _OPENING_EFFORT)]
+        openings = [(LIGHT, _OPENING_EFFORT), (_BY_CORES, 2 * _OPENING_EFFORT)]
         if self._flat.start and not self._task.objective:  # presolve may drop the user's start
-            openings[0] = f"{_LIGHT} cp_model_presolve:false", _OPENING_EFFORT
+            openings[0] = f"{LIGHT} cp_model_presolve:false", _OPENING_EFFORT
         elif is_large and self._task.hint is None:
             openings = []
         attempt = partial(self._attempt, query, seed, wanted.cutoff)

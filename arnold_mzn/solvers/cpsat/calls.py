@@ -15,6 +15,8 @@ from arnold_mzn.solvers.worker import client
 
 QUICK = "symmetry_level:0 cp_model_probing_level:0 max_presolve_iterations:1"
 """Settings for easy questions, where a thorough presolve would take most of the time."""
+LIGHT = f"{QUICK} linearization_level:0 permute_variable_randomly:true"
+"""The same without the LP, and with another order of the variables for each seed."""
 LINEAR = f"{QUICK} linearization_level:2 add_lp_constraints_lazily:false root_lp_iterations:100000"
 """Settings for arguments by counting, such as that there are too few shifts for the cover."""
 

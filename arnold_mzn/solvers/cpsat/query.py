@@ -13,7 +13,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.solvers.cpsat import calls
 from arnold_mzn.solvers.cpsat.calls import Reply
 from arnold_mzn.solvers.cpsat.encoding import Encoding
-from arnold_mzn.solvers.cpsat.wholes import post_whole, terms, values_within
+from arnold_mzn.solvers.cpsat.wholes import post_whole, terms, values_between
 from arnold_mzn.solvers.cutoff import NEVER, Cutoff
 from arnold_mzn.solvers.worker.client import CrashError
 
@@ -229,7 +229,7 @@ class Query:
     def _element(self, index: int, cells: list[int], result: int) -> None:
         """One implication for each index. CP-SAT 9.15 would write the same, but reads freed memory
         in doing so (`ExpandVariableElement`), and now and then crashes."""
-        values = values_within(self._domains[index], 1, len(cells))
+        values = values_between(self._domains[index], 1, len(cells))
         literals = [self.equals(index, value) for value in values]
         self.post(f"exactly_one{{literals:{literals}}}")
         chosen = [cells[value - 1] for value in values]

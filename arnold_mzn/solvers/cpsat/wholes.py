@@ -20,7 +20,7 @@ def terms(field: str, numbers: Sequence[int], sign: int = 1) -> str:
     return "".join(f"{field}{{vars:{number} coeffs:{sign}}}" for number in numbers)
 
 
-def values_within(domain: Ranges, low: int, high: int) -> list[int]:
+def values_between(domain: Ranges, low: int, high: int) -> list[int]:
     return [value for a, b in runs(domain) for value in range(max(a, low), min(b, high) + 1)]
 
 
@@ -42,7 +42,7 @@ def post_whole(builder: Builder, whole: Whole, lists: Sequence[Sequence[int]]) -
 def _circuit(builder: Builder, successors: Sequence[int], first: int, *, may_skip: bool) -> None:
     arcs = []
     for tail, number in enumerate(successors):
-        values = values_within(builder.domain(number), first, first + len(successors) - 1)
+        values = values_between(builder.domain(number), first, first + len(successors) - 1)
         heads = [value - first for value in values if may_skip or value - first != tail]
         if not heads:
             builder.post("bool_or{}")
