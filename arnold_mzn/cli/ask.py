@@ -21,6 +21,7 @@ from arnold_mzn.problem.instances import Problem
 from arnold_mzn.syntax.text import readable
 
 _MOST_CHANGES_LISTED = 8
+_NO_DOUBT = "No doubt is left that a question could settle."
 _VERDICTS = {"y": True, "yes": True, "n": False, "no": False}
 _PLAN_PROMPT = "Is this plan acceptable? [y]es, [n]o, [s]kip, [q]uit; +1 or -1 judges rule 1: "
 _DILEMMA_PROMPT = "Is plan B [n]ot allowed, allowed but [w]orse than A, or [f]ine? [s]kip, [q]uit: "
@@ -76,7 +77,7 @@ def _question(interview: Interview, problem: Problem, most: int) -> bool:
         with progress() as interview.control:
             probe = interview.question()
         if probe is None:
-            options.tell(["", "No doubt is left that a question could settle."])
+            options.tell(["", _NO_DOUBT])
             break
         options.tell(["", f"Question {number}", *_plan_lines(interview, problem, probe)])
         options.tell(["It breaks these rules, which are in doubt:"])
@@ -97,7 +98,7 @@ def _weigh(interview: Interview, problem: Problem, most: int) -> bool:
     """Whether rules are hard or only costly to break. False if the user quit."""
     dilemmas = interview.dilemmas()[:most]
     if not dilemmas:
-        options.tell(["", "No doubt is left that a question could settle."])
+        options.tell(["", _NO_DOUBT])
     for number, dilemma in enumerate(dilemmas, 1):
         past = dilemma.past
         options.tell(["", f"Question {number}", readable(f"Plan A is {past.origins[0]}:")])

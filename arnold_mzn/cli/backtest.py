@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from pathlib import Path
 
 import click
@@ -62,7 +61,7 @@ def command(
     learning = LearnRequest(
         ModelFile(model_path, include_folders),
         FileSources(paths, defines, instance_by),
-        Settings(optimal=optimal, seed=seed, threads=threads or os.cpu_count() or 1),
+        Settings(optimal=optimal, seed=seed, threads=options.or_all_cores(threads)),
         answers_file=answers_path(model_path),
     )
     with progress() as control:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from pathlib import Path
 from typing import Any
 
@@ -32,17 +31,10 @@ from arnold_mzn.learn.settings import Settings
 )
 @click.option("--varied", is_flag=True, help="Take varied solutions, not Gecode's first ones.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with every fold.")
-@click.option(
-    "--keep",
-    type=click.Choice(["useful", "irredundant", "all"]),
-    default="useful",
-    help="As for learn.",
-)
-@click.option(
-    "--language", type=click.Choice(["full", "paper"]), default="full", help="As for learn."
-)
-@click.option("--terms", type=click.IntRange(min=1), help="As for learn.")
-@click.option("--factors", type=click.IntRange(min=1), help="As for learn.")
+@options.keep
+@options.language
+@options.terms
+@options.factors
 @options.defines
 @options.include_folders
 @options.seed
@@ -68,8 +60,8 @@ def command(
 
     When the time limit is reached, the folds that are done are scored.
     """
-    seconds = time_limit / 1000 if time_limit else None
-    settings = Settings(**learning, threads=threads or os.cpu_count() or 1, seconds=seconds)
+    seconds = options.in_seconds(time_limit)
+    settings = Settings(**learning, threads=options.or_all_cores(threads), seconds=seconds)
     model, data = ModelFile(model_path, include_folders), FileSources(paths, defines)
     with progress() as control:
         result = evaluate(EvaluateRequest(model, data, counts, varied, settings), control)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -72,24 +71,10 @@ def learn_request(given: dict[str, Any], settings: Settings) -> LearnRequest:
 
 @click.command()
 @learning_options
-@click.option(
-    "--keep",
-    type=click.Choice(["useful", "irredundant", "all"]),
-    default="useful",
-    show_default=True,
-    help="The few rules that explain most, all that no others entail, or all that hold.",
-)
-@click.option(
-    "--language",
-    type=click.Choice(["full", "paper"]),
-    default="full",
-    show_default=True,
-    help="Every kind of rule, or only the paper's signed polynomials.",
-)
-@click.option("--terms", type=click.IntRange(min=1), metavar="S", help="At most S terms in a rule.")
-@click.option(
-    "--factors", type=click.IntRange(min=1), metavar="P", help="At most P factors in a term."
-)
+@options.keep
+@options.language
+@options.terms
+@options.factors
 @click.option(
     "--report", type=options.PATH, metavar="FILE.html", help="Write a page with the evidence."
 )
@@ -112,8 +97,8 @@ def command(**given: Any) -> None:
             for key in ("language", "keep", "terms", "factors", "tolerance", "seed", "ignore")
         },
         optimal=given["optimal"],
-        threads=given["threads"] or os.cpu_count() or 1,
-        seconds=given["time_limit"] and given["time_limit"] / 1000,
+        threads=options.or_all_cores(given["threads"]),
+        seconds=options.in_seconds(given["time_limit"]),
     )
     with progress(given["verbose"]) as control:
         result = learn(learn_request(given, settings), control)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -44,7 +45,35 @@ threads = click.option(
 time_limit = click.option(
     "--time-limit", type=click.IntRange(min=1), metavar="MS", help="Stop after this many ms."
 )
+keep = click.option(
+    "--keep",
+    type=click.Choice(["useful", "irredundant", "all"]),
+    default="useful",
+    show_default=True,
+    help="The few rules that explain most, all that no others entail, or all that hold.",
+)
+language = click.option(
+    "--language",
+    type=click.Choice(["full", "paper"]),
+    default="full",
+    show_default=True,
+    help="Every kind of rule, or only the paper's signed polynomials.",
+)
+terms = click.option(
+    "--terms", type=click.IntRange(min=1), metavar="S", help="At most S terms in a rule."
+)
+factors = click.option(
+    "--factors", type=click.IntRange(min=1), metavar="P", help="At most P factors in a term."
+)
 statistics = click.option("-s", "--statistics", is_flag=True, help="Print statistics.")
+
+
+def in_seconds(milliseconds: int | None) -> float | None:
+    return milliseconds and milliseconds / 1000
+
+
+def or_all_cores(count: int | None) -> int:
+    return count or os.cpu_count() or 1
 
 
 def tell(notices: Iterable[str]) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 from functools import partial
 from pathlib import Path
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
     from arnold_mzn.jobs.solving import SolvedInstance, SolveRequest
 
 _AS_GIVEN = (
-    *("diverse", "fix", "near", "relax", "solver", "seed", "threads"),
+    *("diverse", "fix", "near", "start", "relax", "solver", "seed", "threads"),
     *("output", "output_mode"),
 )
 _STATUS_LINES = {
@@ -73,7 +72,7 @@ def command(model_path: Path, paths: tuple[Path, ...], **given: Any) -> None:
     """
     if given["every"] and given["count"]:
         raise click.UsageError("give either -n or -a")
-    if not given["solver"] and (given["threads"] or os.cpu_count() or 1) > 1:
+    if not given["solver"] and options.or_all_cores(given["threads"]) > 1:
         warm_up()  # OR-Tools takes about as long to load as what follows
     from arnold_mzn.jobs.solving import SolveJob, SolveListener, SolveRequest
     from arnold_mzn.jobs.sources import FileSources, ModelFile
@@ -82,9 +81,8 @@ def command(model_path: Path, paths: tuple[Path, ...], **given: Any) -> None:
         ModelFile(model_path, given["include_folders"]),
         FileSources(paths, given["defines"], given["instance_by"]),
         count=None if given["every"] else given["count"] or 1,
-        start=given["start"],
         exclude=FileSources(given["exclude"]),
-        time_limit=given["time_limit"] and given["time_limit"] / 1000,
+        time_limit=options.in_seconds(given["time_limit"]),
         **{name: given[name] for name in _AS_GIVEN},
     )
     control = quiet()

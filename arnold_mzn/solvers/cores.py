@@ -70,12 +70,9 @@ class ConflictSearch:
         if self._cutoff.is_up():
             self.is_minimal = False
             return False
-        outcome = self._holding(claims).solve(effort=effort, cutoff=self._cutoff, settings=LINEAR)
-        self.is_minimal &= outcome.is_proved
-        return outcome.is_infeasible
-
-    def _holding(self, claims: list[int]) -> Query:
         query = self._premises.copy()
         for literal in query.numbers(claims):
             query.clause([literal])
-        return query
+        outcome = query.solve(effort=effort, cutoff=self._cutoff, settings=LINEAR)
+        self.is_minimal &= outcome.is_proved
+        return outcome.is_infeasible

@@ -111,7 +111,7 @@ class RivalFinder:
     def anywhere(self) -> list[Assignment]:
         """A plan made with no regard to the objective."""
         query, numbers = self._query(), self._cells[self._free].tolist()
-        query.hint(numbers, self._random_point(query, numbers))
+        query.hint(numbers, query.random_point(numbers, self._random))
         return self._solved(query, _RANDOM)
 
     def as_good(self, cost: float, waived: int | None = None) -> list[Assignment]:
@@ -126,7 +126,8 @@ class RivalFinder:
                 query.linear([1], self._goal, (-OPEN, round(cost * self._flat.objective[1])))
             region = self._confine(query, int(self._random.choice(decisions)), vector)
             numbers, pulls = self._cells[region].tolist(), {}
-            for number, value in zip(numbers, self._random_point(query, numbers), strict=True):
+            point = query.random_point(numbers, self._random)
+            for number, value in zip(numbers, point, strict=True):
                 low, high = query.domain(number)[0], query.domain(number)[-1]
                 if high - low < _FEW_VALUES:
                     pulls[~query.equals(number, value)] = _FEW_VALUES
@@ -136,10 +137,6 @@ class RivalFinder:
             query.hint(numbers, vector[region])
             vector = next(map(self._layout.pack, self._solved(query, _BARE)), vector)
         return [self._layout.unpack(vector)]
-
-    def _random_point(self, query: Query, numbers: Sequence[int]) -> list[int]:
-        lows, highs = ([query.domain(number)[end] for number in numbers] for end in (0, -1))
-        return list(map(int, self._random.integers(lows, highs, endpoint=True)))
 
     def _query(self, waived: int | None = None) -> Query:
         query = self._base.copy()

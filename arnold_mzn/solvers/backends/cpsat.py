@@ -179,8 +179,7 @@ class CpSatBackend:
         query = self._avoiding(avoid, 1)
         seed = self._options.seed + len(avoid)
         numbers = self._cells[self._task.layout.decisions].tolist()
-        lows, highs = ([query.domain(number)[end] for number in numbers] for end in (0, -1))
-        query.hint(numbers, np.random.default_rng(seed).integers(lows, highs, endpoint=True))
+        query.hint(numbers, query.random_point(numbers, np.random.default_rng(seed)))
         first = _last_of(self._solve(query, seed, wanted))
         if first.values is None:
             return first

@@ -82,6 +82,11 @@ class Query:
     def domain(self, number: int) -> Ranges:
         return self._domains[number]
 
+    def random_point(self, numbers: Sequence[int], random: np.random.Generator) -> list[int]:
+        """A value between the bounds of each."""
+        lows, highs = ([self._domains[number][end] for number in numbers] for end in (0, -1))
+        return list(map(int, random.integers(lows, highs, endpoint=True)))
+
     def numbers(self, variables: Iterable[SupportsInt]) -> list[int]:
         """Our numbers for variables of the flat model, which brings in their definitions."""
         pending: list[int] = []
