@@ -17,11 +17,12 @@ from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.grammar.frames import Frame, frames_of
 from arnold_mzn.learn.grammar.panel import panel_of
 from arnold_mzn.learn.grammar.relations.clauses import Clauses
-from arnold_mzn.learn.grammar.relations.comparisons import Premise, Race
+from arnold_mzn.learn.grammar.relations.comparisons import Race
 from arnold_mzn.learn.grammar.relations.findings import Finding, Relation, sieved
 from arnold_mzn.learn.grammar.relations.literals import Literals, literals_of
 from arnold_mzn.learn.grammar.relations.numbers import facets, steps_and_gaps, weighted_cells
 from arnold_mzn.learn.grammar.relations.table import CaseTable, Tabulator
+from arnold_mzn.learn.grammar.relations.track import Premise
 from arnold_mzn.learn.grammar.special import SPECIAL_PRODUCTIONS
 from arnold_mzn.learn.grammar.terms.data import Data
 from arnold_mzn.learn.grammar.terms.stock import Stock, cheapest
@@ -170,7 +171,7 @@ class _Miner:
             for cases, premise in self._premises(literals, effort // 6000 + 1):
                 spent[premise.is_variable] += 1
                 share = max(effort // (3 * spent[premise.is_variable]), _LEAST_EFFORT)
-                premise = replace(premise, others=cheap.examples[:, ~cases[: table.shown]])
+                premise = replace(premise, others=cheap.examples.compress(~cases[: table.shown], 1))
                 yield from self._race(cheap.where(cases), share, premise, False)
 
     def _race(
@@ -178,7 +179,7 @@ class _Miner:
     ) -> Iterator[Finding]:
         race = Race(table, self._allowance, effort, self._most_terms, premise)
         yield from race.findings(weighted_cells(table) if is_of_scalars else None)
-        self.tried += race.tried
+        self.tried += race.track.tried
 
     def _premises(self, literals: Literals, most: int) -> Iterator[tuple[np.ndarray, Premise]]:
         """The cheapest conditions on data, the cheapest on variables, and a flag at two places."""

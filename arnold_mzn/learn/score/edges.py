@@ -10,9 +10,10 @@ import math
 
 import numpy as np
 
+from arnold_mzn.learn.counting import count_true
 from arnold_mzn.problem.instances import Array
 
-_NEAREST = (4, 8, 32, 128)
+_NEAREST = np.array([4, 8, 32, 128])
 """The density at the bound is read off so many of the nearest values, in turn."""
 _STEEPEST = 1.2
 """Values that grow denser towards the bound are taken to go on doing so, at most at this rate."""
@@ -21,16 +22,21 @@ _STEEPEST = 1.2
 def edge_bits(slack: Array, unit: Array | float) -> Array:
     """For each row of distances from a bound: the bits of surprise that no value passes it, had
     the values gone on as they do before it. NaN is no value; `unit` is their least difference."""
-    ordered = np.sort(np.where(slack < 0, np.nan, slack), axis=1)
-    counts = np.maximum((~np.isnan(ordered)).sum(axis=1), 1)
-    best, rows = np.zeros(len(slack)), np.arange(len(slack))
-    for nearest in _NEAREST if slack.shape[1] else ():
-        rank = np.minimum(nearest, (counts + 1) // 2) - 1
-        width = ordered[rows, rank] + unit
-        half, first, both = ((ordered < k * width[:, None]).sum(axis=1) for k in (0.5, 1, 2))
-        fall = np.minimum(first / (both - first + 1), _STEEPEST)
-        gap = np.minimum((2 * half + 1) / (first - half + 1), 1)
-        best = np.maximum(best, first * fall**2 * gap)
-        if nearest >= slack.shape[1] / 2:
-            break
-    return np.asarray(best / math.log(2))
+    rows, cases = slack.shape
+    if not slack.size:
+        return np.zeros(rows)
+    ordered = np.sort(slack, axis=1)
+    # Values beyond the bound come first, and are passed over.
+    beyond = count_true(ordered < 0)[:, None]
+    counts = np.maximum(count_true(ordered >= 0), 1)[:, None]
+    nearest = _NEAREST[: 1 + _NEAREST.searchsorted(cases / 2)]
+    ranks = np.minimum(beyond + np.minimum(nearest, (counts + 1) // 2) - 1, cases - 1)
+    width = ordered[np.arange(rows)[:, None], ranks] + (
+        unit[:, None] if isinstance(unit, np.ndarray) else unit
+    )
+    marks = np.concatenate([0.5 * width, width, 2 * width], axis=1)
+    below = np.array([row.searchsorted(own) for row, own in zip(ordered, marks, strict=True)])
+    half, first, both = np.maximum(below - beyond, 0).reshape(rows, 3, -1).transpose(1, 0, 2)
+    fall = np.minimum(first / (both - first + 1), _STEEPEST)
+    gap = np.minimum((2 * half + 1) / (first - half + 1), 1)
+    return np.asarray((first * fall**2 * gap).max(axis=1) / math.log(2))

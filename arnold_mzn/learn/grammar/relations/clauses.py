@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from arnold_mzn.learn.candidates import Allowance
+from arnold_mzn.learn.counting import count_true
 from arnold_mzn.learn.grammar.relations.findings import (
     Finding,
     Relation,
@@ -26,7 +25,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.idioms import is_denial
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import Compare, guarded, negate
-from arnold_mzn.rules.node import Node
+from arnold_mzn.rules.node import Node, cached
 from arnold_mzn.rules.rule import Rule
 
 _MOST_GUARDS = 6
@@ -61,7 +60,7 @@ class Clauses:
         yield from self._triples(cheap[_combinations(len(cheap))], most)
         if self._table.frame.tie:
             guarded_ones = self._triples(self._under_guards(is_open, is_pair), 4 * most)
-            yield from (replace(one, kind=Relation.GUARDED) for one in guarded_ones)
+            yield from (one._replace(kind=Relation.GUARDED) for one in guarded_ones)
         self.tried += count * count // 2
 
     def _under_guards(self, is_open: Array, is_pair: Array) -> Array:
@@ -77,54 +76,49 @@ class Clauses:
             false = self._examples[:, self._examples[guard] > 0]
             pairs = np.argwhere(is_pair & (false @ false.T <= self._spare))
             found.append(np.column_stack([np.full(len(pairs), guard), pairs]))
-        return np.concatenate(found)
+        return np.concatenate(found).T
 
     def _triples(self, triples: Array, most: int) -> Iterator[Finding]:
-        table, literals = self._table, self._literals
-        first, second, third = triples.T
+        """`triples` has a row for each of the three literals."""
+        table, literals, spare = self._table, self._literals, self._spare
+        first, second, third = triples
         keep = (first // 2 != second // 2) & (second // 2 != third // 2)
-        keep &= (
-            literals.marks[first] | literals.marks[second] | literals.marks[third]
-        ) == table.frame.marks
-        together, alone = self._together, self._alone
-        by_chance = (
-            np.minimum(
-                np.minimum(
-                    together[first, second] * alone[third], together[first, third] * alone[second]
-                ),
-                together[second, third] * alone[first],
-            )
-            / table.shown
+        keep &= np.bitwise_or.reduce(literals.marks[triples], axis=0) == table.frame.marks
+        self.tried += int(np.count_nonzero(keep))
+        triples = triples.compress(keep, axis=1)
+        slips = np.zeros(triples.shape[1], dtype=np.int64)
+        words = _words(literals.false[:, : table.shown]).T
+        # Most fail on the first few cases.
+        for part in (words[:1], words[1:3], words[3:]):
+            first, second, third = (part.take(rows, 1) for rows in triples)
+            slips += np.bitwise_count(first & second & third).sum(axis=0, dtype=np.int64)
+            triples, slips = triples.compress(slips <= spare, axis=1), slips[slips <= spare]
+        (first, second, third), together, alone = triples, self._together, self._alone
+        by_chance = np.minimum(
+            together[first, second] * alone[third], together[first, third] * alone[second]
         )
-        keep &= by_chance * table.weight >= 4 * self._allowance.thrift
-        triples, by_chance = triples[keep], by_chance[keep]
-        self.tried += len(triples)
-        words = _words(literals.false[:, : table.shown])
-        slips = np.zeros(len(triples), dtype=np.int64)
-        for part in (words[:, :2], words[:, 2:]):
-            part = np.ascontiguousarray(part)
-            first, second, third = triples.T
-            slips += np.bitwise_count(part[first] & part[second] & part[third]).sum(
-                axis=1, dtype=np.int64
-            )
-            keep = slips <= self._spare
-            triples, by_chance, slips = triples[keep], by_chance[keep], slips[keep]
-        return self._kept(triples, slips, by_chance, most // 2)
+        by_chance = np.minimum(by_chance, together[second, third] * alone[first]) / table.shown
+        keep = by_chance * table.weight >= 4 * self._allowance.thrift
+        return self._kept(triples.T[keep], slips[keep], by_chance[keep], most // 2)
 
     def _kept(
         self, clauses: Array, slips: Array, by_chance: Array, most: int, is_equality: bool = False
     ) -> Iterator[Finding]:
         """`by_chance` is how many cases would break each, were its literals independent."""
-        table, literals = self._table, self._literals
-        keep = np.bitwise_or.reduce(literals.marks[clauses], axis=1) == table.frame.marks
-        keep &= literals.is_variable[clauses].any(axis=1)
-        terms = literals.terms[clauses]
-        repeats = (terms[:, 1:] == terms[:, :-1]).sum(axis=1)
-        bits = literals.bits[clauses].sum(axis=1) - repeats * literals.bits[clauses[:, 0]] / 2
+        if not len(clauses):
+            return
+        table, literals, parts = self._table, self._literals, np.ascontiguousarray(clauses.T)
+        keep = np.bitwise_or.reduce(literals.marks[parts], axis=0) == table.frame.marks
+        keep &= literals.is_variable[parts].any(axis=0)
+        terms = literals.terms[parts]
+        repeats = (terms[1:] == terms[:-1]).sum(axis=0)
+        bits = literals.bits[parts].sum(axis=0) - repeats * literals.bits[parts[0]] / 2
         bits += production("statement", "either") * (clauses.shape[1] > 1) - is_equality
         keep &= is_promising(table, self._allowance, bits, np.minimum(by_chance, 1e6), slips)
         rows = np.flatnonzero(keep)
         rows = rows[np.argsort(bits[rows], kind="stable")[: 8 * most]]
+        if not len(rows):
+            return
         if clauses.shape[1] > 1 and table.frame.indices:
             by_chance = by_chance.copy()
             within = self._by_chance_within(clauses[rows])
@@ -137,7 +131,7 @@ class Clauses:
         broken = np.asarray(false[clauses[rows]].all(axis=1))
         if is_equality:
             broken |= false[clauses[rows] ^ 1].all(axis=1)
-        expected = broken.sum(axis=1) * table.shown / max(false.shape[1], 1)
+        expected = count_true(broken) * table.shown / max(false.shape[1], 1)
         keep = is_promising(table, self._allowance, bits[rows], expected, slips[rows])
         for row, cases in zip(rows[keep][:most].tolist(), broken[keep], strict=False):
             build = partial(
@@ -146,22 +140,37 @@ class Clauses:
             cap = by_chance[row] * table.weight / math.log(2)
             kind = Relation.BOUND if clauses.shape[1] == 1 else Relation.CLAUSE
             kind = Relation.SAME_TRUTH if is_equality else kind
-            made_of = frozenset(clauses[row].tolist())
+            made_of = partial(frozenset, clauses[row].tolist())
             yield Finding(bits[row], as_bits(cases), int(slips[row]), build, kind, made_of, cap)
 
     def _by_chance_within(self, clauses: Array) -> Array:
         """The same, example by example. Whole plans differ, in how full they are for one, and that
         ties literals together without any rule."""
-        origins = self._table.origins
-        belongs = (origins[:, None] == np.unique(origins)).astype(np.float32)
-        sizes, false = belongs.sum(axis=0), self._examples[clauses]
-        counts = false @ belongs
+        belongs = self._belongs
+        sizes, counts = belongs.sum(axis=0), self._by_example[clauses]
         least = np.full(len(clauses), np.inf)
-        for part in range(clauses.shape[1] if clauses.shape[1] > 2 else 1):
-            others = np.delete(false, part, axis=1).prod(axis=1) @ belongs
+        if clauses.shape[1] == 2:
+            least = (counts[:, 0] * counts[:, 1] / sizes).sum(axis=1)
+        for part in range(3 if clauses.shape[1] == 3 else 0):
+            # Many clauses share two of their literals.
+            first, second = np.delete(clauses, part, axis=1).T
+            pairs, which = np.unique(first * len(self._alone) + second, return_inverse=True)
+            first, second = (self._examples.take(k, 0) for k in np.divmod(pairs, len(self._alone)))
+            others = (first * second @ belongs).take(which, 0)
             least = np.minimum(least, (counts[:, part] * others / sizes).sum(axis=1))
         is_of_whole_plans = ((counts == 0) | (counts == sizes)).all(axis=2).any(axis=1)
         return np.where(is_of_whole_plans | (sizes.mean() < 3), np.inf, least)
+
+    @cached
+    def _belongs(self) -> Array:
+        """(cases, examples)."""
+        origins = self._table.origins
+        return np.asarray(origins[:, None] == np.unique(origins), dtype=np.float32)
+
+    @cached
+    def _by_example(self) -> Array:
+        """In how many cases of each example each literal is false."""
+        return np.asarray(self._examples @ self._belongs)
 
     def _clause(self, rows: list[int]) -> Rule:
         # Earlier places first, so that a succession reads forwards.
@@ -184,8 +193,9 @@ def _remoteness(literal: Node) -> tuple[bool, int]:
 
 @cache
 def _combinations(count: int) -> Array:
-    listed = itertools.chain.from_iterable(itertools.combinations(range(count), 3))
-    return np.fromiter(listed, dtype=np.intp).reshape(-1, 3)
+    numbers = np.arange(count)
+    is_before = numbers[:, None] < numbers
+    return np.array((is_before[:, :, None] & is_before).nonzero())
 
 
 def _words(cases: Array) -> Array:

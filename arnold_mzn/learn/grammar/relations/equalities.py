@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 from arnold_mzn.learn.candidates import Allowance
+from arnold_mzn.learn.counting import where_true
 from arnold_mzn.learn.grammar.relations.forms import Forms
-from arnold_mzn.learn.grammar.relations.table import CaseTable
-from arnold_mzn.learn.score.productions import core
+from arnold_mzn.learn.grammar.relations.table import MOST_SHOWN, CaseTable
 from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.leaves import Read
-from arnold_mzn.rules.views.offset import Carried
 
 _SPARE_ROWS = 4
 """A relation must hold in so many more cases than it has free numbers."""
@@ -29,51 +27,47 @@ _WORTH_MORE = 4000
 def constant_sums(table: CaseTable, allowance: Allowance, effort: int, most_terms: int) -> Forms:
     """The constant is left for the comparisons to explain."""
     found: dict[tuple[tuple[int, int], ...], None] = {}
-    is_usable = table.is_amount & ~np.isnan(table.examples).any(axis=1)
-    trials = _trials(table, allowance) if effort >= _WORTH_MORE else [slice(None)]
+    is_usable = table.is_amount & table.is_complete
+    trials = _trials(table, allowance) if effort >= _WORTH_MORE else [table.examples]
+    hasher, is_variable = _Hasher(table, effort), table.is_variable.tolist()
     for number, cases in enumerate(trials):
-        matrix = table.examples[:, cases].astype(np.float64)
-        if matrix.shape[1] < 2:
+        if cases.shape[1] < 2:
             continue
-        matrix -= matrix[:, :1]
-        columns = np.flatnonzero(is_usable & (np.abs(matrix).max(axis=1) > table.leeway))
+        matrix = np.subtract(cases, cases[:, :1], dtype=np.float64)
+        spans = np.maximum(matrix.max(axis=1), -matrix.min(axis=1))
+        columns = where_true(is_usable & (spans > table.leeway))
         if not table.is_variable[columns].any():
             continue
-        whole = columns[table.leeway[columns] == 0]
-        listed = [*_by_hashing(table, matrix, whole, effort)]
+        listed = [*hasher.sums(matrix, columns[table.leeway[columns] == 0])]
         if effort >= _WORTH_MORE and (number == 0 or allowance.slip_bits < 3):
-            nodes = [table.columns[k].term.node for k in columns.tolist()]
-            is_carried = np.array([isinstance(node, Carried) for node in nodes])
-            bits = table.bits[columns] - [4 * isinstance(core(node), Read) for node in nodes]
-            basis = np.sort(
-                columns[~is_carried][
-                    np.argsort(bits[~is_carried], kind="stable")[:_NULL_SPACE_COLUMNS]
-                ]
-            )
+            is_carried = table.is_carried[columns]
+            own = columns[~is_carried]
+            bits = table.bits[own] - 4 * table.is_cell[own]
+            basis = np.sort(own[bits.argsort(kind="stable")[:_NULL_SPACE_COLUMNS]])
             tried = np.concatenate([basis, columns[is_carried]])
             rows = matrix[tried, :_NULL_SPACE_ROWS]
             listed += _by_null_space(
                 rows, tried, len(basis), float(table.leeway[basis].max(initial=0))
             )
         for terms in listed:
-            if len(terms) <= most_terms and table.is_variable[list(terms)].any():
-                sign = 1 if terms[min(k for k in terms if table.is_variable[k])] > 0 else -1
+            if len(terms) <= most_terms and (moving := [k for k in terms if is_variable[k]]):
+                sign = 1 if terms[min(moving)] > 0 else -1
                 found[tuple(sorted((k, sign * c) for k, c in terms.items()))] = None
     forms = Forms.listed(table, [dict(terms) for terms in found])
+    if not found:
+        return forms
     # What is the same in the scrambles too is an identity.
     probe = np.concatenate([table.examples[:, :1], table.values[:, table.shown :][:, :128]], axis=1)
     sums = forms.values(probe)
     forms = forms.only(np.flatnonzero((np.abs(sums - sums[:, :1]) > 1e-6).any(axis=1)))
     forms = forms.only(np.flatnonzero(_is_independent(table, forms)))
     # A variable that stands plain in an equality is most likely defined by it.
-    is_plain = (
-        np.array([isinstance(core(c.term.node), Read) for c in table.columns]) & table.is_variable
-    )
-    defines = (is_plain[forms.columns] & (np.abs(forms.coefficients) == 1)).sum(axis=1).clip(max=2)
-    return Forms.joined([replace(forms, bits=forms.bits - 6 * defines)]).only(slice(_MOST_FOUND))
+    is_plain = table.is_cell & table.is_variable
+    defines = np.minimum((is_plain[forms.columns] & (np.abs(forms.coefficients) == 1)).sum(0), 2)
+    return Forms.joined([forms.cheaper(6 * defines)]).only(slice(_MOST_FOUND))
 
 
-def _trials(table: CaseTable, allowance: Allowance) -> list[Array | slice]:
+def _trials(table: CaseTable, allowance: Allowance) -> list[Array]:
     """One bad example hides an equality, so the examples are also tried in parts."""
     examples = len(np.unique(table.origins))
     parts = min(
@@ -82,62 +76,80 @@ def _trials(table: CaseTable, allowance: Allowance) -> list[Array | slice]:
         examples,
         table.shown // (3 * _SPARE_ROWS),
     )
-    if parts < 2:
-        return [slice(None)]
-    return [slice(None), *(np.flatnonzero(table.origins % parts == k) for k in range(parts))]
+    cases = (where_true(table.origins % parts == k) for k in range(parts if parts > 1 else 0))
+    return [table.examples, *(table.values.take(own, 1) for own in cases)]
 
 
 def _is_independent(table: CaseTable, forms: Forms) -> Array:
     """Data that takes few different values can be made to fit anything that follows it."""
+    is_data = (forms.coefficients != 0) & ~table.is_variable[forms.columns]
+    free = (is_data & (np.abs(forms.coefficients) > 1)).sum(axis=0) + is_data.sum(axis=0) - 1
     verdicts = np.ones(len(forms), dtype=np.bool_)
-    for row, (columns, weights) in enumerate(zip(forms.columns, forms.coefficients, strict=True)):
-        data = (weights != 0) & ~table.is_variable[columns]
-        if (free := int((np.abs(weights[data]) > 1).sum()) + int(data.sum()) - 1) > 0:
-            distinct = np.unique(table.examples[columns[data], :200], axis=1).shape[1]
-            verdicts[row] = distinct > free + 2
+    for row in where_true(free > 0).tolist():
+        data = table.examples[forms.columns[is_data[:, row], row], :200].tolist()
+        verdicts[row] = len(set(zip(*data, strict=True))) > free[row] + 2
     return verdicts
 
 
-def _by_hashing(
-    table: CaseTable, matrix: Array, columns: Array, effort: int
-) -> Iterator[dict[int, int]]:
-    """Up to four terms, each added or taken away."""
-    salt = np.random.default_rng(0).integers(1, 2**63, matrix.shape[1])
-    keys = np.zeros(len(matrix), dtype=np.int64)
-    keys[columns] = matrix[columns].astype(np.int64) @ salt
-    _, first, twin = np.unique(np.abs(keys[columns]), return_index=True, return_inverse=True)
-    for column, original in zip(columns.tolist(), columns[first[twin]].tolist(), strict=True):
-        if column != original:
-            yield {original: 1, column: -1 if keys[column] == keys[original] else 1}
-    columns = np.sort(columns[first])
-    singles = Forms.single(table, columns)
-    pairs = singles.extended(table, columns, effort // 4, (1, -1))
-    if not len(pairs):
-        return
-    both = Forms.joined([singles, pairs.only(slice(effort // 12))])
-    ours, theirs = ((keys[f.columns] * f.coefficients).sum(axis=1) for f in (pairs, both))
-    known, where = np.unique(np.abs(theirs), return_index=True)
-    matches = where[np.searchsorted(known, np.abs(ours)).clip(max=len(known) - 1)]
-    rows = np.flatnonzero(np.abs(theirs[matches]) == np.abs(ours))
-    others = matches[rows]
-    shared = (pairs.columns[rows, :, None] == both.columns[others, None, :]).any(axis=(1, 2))
-    rows, others = rows[~shared], others[~shared]
-    signs = np.where(ours[rows] == theirs[others], -1, 1)
-    # What holds in the scrambles too is an identity.
-    scrambles = table.values[:, table.shown :][:, :64]
-    sums = pairs.only(rows).values(scrambles) + signs[:, None] * both.only(others).values(scrambles)
-    is_rule = (sums != sums[:, :1]).any(axis=1)
-    order = np.argsort(
-        np.where(is_rule, pairs.bits[rows] + both.bits[others], np.inf), kind="stable"
-    )
-    for k in order[: min(int(is_rule.sum()), _MOST_FOUND)].tolist():
-        terms = dict(
-            zip(pairs.columns[rows[k]].tolist(), pairs.coefficients[rows[k]].tolist(), strict=True)
+@cache
+def _salt() -> Array:
+    return np.random.default_rng(0).integers(1, 2**63, MOST_SHOWN)
+
+
+class _Hasher:
+    """Finds up to four terms, each added or taken away."""
+
+    def __init__(self, table: CaseTable, effort: int) -> None:
+        self._table, self._effort = table, effort
+        self._forms: dict[bytes, tuple[Forms, Forms]] = {}
+
+    def sums(self, matrix: Array, columns: Array) -> Iterator[dict[int, int]]:
+        table, keys = self._table, np.zeros(len(matrix), dtype=np.int64)
+        salt = _salt()[: matrix.shape[1]]
+        keys[columns] = matrix.take(columns, 0).astype(np.int64) @ salt
+        originals: dict[int, tuple[int, int]] = {}
+        for column, key in zip(columns.tolist(), keys[columns].tolist(), strict=True):
+            original, own = originals.setdefault(abs(key), (column, key))
+            if column != original:
+                yield {original: 1, column: -1 if key == own else 1}
+        pairs, both = self._short_forms(np.array([k for k, _ in originals.values()], np.intp))
+        if not len(pairs):
+            return
+        ours, theirs = ((keys[f.columns] * f.coefficients).sum(axis=0) for f in (pairs, both))
+        rows, others = _matches(np.abs(ours), np.abs(theirs))
+        shared = pairs.columns.take(rows, 1)[:, None] == both.columns.take(others, 1)
+        is_apart = ~shared.any(axis=(0, 1))
+        rows, others = rows[is_apart], others[is_apart]
+        if not len(rows):
+            return
+        signs = np.where(ours[rows] == theirs[others], -1, 1)
+        first, second = pairs.only(rows), both.only(others)
+        forms = Forms(
+            np.concatenate([first.columns, second.columns]),
+            np.concatenate([first.coefficients, signs * second.coefficients]),
+            first.bits + second.bits,
         )
-        more = zip(
-            both.columns[others[k]].tolist(), both.coefficients[others[k]].tolist(), strict=True
-        )
-        yield terms | {column: int(signs[k]) * c for column, c in more if c}
+        # What holds in the scrambles too is an identity.
+        sums = forms.values(np.ascontiguousarray(table.values[:, table.shown :][:, :64]))
+        rules = where_true((sums != sums[:, :1]).any(axis=1))
+        best = rules[forms.bits[rules].argsort(kind="stable")[:_MOST_FOUND]]
+        yield from map(forms.weights, best.tolist())
+
+    def _short_forms(self, columns: Array) -> tuple[Forms, Forms]:
+        """Pairs; and single columns with the cheapest pairs. Most trials have the same columns."""
+        if (key := columns.tobytes()) not in self._forms:
+            singles = Forms.single(self._table, columns)
+            pairs = singles.extended(self._table, columns, self._effort // 4, (1, -1))
+            self._forms[key] = pairs, Forms.joined([singles, pairs.only(slice(self._effort // 12))])
+        return self._forms[key]
+
+
+def _matches(ours: Array, theirs: Array) -> tuple[Array, Array]:
+    """The positions of our keys that they have too, and where they first have each."""
+    order = theirs.argsort(kind="stable")
+    nearest = order[np.minimum(theirs[order].searchsorted(ours), len(order) - 1)]
+    rows = where_true(theirs[nearest] == ours)
+    return rows, nearest[rows]
 
 
 def _by_null_space(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ _SURE_BITS = 16
 """That one rule refuses all that another does must be less likely than this to be chance."""
 
 
-class Relation(Enum):
+class Relation(IntEnum):
     """Each has a budget of its own, since the loose ones are far more numerous."""
 
     EXACT = auto()
@@ -42,8 +42,7 @@ class Relation(Enum):
 _LOOSE = Relation.BOUND, Relation.SUM, Relation.CLAUSE, Relation.GUARDED
 
 
-@dataclass(frozen=True, eq=False)
-class Finding:
+class Finding(NamedTuple):
     bits: float
     """An estimate, for sorting."""
     refused: int
@@ -52,13 +51,19 @@ class Finding:
     """How many cases of the examples do."""
     build: Callable[[], Rule]
     kind: Relation
-    columns: frozenset[object]
-    """What it is made of."""
+    parts: Callable[[], frozenset[object]]
+    """What it is made of. Few findings get so far as to be asked."""
     most_evidence: float = math.inf
 
 
 def as_bits(cases: Array) -> int:
     return int.from_bytes(np.packbits(cases).tobytes())
+
+
+def rows_as_bits(cases: Array) -> list[int]:
+    packed = np.packbits(cases, axis=1)
+    data, width = packed.tobytes(), packed.shape[1]
+    return [int.from_bytes(data[k * width : (k + 1) * width]) for k in range(len(packed))]
 
 
 def slips_allowed(table: CaseTable, allowance: Allowance) -> int:
@@ -100,26 +105,27 @@ def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tup
     cases = max(table.values.shape[1] - table.shown, 1)
     kept: list[tuple[int, Finding]] = []
     counts: Counter[tuple[Relation, bool]] = Counter()
-    stronger: list[tuple[int, float, Finding]] = []
-    covered = 0
+    stronger: list[tuple[int, float, int, frozenset[object]]] = []
+    covered, every = 0, 2 ** (cases + 8) - 1
     # Few scrambles of scalars tell rules apart, and such rules cost nothing to check.
     most_old = most // 2 if table.frame.indices else 4 * most
     for finding in sorted(findings, key=lambda one: one.bits + 8 * min(one.slips, 2)):
-        refused, count = finding.refused, finding.refused.bit_count()
+        refused = finding.refused
         # Most dear rules only follow from several cheap ones together.
-        is_news = finding.kind not in _LOOSE or bool(refused & ~covered)
+        is_news = finding.kind not in _LOOSE or refused | covered != covered
         quota = finding.kind, is_news
         if counts[quota] >= (most if is_news else most_old):
             continue
-        is_exact = finding.kind is Relation.EXACT
+        is_exact, count, parts = (
+            finding.kind is Relation.EXACT,
+            refused.bit_count(),
+            finding.parts(),
+        )
         if any(
-            not refused & spared
-            and other.slips <= finding.slips
-            and (
-                other.columns <= finding.columns
-                or (count * surprise >= _SURE_BITS and not is_exact)
-            )
-            for spared, surprise, other in stronger
+            slips <= finding.slips
+            and (theirs <= parts or (count * surprise >= _SURE_BITS and not is_exact))
+            for spared, surprise, slips, theirs in stronger
+            if not refused & spared
         ):
             continue
         kept.append((counts[quota] + most * (not is_news), finding))
@@ -131,5 +137,5 @@ def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tup
             share = (
                 1 if is_exact or finding.kind is Relation.SAME_TRUTH else min(2 * count / cases, 1)
             )
-            stronger.append((~refused, -math.log2(share or 1), finding))
+            stronger.append((refused ^ every, -math.log2(share or 1), finding.slips, parts))
     return kept

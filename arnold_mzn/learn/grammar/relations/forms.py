@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arnold_mzn.learn.counting import where_true
 from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.score.productions import digits
 from arnold_mzn.problem.instances import Array
@@ -17,10 +18,10 @@ _JOINT_BITS = 2.0
 """About what joining two terms adds to their lengths."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Forms:
     columns: Array
-    """(forms, terms). A term with the coefficient 0 is padding."""
+    """(terms, forms). A term with the coefficient 0 is padding, and repeats a column."""
     coefficients: Array
     bits: Array
 
@@ -30,93 +31,110 @@ class Forms:
     @classmethod
     def single(cls, table: CaseTable, columns: Array, sign: int = 1) -> Forms:
         bits = table.bits[columns] + (sign < 0)
-        return cls(columns[:, None], np.full((len(columns), 1), sign), bits)
+        return cls(columns[None], np.full((1, len(columns)), sign), bits)
 
     @classmethod
     def listed(cls, table: CaseTable, sums: Sequence[dict[int, int]]) -> Forms:
-        width = max(map(len, sums), default=1)
-        columns, coefficients = np.zeros((2, len(sums), width), dtype=np.int64)
-        bits = np.zeros(len(sums))
-        for row, terms in enumerate(sums):
-            columns[row] = [*terms, *[next(iter(terms))] * (width - len(terms))]
-            coefficients[row, : len(terms)] = list(terms.values())
+        width, prices = max(map(len, sums), default=1), table.bits.tolist()
+        columns, coefficients, bits = [], [], []
+        for terms in sums:
+            padding = width - len(terms)
+            columns.append([*terms, *[next(iter(terms))] * padding])
+            coefficients.append([*terms.values(), *[0] * padding])
             scales = sum(digits(abs(c)) for c in terms.values() if abs(c) != 1)
-            bits[row] = table.bits[list(terms)].sum() + scales + _JOINT_BITS * (len(terms) > 1)
+            bits.append(sum(prices[k] for k in terms) + scales + _JOINT_BITS * (len(terms) > 1))
+        table_of = (np.array(t, np.int64).reshape(-1, width).T for t in (columns, coefficients))
+        return cls(next(table_of), next(table_of), np.array(bits))
+
+    @classmethod
+    def chained(cls, parts: Sequence[Forms]) -> Forms:
+        """One part after another."""
+        if len(parts) == 1:
+            return parts[0]
+        width = max(len(part.columns) for part in parts)
+        bits = np.concatenate([part.bits for part in parts])
+        columns, coefficients = np.zeros((2, width, len(bits)), dtype=np.int64)
+        start = 0
+        for part in parts:
+            rows, own = slice(start, start := start + len(part.bits)), len(part.columns)
+            columns[:own, rows], coefficients[:own, rows] = part.columns, part.coefficients
+            if own < width:
+                columns[own:, rows] = part.columns[-1]
         return cls(columns, coefficients, bits)
 
     @classmethod
     def joined(cls, parts: Sequence[Forms]) -> Forms:
         """Cheapest first."""
-        width = max(part.columns.shape[1] for part in parts)
-        bits = np.concatenate([part.bits for part in parts])
-        columns, coefficients = np.zeros((2, len(bits), width), dtype=np.int64)
-        start = 0
-        for part in parts:
-            rows, own = slice(start, start := start + len(part)), part.columns.shape[1]
-            columns[rows, :own], columns[rows, own:] = part.columns, part.columns[:, -1:]
-            coefficients[rows, :own] = part.coefficients
-        return cls(columns, coefficients, bits).only(np.argsort(bits, kind="stable"))
+        forms = cls.chained(parts)
+        return forms.only(forms.bits.argsort(kind="stable"))
 
     def only(self, rows: Array | slice) -> Forms:
-        return Forms(self.columns[rows], self.coefficients[rows], self.bits[rows])
+        if isinstance(rows, slice):
+            return Forms(self.columns[:, rows], self.coefficients[:, rows], self.bits[rows])
+        return Forms(self.columns.take(rows, 1), self.coefficients.take(rows, 1), self.bits[rows])
+
+    def cheaper(self, bits: Array | float) -> Forms:
+        return Forms(self.columns, self.coefficients, self.bits - bits)
 
     def extended(self, table: CaseTable, columns: Array, most: int, signs: Sequence[int]) -> Forms:
         """The cheapest ways to add one of the columns, which must come after a form's own."""
         rows, picks = cheapest_pairs(self.bits, table.bits[columns], 3 * most)
-        added, own = columns[picks], self.columns[rows]
-        is_new = added > own.max(axis=1, initial=-1)
-        rows, added, own = rows[is_new], added[is_new], own[is_new]
-        terms = table.terms
+        added = columns[picks]
+        is_new = added > self.columns.max(axis=0)[rows]
+        rows, added = rows[is_new], added[is_new]
         # A term that is there already, at another place, costs little more than that place.
-        is_twin = (terms[own] == terms[added][:, None]).any(axis=1)
+        is_twin = (table.terms[self.columns].take(rows, 1) == table.terms[added]).any(axis=0)
         bits = self.bits[rows] + np.where(is_twin, table.place_bits[added] + 1, table.bits[added])
         bits += _JOINT_BITS
-        order = np.argsort(bits, kind="stable")[: most // len(signs)]
-        parts = [
-            Forms(
-                np.column_stack([own, added])[order],
-                np.column_stack([self.coefficients[rows], np.full(len(rows), sign)])[order],
-                bits[order],
-            )
-            for sign in signs
-        ]
-        return Forms.joined(parts)
+        best = bits.argsort(kind="stable")[: most // len(signs)]
+        which, order = np.divmod(
+            np.concatenate([bits[best]] * len(signs)).argsort(kind="stable"), max(len(best), 1)
+        )
+        best = best[order]
+        return self._with(rows[best], added[best], np.array(signs)[which], bits[best])
 
     def beside(self, table: CaseTable, columns: Array) -> Forms:
         """Each form plus and minus each of the columns."""
-        rows, picks, signs = (
-            grid.ravel() for grid in np.meshgrid(np.arange(len(self)), columns, [1, -1])
-        )
+        picks, rows, is_minus = np.indices((len(columns), len(self), 2)).reshape(3, -1)
+        bits = self.bits[rows] + table.bits[columns[picks]] + _JOINT_BITS
+        return self._with(rows, columns[picks], 1 - 2 * is_minus, bits)
+
+    def _with(self, rows: Array, columns: Array, signs: Array, bits: Array) -> Forms:
         return Forms(
-            np.column_stack([self.columns[rows], picks]),
-            np.column_stack([self.coefficients[rows], signs]),
-            self.bits[rows] + table.bits[picks] + _JOINT_BITS,
+            np.concatenate([self.columns.take(rows, 1), columns[None]]),
+            np.concatenate([self.coefficients.take(rows, 1), signs[None]]),
+            bits,
         )
 
     @cached
     def sizes(self) -> Array:
-        return np.asarray((self.coefficients != 0).sum(axis=1))
+        return np.asarray((self.coefficients != 0).sum(axis=0))
 
     def marks(self, table: CaseTable) -> Array:
-        return np.asarray(np.bitwise_or.reduce(table.marks[self.columns], axis=1))
+        return np.asarray(np.bitwise_or.reduce(table.marks[self.columns], axis=0))
 
     def leeway(self, table: CaseTable) -> Array:
-        return np.asarray((table.leeway[self.columns] * np.abs(self.coefficients)).sum(axis=1))
+        return np.asarray((table.leeway[self.columns] * np.abs(self.coefficients)).sum(axis=0))
 
     def values(self, matrix: Array) -> Array:
-        weights = self.coefficients.astype(matrix.dtype)
-        total = matrix[self.columns[:, 0]]
-        total *= weights[:, :1]
-        for term in range(1, weights.shape[1]):
-            if len(rows := np.flatnonzero(weights[:, term])):
-                added = matrix[self.columns[rows, term]]
-                added *= weights[rows, term, None]
-                total[rows if len(rows) < len(total) else slice(None)] += added
-        return np.asarray(total)
+        """(forms, cases), from a matrix of (columns, cases)."""
+        weights = self.coefficients.astype(matrix.dtype)[..., None]
+        total: Array = matrix.take(self.columns[0], 0)
+        if (self.coefficients[0] != 1).any():
+            total *= weights[0]
+        for term in range(1, len(weights)):
+            rows = where_true(self.coefficients[term])
+            if 2 * len(rows) > len(total):
+                added = matrix.take(self.columns[term], 0)
+                added *= weights[term]
+                total += added
+            elif len(rows):
+                total[rows] += matrix.take(self.columns[term, rows], 0) * weights[term, rows]
+        return total
 
     def weights(self, row: int) -> dict[int, int]:
         """The coefficient of each of a form's columns."""
-        pairs = zip(self.columns[row].tolist(), self.coefficients[row].tolist(), strict=True)
+        pairs = zip(self.columns[:, row].tolist(), self.coefficients[:, row].tolist(), strict=True)
         return {column: coefficient for column, coefficient in pairs if coefficient}
 
     def terms(self, table: CaseTable, row: int) -> list[tuple[int, Node]]:
@@ -134,10 +152,10 @@ def cheapest_pairs(first: Array, second: Array, most: int) -> tuple[Array, Array
     low, high = float(first[0] + second[0]), float(first[-1] + second[-1])
     for _ in range(9 if len(first) * len(second) > most else 0):
         middle = (low + high) / 2
-        tried = np.searchsorted(second, middle - first, side="right")
-        if tried.sum() >= most:
+        tried = second.searchsorted(middle - first, "right")
+        if np.add.reduce(tried) >= most:
             high, counts = middle, tried
         else:
             low = middle
-    rows = np.repeat(np.arange(len(first)), counts)
-    return rows, np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts)
+    rows = np.arange(len(first)).repeat(counts)
+    return rows, np.arange(len(rows)) - (counts.cumsum() - counts).repeat(counts)

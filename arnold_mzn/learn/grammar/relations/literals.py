@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
+from operator import or_
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +21,6 @@ from arnold_mzn.rules.leaves import Label, Number
 from arnold_mzn.rules.logic import Compare, negate, truth
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.views.label import Among
-from arnold_mzn.rules.views.offset import Carried
 
 _EVERY_WAY = ("=", "<=", ">=")
 _CLEARLY_ABSENT = 2.0
@@ -46,8 +47,7 @@ class Literals:
         return negate(atom) if row % 2 else atom
 
 
-@dataclass(frozen=True, eq=False)
-class _Atom:
+class _Atom(NamedTuple):
     true: Array
     false: Array
     bits: float
@@ -69,24 +69,24 @@ def literals_of(stock: Stock, table: CaseTable, most: int) -> Literals:
     ]
     atoms = [*flags, *_comparisons(stock, table, most // 3), *_label_sets(stock, table, flags[:40])]
     kept: dict[bytes, _Atom] = {}
+    marks, variable = table.marks.tolist(), table.is_variable.tolist()
     for atom in sorted(atoms, key=lambda atom: atom.bits):
-        sides = sorted(np.packbits(side).tobytes() for side in (atom.true, atom.false))
-        is_variable = table.is_variable[list(atom.columns)].any()
-        if atom.true.any() and atom.false.any() and len(kept) < most:
-            kept.setdefault(b"".join([*sides, bytes([bool(is_variable)])]), atom)
+        if len(kept) == most:
+            break
+        true, false = atom.true.tobytes(), atom.false.tobytes()
+        if 1 in true and 1 in false:
+            is_variable = any(variable[k] for k in atom.columns)
+            kept.setdefault(b"".join([*sorted([true, false]), bytes([is_variable])]), atom)
     atoms = list(kept.values())
 
     def twice(values: Sequence[float]) -> Array:
         return np.repeat(np.array(values), 2)
 
     false = np.array([side for atom in atoms for side in (atom.false, atom.true)], dtype=np.bool_)
-    marks, variable = table.marks.tolist(), table.is_variable.tolist()
     return Literals(
         false.reshape(2 * len(atoms), table.values.shape[1]),
         twice([atom.bits for atom in atoms]),
-        twice([int(np.bitwise_or.reduce([marks[k] for k in a.columns])) for a in atoms]).astype(
-            int
-        ),
+        twice([reduce(or_, [marks[k] for k in atom.columns]) for atom in atoms]).astype(int),
         twice([any(variable[k] for k in atom.columns) for atom in atoms]).astype(np.bool_),
         twice([id(table.columns[atom.columns[0]].term) for atom in atoms]),
         twice([table.is_flag[atom.columns[0]] for atom in atoms]).astype(np.bool_),
@@ -100,8 +100,7 @@ def _flag(table: CaseTable, column: int) -> Node:
 
 
 def _comparisons(stock: Stock, table: CaseTable, most: int) -> Iterator[_Atom]:
-    is_carried = np.array([isinstance(column.term.node, Carried) for column in table.columns])
-    columns = np.flatnonzero(~table.is_flag & ~is_carried)
+    columns = np.flatnonzero(~table.is_flag & ~table.is_carried)
     values, found = table.values, 0
     for k in columns[: most // 2].tolist():
         term = table.columns[k].term
@@ -115,7 +114,9 @@ def _comparisons(stock: Stock, table: CaseTable, most: int) -> Iterator[_Atom]:
     amounts = columns[table.is_amount[columns]]
     moving = amounts[table.is_variable[amounts]]
     steps = Forms.single(table, moving).extended(table, moving, 12, (-1,))
-    are_twins = [table.columns[a].term is table.columns[b].term for a, b in steps.columns.tolist()]
+    are_twins = [
+        table.columns[a].term is table.columns[b].term for a, b in steps.columns.T.tolist()
+    ]
     given = [
         k for k in amounts.tolist() if table.columns[k].term.tensors and not table.is_variable[k]
     ]

@@ -13,11 +13,11 @@ from arnold_mzn.learn.grammar.relations.findings import Finding, Relation, as_bi
 from arnold_mzn.learn.grammar.relations.forms import Forms
 from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.score.edges import edge_bits
-from arnold_mzn.learn.score.productions import core, digits, production
+from arnold_mzn.learn.score.productions import digits, production
 from arnold_mzn.learn.score.worth import EDGE_TRUST, choice
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Remainder, linear, product
-from arnold_mzn.rules.leaves import ZERO, Learned, Number, Read, Real
+from arnold_mzn.rules.leaves import ZERO, Learned, Number, Real
 from arnold_mzn.rules.logic import Compare
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
@@ -26,6 +26,8 @@ _MOST_COLUMNS = 24
 _MOST_SUMMED = 6
 """Coefficients are fitted to two or three of so many plain cells."""
 _FACET_TRIES = 300
+_FIRST_CASES = 12
+"""Remainders are slow, and most divisors fail on so few cases."""
 
 
 def steps_and_gaps(table: CaseTable) -> Iterator[Finding]:
@@ -40,7 +42,11 @@ def steps_and_gaps(table: CaseTable) -> Iterator[Finding]:
         if len(seen) < 2:
             continue
         bits = table.bits[k] + production("side", "remainder") + production("statement", "equal")
-        for divisor in data[~(values % table.examples[data] > 0).any(axis=1)].tolist():
+        divisors = data
+        for cases in (_FIRST_CASES, table.shown):
+            rests = values[:cases] % table.examples[divisors, :cases]
+            divisors = divisors[~(rests > 0).any(axis=1)]
+        for divisor in divisors.tolist():
             broken = scrambles % table.values[divisor, table.shown :] > 0
             build = partial(_multiple, table, k, table.columns[divisor].node)
             yield from _finding(bits + table.bits[divisor], broken, build)
@@ -59,7 +65,8 @@ def _finding(
     bits: float, broken: Array, build: partial[Rule], most: float = math.inf
 ) -> Iterator[Finding]:
     if broken.any() and most > bits / 2:
-        yield Finding(bits, as_bits(broken), 0, build, Relation.EXACT, frozenset([build]), most)
+        parts = partial(frozenset, [build])
+        yield Finding(bits, as_bits(broken), 0, build, Relation.EXACT, parts, most)
 
 
 def _multiple(table: CaseTable, column: int, divisor: Node) -> Rule:
@@ -71,7 +78,7 @@ def _tested(table: CaseTable, column: int, value: int) -> Rule:
 
 
 def _plain_cells(table: CaseTable) -> Array:
-    is_cell = [isinstance(core(c.term.node), Read) and not c.apart_from for c in table.columns]
+    is_cell = table.is_cell & [not column.apart_from for column in table.columns]
     varies = np.ptp(table.examples, axis=1) > table.leeway
     return np.flatnonzero(table.is_variable & table.is_amount & is_cell & varies)[:_MOST_SUMMED]
 

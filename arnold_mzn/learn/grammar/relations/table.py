@@ -12,17 +12,20 @@ import numpy as np
 from arnold_mzn.learn.grammar.frames import Frame, Spot
 from arnold_mzn.learn.grammar.panel import Leaf
 from arnold_mzn.learn.grammar.terms.stock import Signature, Stock, Term, cheapest, renamed
+from arnold_mzn.learn.score.productions import core
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Distance
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.logic import guarded, leeway
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.views.lookup import at
+from arnold_mzn.rules.views.offset import Carried
 
 Shelf = tuple[Signature, bool]
 """Terms of one signature: those of variables, or those of the data."""
 
-_EXAMPLE_ROWS, _SCRAMBLED_ROWS = 1024, 512
+MOST_SHOWN, _MOST_SCRAMBLED = 1024, 512
+"""Cases of the examples, and of the scrambles, in one table."""
 _LARGEST_STACK = 4_000_000
 _EXACT_IN_32_BITS = 2**21
 
@@ -74,32 +77,36 @@ class CaseTable:
     is_variable: Array
     is_flag: Array
     is_amount: Array
+    is_cell: Array
+    """Whether its term is a declared tensor, wherever it is read."""
+    is_carried: Array
     leeway: Array
     """By how much rounding may have moved each column's values."""
+    terms: Array
+    """A number that is the same for the columns of one term."""
+    place_bits: Array
 
     @property
     def examples(self) -> Array:
         return self.values[:, : self.shown]
 
     @cached
-    def terms(self) -> Array:
-        """A number that is the same for the columns of one term."""
-        return np.array([id(column.term) for column in self.columns])
-
-    @cached
-    def place_bits(self) -> Array:
-        return np.asarray(self.bits - [column.term.bits for column in self.columns])
+    def is_complete(self) -> Array:
+        """Whether each column applies in all cases of the examples."""
+        return np.asarray(~np.isnan(self.examples).any(axis=1))
 
     def only(self, columns: Array) -> CaseTable:
-        fields = "bits", "marks", "is_variable", "is_flag", "is_amount", "leeway", "values"
-        picked = {name: getattr(self, name)[columns] for name in fields}
+        picked = {name: getattr(self, name).take(columns, 0) for name in _BY_COLUMN}
         return replace(self, columns=[self.columns[k] for k in columns.tolist()], **picked)
 
     def where(self, cases: Array) -> CaseTable:
-        shown = cases[: self.shown]
-        return replace(
-            self, values=self.values[:, cases], shown=int(shown.sum()), origins=self.origins[shown]
-        )
+        origins = self.origins[cases[: self.shown]]
+        values = self.values.compress(cases, axis=1)
+        return replace(self, values=values, shown=len(origins), origins=origins)
+
+
+_BY_COLUMN: tuple[str, ...] = ("values", "bits", "marks", "leeway", "terms", "place_bits")
+_BY_COLUMN += ("is_variable", "is_flag", "is_amount", "is_cell", "is_carried")
 
 
 class Tabulator:
@@ -139,9 +146,9 @@ class Tabulator:
         shown = self._rng.permutation(np.flatnonzero(origins >= 0))
         if not len(shown):
             return None
-        values = np.concatenate(blocks, axis=1)[
-            :, np.concatenate([shown, np.flatnonzero(origins < 0)])
-        ]
+        values = np.concatenate(blocks, axis=1).take(
+            np.concatenate([shown, np.flatnonzero(origins < 0)]), axis=1
+        )
         distances = list(itertools.islice(_twins(columns), 10 + most // 16))
         if distances:
             here, there = np.array(distances).T
@@ -168,7 +175,11 @@ class Tabulator:
             np.array([column.term.node.is_variable for column in columns]),
             np.array([column.term.is_flag and not column.apart_from for column in columns]),
             np.array([column.is_amount for column in columns]),
+            np.array([isinstance(core(column.term.node), Read) for column in columns]),
+            np.array([isinstance(column.term.node, Carried) for column in columns]),
             np.array([self._leeway(column.term) for column in columns]),
+            np.array([id(column.term) for column in columns]),
+            np.array([column.bits - column.term.bits for column in columns]),
         )
         return table.only(np.argsort(table.bits, kind="stable"))
 
@@ -206,8 +217,8 @@ class Tabulator:
         cells, mask = math.prod(shape), scope.mask(frame.conditions)
         picks, stands_for = [], 0.0
         for start, count, quota in (
-            (0, leaf.examples, _EXAMPLE_ROWS // leaves),
-            (leaf.examples, scope.size - leaf.examples, _SCRAMBLED_ROWS // leaves),
+            (0, leaf.examples, MOST_SHOWN // leaves),
+            (leaf.examples, scope.size - leaf.examples, _MOST_SCRAMBLED // leaves),
         ):
             total, wanted = cells * count, quota * (1 if mask is None else 3)
             cases = np.arange(total) if total <= wanted else self._rng.choice(total, wanted, False)

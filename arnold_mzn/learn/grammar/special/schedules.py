@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from arnold_mzn.learn.examples import subsets
-from arnold_mzn.learn.grammar.relations.comparisons import number
+from arnold_mzn.learn.grammar.relations.fitting import number
 from arnold_mzn.learn.grammar.terms.stock import Term, cheapest, placed
 from arnold_mzn.learn.grammar.terms.variables import Variables
 from arnold_mzn.learn.score.productions import core

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from arnold_mzn.learn.grammar.relations.comparisons import number
+from arnold_mzn.learn.grammar.relations.fitting import number
 from arnold_mzn.learn.grammar.special.successions import EXPECTED
 from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, renamed
 from arnold_mzn.learn.grammar.terms.stretches import lengths_for

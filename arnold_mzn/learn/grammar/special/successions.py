@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arnold_mzn.learn.grammar.relations.comparisons import number
+from arnold_mzn.learn.grammar.relations.fitting import number
 from arnold_mzn.learn.grammar.terms.reading import nameable
 from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, placed, renamed
 from arnold_mzn.learn.grammar.terms.variables import Variables
