@@ -30,9 +30,14 @@ class Settings:
     """In the model from the start, whatever their evidence."""
     proposed: tuple[Rule, ...] = ()
     """Candidates beside the grammar's."""
-
     optimal: bool = False
     """Whether the examples are best plans, or nearly."""
+    may_fork: bool = False
+    """Only a program that knows all its threads can allow it."""
+
+    @property
+    def processes(self) -> int:
+        return self.threads if self.may_fork else 1
 
     def __post_init__(self) -> None:
         if self.optimal and self.language == "paper":

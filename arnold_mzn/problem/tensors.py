@@ -44,6 +44,9 @@ class IndexSet:
     enum: str = field(default="", compare=False)
     """The enum that the members belong to: `name` itself for an enum, empty for integers."""
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     @property
     def first(self) -> int | None:
         """The least member, if the model spells it as a number. Likewise `last`."""
@@ -87,6 +90,9 @@ class Tensor:
     """The declared domain of an INT, if any. A SET always has one: its possible members."""
     defined: bool = False
     """Whether the model itself gives the value, as in `int: half = n - 1` or `var int: y = x`."""
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     @property
     def is_enum(self) -> bool:

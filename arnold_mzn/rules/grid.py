@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from arnold_mzn.rules.node import Index
 
 Spot = Mapping[Index, Array]
 """For each index, one position (from 0) per chosen column of the batch."""
+
+_ALL = slice(None)
+_rank = attrgetter("rank")
 
 
 class Grid(NamedTuple):
@@ -26,7 +30,10 @@ class Grid(NamedTuple):
         """The values, ready to broadcast over `indices`, which must include its own."""
         if len(indices) == len(self.indices):
             return self.values
-        return self.values[tuple(slice(None) if i in self.indices else None for i in indices)]
+        own = self.indices
+        if own == indices[len(indices) - len(own) :]:
+            return self.values[(None,) * (len(indices) - len(own))]
+        return self.values[tuple([_ALL if index in own else None for index in indices])]
 
     def at(self, spot: Spot, columns: Array) -> Array:
         batch = columns if self.values.shape[-1] > 1 else np.zeros_like(columns)
@@ -34,14 +41,15 @@ class Grid(NamedTuple):
 
 
 def ordered(indices: Iterable[Index]) -> tuple[Index, ...]:
-    return tuple(sorted(set(indices), key=lambda index: index.rank))
+    return tuple(sorted(set(indices), key=_rank))
 
 
 def joint_indices(grids: Iterable[Grid]) -> tuple[Index, ...]:
-    first, *others = (grid.indices for grid in grids)
-    if all(other == first or not other for other in others):
-        return first
-    return ordered(index for indices in (first, *others) for index in indices)
+    joint: tuple[Index, ...] = ()
+    for grid in grids:
+        if (own := grid.indices) and own != joint:
+            joint = ordered(joint + own) if joint else own
+    return joint
 
 
 def dtype_for(magnitude: float) -> Any:

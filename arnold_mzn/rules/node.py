@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar, cast
+from operator import attrgetter
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.snippet import Code
@@ -16,13 +17,13 @@ class cached(Generic[T]):
     """`functools.cached_property` without the lock that slows it on Python 3.11."""
 
     def __init__(self, function: Callable[[Any], T]) -> None:
-        self._function = function
+        self._function, self._name = function, function.__name__
         self.__doc__ = function.__doc__
 
     def __get__(self, owner: Any, kind: type | None = None) -> T:
         if owner is None:
             return self  # type: ignore[return-value]
-        value = owner.__dict__[self._function.__name__] = self._function(owner)
+        value = owner.__dict__[self._name] = self._function(owner)
         return value
 
 
@@ -36,6 +37,9 @@ class Node:
 
     A `Scope`, a `Printer` and a `Speaker` each call back into nodes, so only subclasses name them.
     """
+
+    _fields: ClassVar[tuple[Any, ...]]
+    _hash: ClassVar[int]
 
     def compute(self, scope: Any) -> Any:
         """Its values. Ask `scope.value`, which remembers them."""
@@ -80,22 +84,27 @@ class Node:
 
     @cached
     def children(self) -> tuple[Node, ...]:
-        return tuple(_nodes(self._fields))
+        return tuple(_nodes(self._fields, []))
 
     @cached
     def indices(self) -> tuple[Index, ...]:
         """The free indices, in the order that the text first uses them."""
+        found: tuple[Index, ...] = ()
+        for child in self.children:
+            if (own := child.indices) != found:
+                found = unique(found + own) if found and own else found or own
         bound = self.bound_indices
-        found = unique([index for child in self.children for index in child.indices])
-        return tuple(index for index in found if index not in bound) if bound else found
+        return tuple([index for index in found if index not in bound]) if bound else found
 
     @cached
     def conditions(self) -> tuple[Node, ...]:
         """What must hold, of indices and parameters alone, for this node to apply. The nearest
         fold or rule that ranges over an index of a condition takes it as its `where`."""
-        inherited = unique([c for child in self.children for c in child.conditions])
-        bound = self.bound_indices
-        if not bound or not inherited:
+        inherited: tuple[Node, ...] = ()
+        for child in self.children:
+            if own := child.conditions:
+                inherited = unique(inherited + own) if inherited else own
+        if not inherited or not (bound := self.bound_indices):
             return inherited
         return tuple(c for c in inherited if not any(index in bound for index in c.indices))
 
@@ -106,12 +115,14 @@ class Node:
 
     @cached
     def is_variable(self) -> bool:
-        return any(child.is_variable for child in self.children)
+        return any(map(_is_variable, self.children))
 
     @cached
     def parts(self) -> tuple[Node, ...]:
         """Itself and all below it, each once."""
-        return unique([self] + [part for child in self.children for part in child.parts])
+        if len(children := self.children) == 1:
+            return (self, *children[0].parts)
+        return unique([self] + [part for child in children for part in child.parts])
 
     def reach(self, scope: Any) -> dict[str, float]:
         """About how many cells of each variable one of its own cells depends on."""
@@ -123,13 +134,11 @@ class Node:
                     total[name] = total.get(name, 0) + count * repeats
         return total
 
-    @cached
-    def _fields(self) -> tuple[Any, ...]:
-        return tuple(map(self.__dict__.__getitem__, self.__dataclass_fields__))
-
-    @cached
-    def _hash(self) -> int:
-        return hash((type(self), self._fields))
+    def __post_init__(self) -> None:
+        # Nearly every node is hashed, and here its fields are still all that it holds.
+        own = self.__dict__
+        fields = own["_fields"] = tuple(own.values())
+        own["_hash"] = hash((type(self).__name__, fields))
 
     def __hash__(self) -> int:
         return self._hash
@@ -142,12 +151,16 @@ class Node:
         )
 
 
-def _nodes(fields: tuple[Any, ...]) -> Iterator[Node]:
+_is_variable = attrgetter("is_variable")
+
+
+def _nodes(fields: tuple[Any, ...], found: list[Node]) -> list[Node]:
     for field in fields:
         if isinstance(field, Node):
-            yield field
+            found.append(field)
         elif isinstance(field, tuple):
-            yield from _nodes(field)
+            _nodes(field, found)
+    return found
 
 
 @dataclass(frozen=True, eq=False)

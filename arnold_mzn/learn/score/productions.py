@@ -27,6 +27,7 @@ from arnold_mzn.rules.views.offset import Carried
 from arnold_mzn.rules.views.pair import Distinct, Uniform
 from arnold_mzn.rules.views.window import Isolated, Lasts, Window
 
+_WRAPPERS = At, Where, Not, Carried
 RELATIONS = {"<=": "bound", ">=": "bound", "<": "strict", ">": "strict"}
 RELATIONS |= {"=": "equal", "!=": "unequal"}
 _TRUTHS: dict[type, str] = {
@@ -88,7 +89,7 @@ def digits(value: float) -> float:
 
 def core(node: Node) -> Node:
     """What a node is, wherever it is read."""
-    while isinstance(node, At | Where | Not | Carried):
+    while isinstance(node, _WRAPPERS):
         node = node.body
     return node
 

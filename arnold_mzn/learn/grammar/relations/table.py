@@ -110,8 +110,8 @@ _BY_COLUMN += ("is_variable", "is_flag", "is_amount", "is_cell", "is_carried")
 
 
 class Tabulator:
-    def __init__(self, stock: Stock, rng: np.random.Generator) -> None:
-        self._stock, self._rng = stock, rng
+    def __init__(self, stock: Stock) -> None:
+        self._stock = stock
         self._terms: dict[Shelf, list[Term]] = {}
         for term in cheapest(stock.terms):
             self._terms.setdefault((term.signature, term.node.is_variable), []).append(term)
@@ -119,7 +119,7 @@ class Tabulator:
         self._stacks: dict[tuple[Shelf, int], Array] = {}
         self._leeways: dict[Term, float] = {}
 
-    def table(self, frame: Frame, most: int) -> CaseTable | None:
+    def table(self, frame: Frame, most: int, rng: np.random.Generator) -> CaseTable | None:
         """With the `most` cheapest columns. None if no rule can stand in the frame."""
         placings = self._placings(frame, most)
         columns = [
@@ -135,7 +135,7 @@ class Tabulator:
         )
         blocks, sources, share = [], [], 0.0
         for number, leaf in enumerate(self._stock.panel):
-            spot, batch, stands_for = self._cases(frame, leaf)
+            spot, batch, stands_for = self._cases(frame, leaf, rng)
             block = np.empty((len(columns), len(batch)), np.float32 if is_fine else np.float64)
             if len(batch):
                 self._fill(block, placings, number, _Places(leaf, spot, batch))
@@ -143,7 +143,7 @@ class Tabulator:
             sources.append(np.where(batch < leaf.examples, batch + leaf.first, -1))
             share += stands_for
         origins = np.concatenate(sources)
-        shown = self._rng.permutation(np.flatnonzero(origins >= 0))
+        shown = rng.permutation(np.flatnonzero(origins >= 0))
         if not len(shown):
             return None
         values = np.concatenate(blocks, axis=1).take(
@@ -210,7 +210,9 @@ class Tabulator:
         counts = np.bincount(taken, minlength=len(ways)).tolist()
         return [(*way[:2], count) for way, count in zip(ways, counts, strict=True) if count]
 
-    def _cases(self, frame: Frame, leaf: Leaf) -> tuple[dict[Index, Array], Array, float]:
+    def _cases(
+        self, frame: Frame, leaf: Leaf, rng: np.random.Generator
+    ) -> tuple[dict[Index, Array], Array, float]:
         """Positions and assignments, and how many cases of the leaf's examples they stand for."""
         scope, leaves = leaf.scope, len(self._stock.panel)
         shape = scope.shape(frame.indices)
@@ -221,7 +223,7 @@ class Tabulator:
             (leaf.examples, scope.size - leaf.examples, _MOST_SCRAMBLED // leaves),
         ):
             total, wanted = cells * count, quota * (1 if mask is None else 3)
-            cases = np.arange(total) if total <= wanted else self._rng.choice(total, wanted, False)
+            cases = np.arange(total) if total <= wanted else rng.choice(total, wanted, False)
             *where, batch = (
                 np.unravel_index(cases, (*shape, count)) if total else [cases] * (len(shape) + 1)
             )

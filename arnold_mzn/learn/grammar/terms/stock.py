@@ -122,6 +122,12 @@ class Stock:
         self.terms += admitted
         return admitted
 
+    def parts(self) -> Iterator[object]:
+        """What rules are made of."""
+        problem = self.examples.problem
+        yield from (*problem.tensors, *self.examples.axes, *problem.index_sets)
+        yield from (part for term in self.terms for part in term.node.parts)
+
     def signature(self, indices: Iterable[Index]) -> Signature:
         def rank(index: Index) -> tuple[int, int]:
             return self._ranks.setdefault(index.set, len(self._ranks)), index.copy
