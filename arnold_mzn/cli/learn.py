@@ -97,6 +97,7 @@ def command(**given: Any) -> None:
             for key in ("language", "keep", "terms", "factors", "tolerance", "seed", "ignore")
         },
         optimal=given["optimal"],
+        may_fork=True,
         threads=options.or_all_cores(given["threads"]),
         seconds=options.in_seconds(given["time_limit"]),
     )

@@ -26,6 +26,8 @@ from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
 
 LEAST_EFFORT = 1500
+_EFFORT_FOR_PREMISES = 4000
+"""In a frame with less, a bound under a premise is too long to earn its price."""
 
 
 class Lead(NamedTuple):
@@ -59,7 +61,7 @@ class Mine:
         if not (table := self._tabulator.table(frame, effort // 50 + 50, rng)):
             return Mined([], 0)
         miner, leads = _Miner(self, table, effort), []
-        for rank, one in sieved(table, miner.findings(rng), effort // 700 + 10):
+        for rank, one in sieved(table, miner.findings(rng), min(effort // 700 + 10, effort // 300)):
             rule = one.build()
             if rule.is_variable and examples.affords(rule):
                 # Each frame's first few of a kind come before any frame's later ones.
@@ -88,7 +90,8 @@ class _Miner:
         clauses = Clauses(table, literals, self._allowance)
         yield from clauses.findings(effort // 200 + 40, effort // 2000 + 48)
         self.tried += clauses.tried
-        if (table.is_amount & ~table.is_flag).any():
+        is_worth_premises = table.frame.is_plain or effort >= _EFFORT_FOR_PREMISES
+        if is_worth_premises and (table.is_amount & ~table.is_flag).any():
             cheap = table.only(np.flatnonzero(~table.is_flag)[: effort // 400 + 30])
             spent: Counter[bool] = Counter()
             for cases, premise in self._premises(literals, effort // 6000 + 1):

@@ -185,13 +185,13 @@ class Stock:
             own, size = values[k], leaf.scope.size
             if applies:
                 own = np.where(applies[k], own, np.float32(np.nan))
-            own = np.ascontiguousarray(own, dtype=np.float64 if own.itemsize > 2 else np.float32)
             if own.size:
                 shown = own[..., : leaf.examples]
-                low = np.fmin(low, np.fmin.reduce(shown, axis=None))
-                high = np.fmax(high, np.fmax.reduce(shown, axis=None))
+                # NaN comes second, so that it loses.
+                low = min(low, float(np.fmin.reduce(shown, axis=None)))
+                high = max(high, float(np.fmax.reduce(shown, axis=None)))
                 varies = varies or (own.shape[-1] == size and _differs(own, leaf.examples))
-                check = zlib.crc32(own.astype(np.float32, copy=False).data, check)
+                check = zlib.crc32(np.ascontiguousarray(own, dtype=np.float32).data, check)
         is_empty = low > high or (node.is_variable and not varies)
         if is_empty or (
             merging and not node.is_variable and low == high and (node.is_boolean or low in (0, 1))
@@ -222,7 +222,7 @@ class Stock:
 def _differs(values: Array, examples: int) -> bool:
     """Whether some scramble differs from the example that it was made from."""
     scrambles = values[..., examples:]
-    origins = values[..., np.arange(scrambles.shape[-1]) % examples]
+    origins = values.take(np.arange(scrambles.shape[-1]) % examples, axis=-1)
     return bool(((scrambles < origins) | (scrambles > origins)).any())
 
 
