@@ -1,6 +1,8 @@
 import itertools
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -189,3 +191,9 @@ def test_the_time_limit_holds_while_parameters_are_worked_out(run, write):
 def test_statistics_show_each_better_value(run, write):
     write(bag_mzn=BAG)
     assert re.search(r"After \d+\.\d\d s, the best is 11\b", run("solve", "bag.mzn", "-s").stderr)
+
+
+def test_the_learner_is_not_loaded_to_solve():
+    code = "import sys, arnold_mzn.cli.solve; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"arnold_mzn.rules", "arnold_mzn.rosters", "jinja2"} & set(loaded)

@@ -33,12 +33,3 @@ def test_no_minizinc(source_of, monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(ArnoldError, match="MiniZinc is not installed"):
         compile_check("", source_of(""), "")
-
-
-def test_an_old_minizinc_is_named_as_the_cause(source_of, tmp_path, monkeypatch):
-    old = tmp_path / "minizinc"
-    old.write_text("#!/bin/sh\necho 'MiniZinc to FlatZinc converter, version 2.5.5'\nexit 1\n")
-    old.chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(ArnoldError, match=r"is MiniZinc 2\.5, but 2\.6 or later"):
-        compile_check("", source_of(""), "")

@@ -76,10 +76,10 @@ class MiniZincBackend:
         variant = Variant(task.source, items, task.without, task.shows_output)
         ration = _ration(solver, task, wanted.count) if wanted.restarts and wanted.may_stall else []
         flags = [*self._flags(task, solver.stdFlags, wanted), *ration, *_thrift(solver, task)]
-        with TemporaryDirectory(prefix="arnold-") as folder, solver.configuration() as chosen:
+        with TemporaryDirectory(prefix="arnold-") as folder:
             stage = Stage(Path(folder), task.source, task.without, drops_solve=True)
             files = stage.model(variant.text()), stage.data(task.layout.instance.data)
-            with program.Run(["--solver", chosen, *flags, *files]) as run:
+            with program.Run([*flags, *files], solver) as run:
                 end, found, failure = yield from self._watch(task, run, wanted)
         if failure and not wanted.cutoff.is_up():  # Ctrl-C reaches the solver too
             # If the model is at fault, this raises an error that has its place.
@@ -138,7 +138,7 @@ class MiniZincBackend:
 
 
 def _configured(name: str) -> Any:
-    known = program.solvers()
+    known = program.installed().available_solvers()
     if name not in known:
         names = sorted({solver.id for solvers in known.values() for solver in solvers})
         raise ArnoldError(f"no solver `{name}`; there are: cp-sat, mip, {', '.join(names)}")

@@ -114,8 +114,8 @@ def _compile(
         flat = folder / "flat.fzn"
         files = stage.model(text), stage.data(data)
         arguments: list[str | Path] = ["-c", "--no-output-ozn", *flags, "--fzn", flat, *files]
-        solver = program.compiling_with(_library(library, folder), folder)
-        messages = program.run(["--solver", solver, *arguments], cutoff)
+        solver = program.compiling_with(_library(library, folder))
+        messages = list(program.run(arguments, solver, cutoff))
         if messages[-1]["code"]:
             cutoff.check()  # Ctrl-C reaches the compiler too
             raise program.refusal(messages, stage.originals, source.path)

@@ -1,8 +1,7 @@
-"""Finding and running the `minizinc` program. Its output is a stream of JSON messages.
+"""Finding and running the `minizinc` program, through the `minizinc` package's driver.
 
-The `minizinc` package knows the solvers, and the usual places of the program. It takes about as
-long to load as a small model to compile, so it loads only when one of those is asked for. Its
-`Instance` would analyse the model before each run, and drops the traces and stacks that we report.
+Compiling and solving are both a stream of JSON messages. The package's `Instance` would analyse
+the model before each run, and drops the traces, warnings and error stacks that we report.
 """
 
 from __future__ import annotations
@@ -10,14 +9,11 @@ from __future__ import annotations
 import json
 import os
 import queue
-import re
-import shutil
-import subprocess
 import sys
 import threading
 import warnings
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,7 +25,6 @@ LIBRARIES = Path(__file__).resolve().parent / "library"
 """Holds our solver libraries: what each leaves to MiniZinc's own is decomposed."""
 
 Message = dict[str, Any]
-_LEAST_VERSION = (2, 6)
 _MOST_UNREAD = 1000
 _SECONDS_TO_END = 0.5
 
@@ -42,29 +37,9 @@ class TooSlowError(MiniZincError):
     """MiniZinc was stopped at its deadline."""
 
 
-def installed() -> None:
-    """Raises ArnoldError unless there is a MiniZinc that is new enough."""
-    _require_version(executable())
-
-
-def executable() -> str:
-    """The MiniZinc on the PATH, or in its usual place."""
-    return shutil.which("minizinc") or str(_driver(os.environ.get("PATH", "")).executable)
-
-
-def solvers() -> Mapping[str, Sequence[Any]]:
-    """The package's `Solver`s for each id and tag."""
-    known: Mapping[str, Sequence[Any]] = _driver(os.environ.get("PATH", "")).available_solvers()
-    return known
-
-
-@cache
-def _require_version(program: str) -> None:
-    said = subprocess.run([program, "--version"], capture_output=True, check=False).stdout
-    found = re.search(rb"version (\d+)\.(\d+)", said)
-    if found and (version := (int(found[1]), int(found[2]))) < _LEAST_VERSION:
-        has, needs = ("{}.{}".format(*one) for one in (version, _LEAST_VERSION))
-        raise ArnoldError(f"{program} is MiniZinc {has}, but {needs} or later is needed")
+def installed() -> Any:
+    """The package's driver of the MiniZinc on the PATH, or in its usual place."""
+    return _driver(os.environ.get("PATH", ""))
 
 
 @cache
@@ -86,13 +61,12 @@ def _driver(search_path: str) -> Any:
     return driver
 
 
-def compiling_with(library: str, scratch: Path) -> Path:
-    """Writes the configuration of a solver that only compiles."""
-    solver = {"name": "flat", "version": "1", "id": "arnold.flat"}
-    solver |= {"executable": executable(), "mznlib": library}
-    path = scratch / "flat.msc"
-    path.write_text(json.dumps(solver, ensure_ascii=False), "utf-8", "surrogateescape")
-    return path
+def compiling_with(library: str) -> Any:
+    """A solver configuration that only compiles."""
+    executable = str(installed().executable)
+    from minizinc import Solver
+
+    return Solver("flat", "1", "arnold.flat", executable, mznlib=library)
 
 
 @cache
@@ -105,77 +79,100 @@ def is_library_file(name: str) -> bool:
     return not Path(name).is_absolute() and (_standard_library() / name).is_file()
 
 
-def run(arguments: Sequence[str | Path], cutoff: Cutoff = NEVER) -> list[Message]:
-    """MiniZinc's messages, and then one of type `exit`, with its `code`, `stdout` and `stderr`."""
-    with Run(arguments) as started:
-        messages = [started.next(cutoff)]
-        while messages[-1]["type"] != "exit":
-            messages.append(started.next(cutoff))
-    if messages[-1]["code"] and not cutoff.is_up():
-        installed()  # an old version refuses our flags
-    return messages
+def run(
+    arguments: Sequence[str | Path], solver: Any = None, cutoff: Cutoff = NEVER
+) -> Generator[Message, None, None]:
+    """MiniZinc's messages, and then one of type `exit`, with its `code`, `stdout` and `stderr`.
+
+    Closing the generator ends MiniZinc and its solver, as does `CutOffError`.
+    """
+    with Run(arguments, solver) as started:
+        while (message := started.next(cutoff))["type"] != "exit":
+            yield message
+        yield message
 
 
 class Run:
-    """One process, read in a thread. Leaving the `with` ends MiniZinc and its solver."""
+    """One process, read in a thread: the caller may have an event loop of its own."""
 
-    def __init__(self, arguments: Sequence[str | Path]) -> None:
-        self._command = [executable(), "--allow-multiple-assignments", "--json-stream", *arguments]
-        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+    def __init__(self, arguments: Sequence[str | Path], solver: Any = None) -> None:
+        self._driver, self._arguments, self._solver = installed(), list(arguments), solver
+        self._messages: queue.SimpleQueue[Message | Exception] = queue.SimpleQueue()
         self._is_left = threading.Event()
+        self._thread = threading.Thread(target=self._drive)
 
     def __enter__(self) -> Run:
-        pipe = subprocess.PIPE
-        self._process = subprocess.Popen(self._command, stdout=pipe, stderr=pipe, **_own_console())
-        # A daemon, since a solver that outlives MiniZinc keeps the pipes open.
-        threading.Thread(target=self._read, daemon=True).start()
+        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._is_left.set()
-        if self._process.poll() is None:
-            _end(self._process)
-            try:
-                self._process.wait(_SECONDS_TO_END)
-            except subprocess.TimeoutExpired:
-                self._process.kill()
-                self._process.wait()
+        self._thread.join()
 
     def next(self, cutoff: Cutoff) -> Message:
-        return cutoff.take(self._messages)
+        message = cutoff.take(self._messages)
+        if isinstance(message, Exception):
+            raise message
+        return message
 
-    def _read(self) -> None:
-        stdout, stderr = self._process.stdout, self._process.stderr
-        assert stdout and stderr
-        others: list[str] = []
-        errors: list[bytes] = []
-        draining = threading.Thread(target=lambda: errors.append(stderr.read()), daemon=True)
-        with stdout, stderr:
-            draining.start()
-            for line in (line.decode("utf-8", "surrogateescape") for line in stdout):
+    def _drive(self) -> None:
+        import asyncio
+
+        try:
+            with ExitStack() as stack:
+                solver = self._solver and stack.enter_context(self._solver.configuration())
+                asyncio.run(self._supervise(solver))
+        except Exception as error:
+            self._messages.put(error)
+
+    async def _supervise(self, solver: str | None) -> None:
+        import asyncio
+
+        process = await self._driver._create_process(self._arguments, solver=solver)
+        reading = asyncio.gather(self._read(process.stdout), process.stderr.read(), process.wait())
+        await asyncio.to_thread(self._wait_until_left, reading)
+        if not reading.done():
+            _end(process)
+            await asyncio.wait([reading], timeout=_SECONDS_TO_END)
+        if not reading.done():
+            with suppress(ProcessLookupError):
+                process.kill()
+            await asyncio.wait([reading], timeout=_SECONDS_TO_END)
+
+    def _wait_until_left(self, reading: Any) -> None:
+        reading.get_loop().call_soon_threadsafe(reading.add_done_callback, self._report_exit)
+        self._is_left.wait()
+
+    def _report_exit(self, reading: Any) -> None:
+        if reading.cancelled():
+            return
+        if reading.exception():
+            self._messages.put(reading.exception())
+            return
+        stdout, stderr, code = reading.result()
+        errors = stderr.decode("utf-8", "replace")
+        self._messages.put({"type": "exit", "code": code, "stdout": stdout, "stderr": errors})
+
+    async def _read(self, stream: Any) -> str:
+        """Passes the messages on, and returns the lines that are none."""
+        import asyncio
+
+        others, rest = [], b""
+        while True:
+            chunk = await stream.read(2**20)
+            *lines, rest = (rest + (chunk or b"\n")).split(b"\n")
+            for line in (line.decode("utf-8", "surrogateescape") for line in lines):
                 if message := _message(line):
                     self._messages.put(message)
                 else:
                     others.append(line)
-                while self._messages.qsize() > _MOST_UNREAD and not self._is_left.wait(0.01):
-                    pass
-            draining.join()
-        said = {"stdout": "".join(others), "stderr": b"".join(errors).decode("utf-8", "replace")}
-        self._messages.put({"type": "exit", "code": self._process.wait(), **said})
+            if not chunk:
+                return "\n".join(others)
+            while self._messages.qsize() > _MOST_UNREAD and not self._is_left.is_set():
+                await asyncio.sleep(0.01)
 
 
-def _own_console() -> dict[str, Any]:
-    """On Windows, MiniZinc ends its solver by a Ctrl-C to its console, which must not be ours."""
-    options: dict[str, Any] = {}
-    if sys.platform == "win32":
-        hidden = subprocess.STARTUPINFO(
-            dwFlags=subprocess.STARTF_USESHOWWINDOW, wShowWindow=subprocess.SW_HIDE
-        )
-        options = {"startupinfo": hidden, "creationflags": subprocess.CREATE_NEW_CONSOLE}
-    return options
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
+def _end(process: Any) -> None:
     """So that MiniZinc ends its solver too."""
     with suppress(OSError):
         if sys.platform == "win32":
