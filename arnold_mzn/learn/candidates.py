@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.definitions import definition_in
 from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.score.coincidences import Coincidence
@@ -20,6 +21,7 @@ from arnold_mzn.rules.rule import Rule
 FEW_EXAMPLES = 5
 WORK_EACH = 4000
 """Where candidates compute more cells than this on average, fewer are weighed at a time."""
+_NO_COINCIDENCE = Coincidence()
 _SLIP_BITS = 14.0
 """Unless the user says that the examples have faults, each is so unlikely."""
 
@@ -37,7 +39,7 @@ class Candidate:
     """What the examples alone allow it, whatever the contrast plans say."""
     parameters: frozenset[str] = frozenset()
     """Those that it uses and the model does not."""
-    coincidence: Coincidence = field(default_factory=Coincidence)
+    coincidence: Coincidence = _NO_COINCIDENCE
     """How closely the examples go up to its bound, if that is such a parameter."""
     bound: str = ""
     """The name of that bound."""
@@ -77,6 +79,10 @@ class Candidate:
         return (str(self.rule.op == "="), *kinds)
 
 
+Work = Callable[[Sequence[Rule]], Sequence[float]]
+"""How much each rule has to do."""
+
+
 class Suggestion(NamedTuple):
     rule: Rule
     bits: float
@@ -99,17 +105,21 @@ class Found:
     """The dearer rules that a sample suggests. Most follow from cheaper ones, so they are held
     against all examples only once they are seen to have work to do."""
 
-    def wake(self, work: Callable[[Rule], float] = bool, most: float = math.inf) -> list[Candidate]:
+    def wake(
+        self, clock: Clock, work: Work | None = None, most: float = math.inf
+    ) -> list[Candidate]:
         """Check the waiting rules that do most for their length. Returns the new candidates."""
         known, waiting, self.waiting = len(self.candidates), self.waiting, []
         spare = most * WORK_EACH
-        merits = [work(one.rule) / max(one.bits, 8) ** 2 for one in waiting]
+        done = work([one.rule for one in waiting]) if work else [1.0] * len(waiting)
+        merits = [bits / max(one.bits, 8) ** 2 for bits, one in zip(done, waiting, strict=True)]
         for merit, suggestion in sorted(
             zip(merits, waiting, strict=True), key=lambda pair: -pair[0]
         ):
             # Rules that are dear to compute must not crowd out those that are not.
             is_affordable = suggestion.work <= max(spare, WORK_EACH)
-            if merit and len(self.candidates) - known < most and is_affordable:
+            is_wanted = merit and len(self.candidates) - known < most
+            if is_wanted and is_affordable and not clock.is_up():
                 spare -= suggestion.work
                 suggestion.check()
             else:

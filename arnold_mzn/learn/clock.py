@@ -6,6 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from arnold_mzn.solvers.cutoff import Cutoff
+
+_SECONDS_TO_FINISH = 0.2
+
 
 class Clock:
     def __init__(
@@ -22,6 +26,11 @@ class Clock:
             self.ran_out = True
             return True
         return False
+
+    @property
+    def cutoff(self) -> Cutoff:
+        """For flattening, without which a step has nothing to show."""
+        return Cutoff(self.deadline).extended(_SECONDS_TO_FINISH)
 
     def report(self, activity: str) -> None:
         if self._progress:

@@ -15,7 +15,7 @@ def count_true(flags: Array) -> Array:
         counts = np.einsum("...j->...", ones)
     else:
         counts = np.add.reduce(ones, axis=-1, dtype=np.uint16 if length < 2**16 else np.intp)
-    return counts.astype(np.intp)
+    return np.asarray(counts, dtype=np.intp)
 
 
 def where_true(flags: Array) -> Array:

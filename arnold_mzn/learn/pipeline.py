@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -20,7 +20,7 @@ from arnold_mzn.learn.asking.guidance import (
 from arnold_mzn.learn.asking.recognising import meant
 from arnold_mzn.learn.asking.revising import Reviser
 from arnold_mzn.learn.asking.weakening import weakenings, wholes
-from arnold_mzn.learn.candidates import FEW_EXAMPLES, Allowance, Candidate, Found
+from arnold_mzn.learn.candidates import FEW_EXAMPLES, Allowance, Candidate, Found, Work
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.sampler import Sampler
 from arnold_mzn.learn.contrast.verdicts import Verdicts
@@ -33,8 +33,9 @@ from arnold_mzn.learn.objective.learning import NoObjectiveError, learn_from_bes
 from arnold_mzn.learn.select.greedy import Selection, select
 from arnold_mzn.learn.select.prune import without_entailed
 from arnold_mzn.learn.settings import Settings
-from arnold_mzn.problem.instances import Origin, Problem
+from arnold_mzn.problem.instances import Instance, Origin, Problem
 from arnold_mzn.rules.rule import Rule
+from arnold_mzn.solvers.cutoff import CutOffError
 from arnold_mzn.solvers.worker.client import warm_up
 
 _REVISIONS = 6
@@ -81,7 +82,7 @@ def learn_problem(
         found.candidates += _recovered(problem, settings, guidance, found, clock)
     outcome = Outcome([], found, clock)
     accepted, rejected = _judged_rules(problem, guidance, outcome)
-    bad = unexplained(problem, guidance.bad)
+    bad = unexplained(problem, guidance.bad, clock)
     if settings.optimal:
         with clock.phase("objective", share=0.9):
             try:
@@ -94,15 +95,10 @@ def learn_problem(
                 )
     if settings.keep == "useful":
         with clock.phase("select"):
-            sampler = outcome.sampler = Sampler(Examples(problem), found.candidates, settings)
-            reviser = outcome.reviser = Reviser(problem, found.candidates, sampler, bad, clock)
-            for candidate in accepted:
-                reviser.accept_rule(candidate)
-            if outcome.best:
-                outcome.selection = _adopt(outcome.best, found, reviser, sampler, clock)
-            else:
-                outcome.selection = _select(found, reviser, sampler, guidance, rejected, clock)
-            outcome.verdicts, chosen = sampler.last, outcome.selection.chosen
+            outcome.selection = _useful(
+                problem, settings, guidance, outcome, (accepted, rejected), bad
+            )
+            chosen = outcome.selection.chosen
     else:
         chosen = [c for c in dict.fromkeys((*found.candidates, *accepted)) if c not in rejected]
         chosen.sort(key=lambda candidate: candidate.bits)
@@ -110,7 +106,7 @@ def learn_problem(
     if (
         is_plain
         and outcome.verdicts
-        and looks_optimised(Examples(problem), outcome.verdicts, chosen, settings)
+        and looks_optimised(Examples(problem), outcome.verdicts, chosen, settings, clock)
     ):
         outcome.notices.append(
             "warning: the examples look optimised, so some of these rules may be mere habits "
@@ -147,7 +143,7 @@ def _search(problem: Problem, settings: Settings, guidance: Guidance, clock: Clo
         found = search(Examples(widened), settings, allowance, clock)
         is_guided = guidance.good or guidance.bad
         if settings.keep != "useful" or is_guided or problem.example_count < FEW_EXAMPLES:
-            found.wake(lambda _: not clock.is_up())
+            found.wake(clock)
         if settings.keep == "useful" and problem.example_count < FEW_EXAMPLES:
             found.candidates += weakenings(found.candidates) + wholes(found.candidates)
         found.candidates = unrefuted(problem, found.candidates, guidance.good)
@@ -209,6 +205,34 @@ def _judged_rules(
     return accepted, rejected
 
 
+def _useful(
+    problem: Problem,
+    settings: Settings,
+    guidance: Guidance,
+    outcome: Outcome,
+    judged: tuple[list[Candidate], list[Candidate]],
+    bad: Sequence[Instance],
+) -> Selection:
+    """Leaves its sampler, reviser and verdicts in the outcome."""
+    found, clock, (accepted, rejected) = outcome.found, outcome.clock, judged
+    try:
+        sampler = outcome.sampler = Sampler(Examples(problem), found.candidates, settings, clock)
+    except CutOffError:
+        clock.ran_out = True
+        presumed = (one for one in found.candidates if one.is_presumed and one not in rejected)
+        settled = outcome.best.chosen if outcome.best else (*accepted, *presumed)
+        return Selection(list(dict.fromkeys(settled)))
+    reviser = outcome.reviser = Reviser(problem, found.candidates, sampler, bad, clock)
+    for candidate in accepted:
+        reviser.accept_rule(candidate)
+    if outcome.best:
+        selection = _adopt(outcome.best, found, reviser, sampler, clock)
+    else:
+        selection = _select(found, reviser, sampler, guidance, rejected, clock)
+    outcome.verdicts = sampler.last
+    return selection
+
+
 def _adopt(
     best: BestPlans, found: Found, reviser: Reviser, sampler: Sampler, clock: Clock
 ) -> Selection:
@@ -228,8 +252,8 @@ def _select(
 ) -> Selection:
     prover = partial(_not_entailed, reviser.problem, clock)
 
-    def wake(work: Callable[[Rule], float]) -> list[Candidate]:
-        woken = unrefuted(reviser.problem, found.wake(work, _MOST_WOKEN), guidance.good)
+    def wake(work: Work) -> list[Candidate]:
+        woken = unrefuted(reviser.problem, found.wake(clock, work, _MOST_WOKEN), guidance.good)
         reviser.candidates += woken
         return woken
 

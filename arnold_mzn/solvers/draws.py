@@ -51,11 +51,10 @@ def random_solutions(
     whole = Query.whole(Encoding(flat))
     cells = layout.pack(flat.cells)
     free = whole.numbers(cells[np.union1d(layout.decisions, layout.reals)])
-    lows, highs = ([whole.domain(number)[end] for number in free] for end in (0, -1))
     found: list[dict[str, Array]] = []
     for attempt in range(count):
         query = whole.copy()
-        query.hint(free, random.integers(lows, highs, endpoint=True))
+        query.hint(free, whole.random_point(free, random))
         share = effort if not found else effort / 2
         reply = query.solve(effort=share, cutoff=cutoff, seed=seed + attempt, settings=_RANDOM)
         if reply.values is not None:
@@ -76,8 +75,10 @@ class Drawer:
         variables: Sequence[Tensor],
         claims: Sequence[str] = (),
         preamble: str = "",
+        cutoff: Cutoff = NEVER,
     ) -> None:
-        self._flat = flatten_instance(source, instance, variables, claims, preamble)
+        self._cutoff = cutoff
+        self._flat = flatten_instance(source, instance, variables, claims, preamble, cutoff=cutoff)
         self._layout = Layout(instance, variables)
         self._cells = self._layout.pack(self._flat.cells)
         self._encoding = Encoding(self._flat)
@@ -92,7 +93,8 @@ class Drawer:
         vector, decisions = self._layout.pack(example), self._layout.decisions
         best, distance = None, len(vector) + 1
         for region in self._regions(breaking):
-            if distance <= 1 or (best is not None and len(region) > _REGION_SIZES[0]):
+            is_enough = distance <= 1 or (best is not None and len(region) > _REGION_SIZES[0])
+            if is_enough or self._cutoff.is_up():
                 break
             query = self._query(vector, region, holding, breaking)
             numbers, values = query.numbers(self._cells[region]), vector[region].tolist()
@@ -150,7 +152,9 @@ class Drawer:
         return query
 
     def _solve(self, query: Query, vector: Array, region: Array) -> Array | None:
-        values = query.solve(effort=_NEAREST_EFFORT, seed=0, settings=QUICK).values
+        values = query.solve(
+            effort=_NEAREST_EFFORT, cutoff=self._cutoff, seed=0, settings=QUICK
+        ).values
         if values is None:
             return None
         found, moving = vector.copy(), np.concatenate([region, self._defined])

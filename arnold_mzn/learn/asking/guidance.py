@@ -8,9 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.clock import Clock
 from arnold_mzn.problem.instances import Array, Instance, Origin, Problem
 from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.solvers.cutoff import CutOffError
 from arnold_mzn.solvers.premises import Premises, batch_of
 
 
@@ -87,11 +89,16 @@ def _parent(problem: Problem, plan: Instance) -> Scope | None:
     return None
 
 
-def unexplained(problem: Problem, bad: Sequence[Instance]) -> list[Instance]:
-    """Those bad plans that the expert's constraints do not refuse already."""
+def unexplained(problem: Problem, bad: Sequence[Instance], clock: Clock) -> list[Instance]:
+    """Those bad plans that the expert's constraints are seen not to refuse already."""
     left = []
     for instance in merged(bad):
-        passes = Premises(problem.source, instance, problem.variables).decide(batch_of(instance))
+        try:
+            premises = Premises(problem.source, instance, problem.variables, cutoff=clock.cutoff)
+            passes = premises.decide(batch_of(instance))
+        except CutOffError:
+            clock.ran_out = True
+            break
         if passes.any():
             left.append(instance.only(np.flatnonzero(passes).tolist()))
     return left

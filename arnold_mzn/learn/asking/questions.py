@@ -14,6 +14,7 @@ from arnold_mzn.learn.contrast.walk import Walker
 from arnold_mzn.learn.evidence.cells import pool_changes
 from arnold_mzn.problem.instances import Array, Assignment, Instance, Problem
 from arnold_mzn.rules.claims import as_testable_claims
+from arnold_mzn.solvers.draws import Drawer
 from arnold_mzn.solvers.driver.program import MiniZincError
 from arnold_mzn.solvers.premises import batch_of
 
@@ -92,8 +93,6 @@ class Prober:
         doubted = doubted[:_MOST_FOR_SOLVER]
         if not doubted:
             return
-        from arnold_mzn.solvers.draws import Drawer
-
         walker, problem = verdicts.pools[0].walker, self._problem
         listed = list(dict.fromkeys((*chosen, *doubted)))
         claims, preamble = as_testable_claims(problem, [candidate.rule for candidate in listed])

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -21,10 +24,34 @@ _EFFORT = 0.4
 """Deterministic seconds, for all of them."""
 
 
-def drawn_state(
-    problem: Problem, walker: Walker, rules: Sequence[Rule], seed: int, clock: Clock
-) -> State | None:
-    """None if the solver finds none in its time."""
+class Draw:
+    """It can be started ahead, in a thread, as it mostly waits for other processes."""
+
+    def __init__(
+        self, problem: Problem, walker: Walker, rules: Sequence[Rule], seed: int, clock: Clock
+    ) -> None:
+        self.rules, self._clock, self._stop = rules, clock, threading.Event()
+        extra, cutoff = _model_items(problem, walker, rules), Cutoff(clock.deadline, self._stop)
+        self._run = partial(_drawn_state, problem, walker, extra, seed, cutoff)
+        self._early: Future[State | None] | None = None
+
+    def start(self) -> None:
+        pool = ThreadPoolExecutor(1)
+        self._early = pool.submit(self._run)
+        pool.shutdown(wait=False)
+
+    def give_up(self) -> None:
+        self._stop.set()
+
+    def state(self) -> State | None:
+        """None if the solver finds none in its time."""
+        state = self._early.result() if self._early else self._run()
+        if state is None:
+            self._clock.is_up()
+        return state
+
+
+def _model_items(problem: Problem, walker: Walker, rules: Sequence[Rule]) -> str:
     claims, preamble = as_claims(problem, rules)
     extra = preamble + "".join(f"constraint {claim};\n" for claim in claims)
     # A domain that is open, or far wider than the examples, would put every draw at its far end.
@@ -33,6 +60,12 @@ def drawn_state(
             cells = f"array1d({variable.name})" if tensor.axes else f"[{variable.name}]"
             inside = f"'a cell' >= {variable.low} /\\ 'a cell' <= {variable.high}"
             extra += f"constraint forall('a cell' in {cells})({inside});\n"
+    return extra
+
+
+def _drawn_state(
+    problem: Problem, walker: Walker, extra: str, seed: int, cutoff: Cutoff
+) -> State | None:
     try:
         plans = random_solutions(
             problem.source,
@@ -42,10 +75,9 @@ def drawn_state(
             _DRAWS,
             seed=seed,
             effort=_EFFORT,
-            cutoff=Cutoff(clock.deadline),
+            cutoff=cutoff,
         )
     except (MiniZincError, CutOffError):
-        clock.is_up()
         return None
     if not plans:
         return None

@@ -9,7 +9,7 @@ import numpy as np
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.definitions import Definition, definition_in
-from arnold_mzn.learn.contrast.draws import drawn_state
+from arnold_mzn.learn.contrast.draws import Draw
 from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.contrast.walk import Pool, Walker
 from arnold_mzn.learn.examples import Examples, table_cells
@@ -29,17 +29,21 @@ _CELLS_TO_DRAW = 100
 
 class Sampler:
     def __init__(
-        self, examples: Examples, candidates: Sequence[Candidate], settings: Settings
+        self, examples: Examples, candidates: Sequence[Candidate], settings: Settings, clock: Clock
     ) -> None:
-        self._settings, self.problem = settings, examples.problem
+        """Raises `CutOffError` if the expert's constraints are not flattened in time."""
+        self.settings, self.problem = settings, examples.problem
         self.last: Verdicts | None = None
         """The latest verdicts, so that the evidence needs no pool of its own."""
         self._examples, self._count = examples, examples.count
         self._rng = np.random.default_rng(settings.seed)
         last = len(examples.instances) - 1
-        picked = np.unique(np.linspace(0, last, min(last + 1, _MOST_INSTANCES)).round().astype(int))
+        picked = np.linspace(0, last, min(last + 1, _MOST_INSTANCES)).round().astype(int)
         likely = likely_definitions(candidates)
-        self.walkers = [Walker(examples.problem, examples.instances[k], likely) for k in picked]
+        self.walkers = [
+            Walker(examples.problem, examples.instances[k], likely, clock.cutoff) for k in picked
+        ]
+        self._ahead: Draw | None = None
         self.typical = min(self.walkers, key=lambda one: abs(one.cells - _CELLS_TO_DRAW))
 
     def pools(self, chosen: Sequence[Candidate], effort: int = 1, work: int = 0) -> list[Pool]:
@@ -65,17 +69,35 @@ class Sampler:
         effort: int = 1,
     ) -> Verdicts:
         self.last = None  # one pool in memory at a time
-        threads = self._settings.threads
+        threads = self.settings.threads
         pools = self.pools(chosen, effort, sum(self._examples.work(c.rule) for c in candidates))
         self.last = Verdicts(pools, list(candidates), chosen, self._count, clock, threads)
         return self.last
 
+    def draw_ahead(self, chosen: Sequence[Candidate], clock: Clock) -> None:
+        """In case `draw` is soon called for just these rules."""
+        self.give_up_drawing()
+        if self.settings.threads > 1:
+            self._ahead = self._draw(chosen, clock)
+            self._ahead.start()
+
+    def give_up_drawing(self) -> None:
+        if self._ahead:
+            self._ahead.give_up()
+        self._ahead = None
+
     def draw(self, chosen: Sequence[Candidate], clock: Clock) -> None:
         """Add a solver's solutions of the model to all later pools."""
+        if self._ahead and self._ahead.rules != [candidate.rule for candidate in chosen]:
+            self.give_up_drawing()
+        state = (self._ahead or self._draw(chosen, clock)).state()
+        self._ahead = None
+        if state:
+            self.typical.draws.append(state)
+
+    def _draw(self, chosen: Sequence[Candidate], clock: Clock) -> Draw:
         walker, rules = self.typical, [candidate.rule for candidate in chosen]
-        seed = self._settings.seed + len(walker.draws)
-        if state := drawn_state(self.problem, walker, rules, seed, clock):
-            walker.draws.append(state)
+        return Draw(self.problem, walker, rules, self.settings.seed + len(walker.draws), clock)
 
     def screening_pool(self, chosen: Sequence[Candidate]) -> Pool:
         rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]

@@ -13,6 +13,7 @@ from arnold_mzn.learn.contrast.space import State, shaped, variables_in
 from arnold_mzn.problem.instances import Array, Instance, Problem
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff
 from arnold_mzn.solvers.premises import Premises
 
 NEAR, WIDE, FAR = -3, -2, -1
@@ -54,12 +55,18 @@ class Pool:
 
 
 class Walker:
-    def __init__(self, problem: Problem, instance: Instance, likely: Sequence[Definition]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        instance: Instance,
+        likely: Sequence[Definition],
+        cutoff: Cutoff = NEVER,
+    ) -> None:
         """`likely` are definitions that hold in the examples, whether chosen or not."""
         self.instance = instance
         self.variables = variables_in(problem, [instance])
         self.cells = sum(variable.size for variable in self.variables)
-        self.premises = Premises(problem.source, instance, problem.variables)
+        self.premises = Premises(problem.source, instance, problem.variables, cutoff=cutoff)
         self.start: State = {variable.name: variable.seen for variable in self.variables}
         self.examples = Scope(instance, shaped(self.start, self.variables))
         self.origins = np.flatnonzero(self.premises.accepts(self.examples.batch))

@@ -55,7 +55,7 @@ class Gatherer:
         self._scales = None
         if outcome.verdicts:
             chosen, nearly = list(self._chosen.values()), outcome.found.nearly
-            self._scales = Scales(self.examples, chosen, nearly, outcome.verdicts)
+            self._scales = Scales(self.examples, chosen, nearly, outcome.verdicts, outcome.clock)
 
     def remarks(self) -> dict[Rule, str]:
         return {one.rule: self._support(one.rule).remark() for one in self._written if one.sentence}
@@ -200,9 +200,9 @@ class Gatherer:
 
     def _dropped(self) -> Iterator[Dropped]:
         selection, kept = self._outcome.selection, set(self._outcome.rules)
-        if selection and self._scales:
+        if selection:
             reasons = dict(selection.dropped)
-            for candidate, reason in self._scales.passed_over():
+            for candidate, reason in self._scales.passed_over() if self._scales else ():
                 reasons.setdefault(candidate, reason)
         else:
             others = sorted(self._outcome.found.candidates, key=lambda candidate: candidate.bits)

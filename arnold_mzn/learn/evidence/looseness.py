@@ -123,17 +123,20 @@ def _of_terms(scope: Scope, terms: Sequence[Node]) -> Iterator[_Measures]:
                 continue
             cells = cells[scope.spread(mask, grid.indices).ravel()]
         table = values.reshape(-1, scope.size)[cells].astype(np.float64)
-        said = Speaker().quantity(node)
         if len(table) > 1:
-            over = f"of any {each(node.indices)}"
-            texts = [f"the greatest value {over} of {said}", f"the least value {over} of {said}"]
-            yield _Measures(np.stack([table.max(axis=0), table.min(axis=0)]), texts.__getitem__)
+            extremes = np.stack([table.max(axis=0), table.min(axis=0)])
+            yield _Measures(extremes, partial(_extreme, node))
         if 0 < len(table) <= _MOST_CELLS:
-            yield _Measures(table, partial(_cell, scope, node, cells, said))
+            yield _Measures(table, partial(_cell, scope, node, cells))
 
 
-def _cell(scope: Scope, node: Node, cells: Array, said: str, row: int) -> str:
-    indices = scope.value(node).indices
+def _extreme(node: Node, row: int) -> str:
+    end = ("greatest", "least")[row]
+    return f"the {end} value of any {each(node.indices)} of {Speaker().quantity(node)}"
+
+
+def _cell(scope: Scope, node: Node, cells: Array, row: int) -> str:
+    indices, said = scope.value(node).indices, Speaker().quantity(node)
     spot = np.unravel_index(cells[row], scope.shape(indices)) if indices else ()
     places = [member_at(scope, index, int(k)) for index, k in zip(indices, spot, strict=True)]
     return f"{said} ({', '.join(places)})" if places else said

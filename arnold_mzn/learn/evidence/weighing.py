@@ -17,6 +17,8 @@ from arnold_mzn.learn.evidence.support import Support, breaks, example_at
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.problem.instances import Array, Assignment, Instance
 from arnold_mzn.rules.claims import as_testable_claims
+from arnold_mzn.solvers.cutoff import CutOffError
+from arnold_mzn.solvers.draws import Drawer
 from arnold_mzn.solvers.driver.program import MiniZincError
 
 FOLDS = 5
@@ -36,7 +38,9 @@ class Scales:
         chosen: Sequence[Candidate],
         nearly: Sequence[Candidate],
         verdicts: Verdicts,
+        clock: Clock,
     ) -> None:
+        self._clock = clock
         self._examples, self._chosen, self._verdicts = examples, list(chosen), verdicts
         self._nearly = sorted(nearly, key=lambda candidate: candidate.bits)[:_MOST_NEARLY]
 
@@ -131,19 +135,22 @@ class Scales:
         plan = {name: values[..., column] for name, values in pool.scope.batch.items()}
         return self._as_witness(pool.walker.instance, int(pool.origins[column]), plan)
 
-    def _drawn_witness(self, candidate: Candidate) -> Witness | None:
-        from arnold_mzn.solvers.draws import Drawer
+    @cached_property
+    def _drawer(self) -> Drawer | None:
+        problem, instance = self._examples.problem, self._verdicts.pools[0].walker.instance
+        claims, preamble = as_testable_claims(problem, [one.rule for one in self._chosen])
+        try:
+            return Drawer(
+                problem.source, instance, problem.variables, claims, preamble, self._clock.cutoff
+            )
+        except (MiniZincError, CutOffError):  # it can impose constraints that it cannot negate
+            return None
 
-        problem, walker = self._examples.problem, self._verdicts.pools[0].walker
-        rules = [one.rule for one in self._chosen]
+    def _drawn_witness(self, candidate: Candidate) -> Witness | None:
+        walker, rules = self._verdicts.pools[0].walker, [one.rule for one in self._chosen]
         refused = np.any([rule.refuses(walker.examples) for rule in rules], axis=0)
         origin = next((int(k) for k in walker.origins if not refused[k]), None)
-        if origin is None:
-            return None
-        claims, preamble = as_testable_claims(problem, rules)
-        try:
-            drawer = Drawer(problem.source, walker.instance, problem.variables, claims, preamble)
-        except MiniZincError:  # it can impose some constraints that it cannot negate
+        if origin is None or (drawer := self._drawer) is None:
             return None
         position = self._chosen.index(candidate)
         holding = [k for k in range(len(rules)) if k != position]

@@ -110,7 +110,9 @@ class Checker:
             if rule.right.is_variable and is_whole(rule) and slack.min(initial=2) == 1:
                 low, high = (rule.left, rule.right)[:: 1 if rule.op == "<=" else -1]
                 self.check(Rule(plus(low, ONE), "<=", high))
-            edge = float(edge_bits(slack[None] + (0 if is_whole(rule) else unit / 2), unit)[0])
+            edge = float(
+                edge_bits(slack[None] if is_whole(rule) else slack[None] + unit / 2, unit)[0]
+            )
             most_evidence = EDGE_TRUST * edge * (1 if has_number else 2)
             rule = _with_room_for_rounding(rule, slack)
         least = evidence_needed(
@@ -199,9 +201,8 @@ class Checker:
         return np.concatenate([rule.breaks(scope) for scope in self._examples.stacks])
 
     def _slack(self, rule: Rule) -> Array:
-        return np.concatenate([rule.slack(scope) for scope in self._examples.stacks]).astype(
-            np.float64
-        )
+        slack = np.concatenate([rule.slack(scope) for scope in self._examples.stacks])
+        return slack if slack.dtype.kind == "i" else slack.astype(np.float64)
 
     def _cases(self, rule: Rule) -> int:
         return sum(scope.cells(rule.indices) * scope.size for scope in self._examples.stacks)
@@ -210,9 +211,10 @@ class Checker:
         """A bound is as tight as it is only where values pile up on it."""
         bound = rule.right
         assert isinstance(bound, Learned)
-        slack, sign = np.sort(self._slack(rule)), 1 if rule.op == "<=" else -1
+        slack, sign = self._slack(rule), 1 if rule.op == "<=" else -1
         if (slack == 0).sum() >= max(_PILED_UP, 4 * breaks.sum()) or len(slack) < 2 * _PILED_UP:
             return rule
+        slack = np.sort(slack.astype(np.float64))
         outermost = bound.value - sign * math.floor(slack[0])
         spacing = (slack[_PILED_UP + 1] - slack[0]) / (_PILED_UP + 1)
         reach = [outermost + sign * step for step in range(min(int(3 * spacing), 5000) + 1)]

@@ -62,11 +62,16 @@ class Frame:
     def marks(self) -> int:
         return sum({spot.mark for spot in self.spots}) | _ANCHORED | (_TIED if self.tie else 0)
 
-    def marks_of(self, term: Term, spots: Sequence[Spot]) -> int:
+    def marks_of(self, terms: Sequence[Term], spots: Sequence[Spot]) -> list[int]:
         marks = sum({spot.mark for spot in spots}) | _ANCHORED * (len(spots) >= self.rank)
-        is_data = len(term.tensors) == 1 and not term.node.is_variable
-        is_data &= not any(part.bound_indices for part in term.node.parts)
-        return marks | _TIED * (is_data and any(spot.position == self.tie for spot in spots))
+        if not (self.tie and any(spot.position == self.tie for spot in spots)):
+            return [marks] * len(terms)
+        return [marks | _TIED * _is_table(term) for term in terms]
+
+
+def _is_table(term: Term) -> bool:
+    is_data = len(term.tensors) == 1 and not term.node.is_variable
+    return is_data and not any(part.bound_indices for part in term.node.parts)
 
 
 def frames_of(variables: Variables) -> list[Frame]:

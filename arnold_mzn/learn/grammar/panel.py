@@ -31,7 +31,7 @@ class Leaf:
 def panel_of(examples: Examples, rng: np.random.Generator) -> list[Leaf]:
     groups = examples.alike
     spread = np.linspace(0, len(groups) - 1, min(len(groups), _most_scopes(examples)))
-    picked = [groups[k] for k in np.unique(spread.round().astype(int))]
+    picked = [groups[k] for k in spread.round().astype(int)]
     leaves: list[Leaf] = []
     for group in picked:
         # Taking the instances in turn gives the most different data.

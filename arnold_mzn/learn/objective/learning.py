@@ -20,6 +20,7 @@ from arnold_mzn.learn.objective.rounds import Tournament
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Array, Instance
 from arnold_mzn.rules.scope import Scope
+from arnold_mzn.solvers.cutoff import CutOffError
 
 _FEWEST_INSTANCES = 3
 _MOST_WOKEN, _MOST_CANDIDATES = 300, 2500
@@ -27,6 +28,7 @@ _TERMS_FOR_A_GLANCE = 200
 _NEARLY_ALL = 0.85
 _LEAST_CHANGED = 8
 _MOST_DOUBTED = 3
+_TOO_LATE = "the time limit came before any objective could be tested"
 
 
 class NoObjectiveError(Exception):
@@ -43,11 +45,11 @@ def learn_from_best(
     clock: Clock,
 ) -> BestPlans:
     problem, item = examples.problem, examples.problem.source.solve
-    own = OwnObjective(problem) if item and item.objective else None
+    own = OwnObjective(problem, clock.cutoff) if item and item.objective else None
     if not own and examples.count < _FEWEST_INSTANCES:
         raise NoObjectiveError("there are too few plans to tell what makes one good")
     fixed = list(dict.fromkeys((*accepted, *(c for c in found.candidates if c.is_presumed))))
-    found.wake(most=_MOST_WOKEN)
+    found.wake(clock, most=_MOST_WOKEN)
     further, barred = (
         further_rules(examples, settings, found.candidates),
         {c.rule for c in rejected},
@@ -57,16 +59,19 @@ def learn_from_best(
     others = sorted(others, key=lambda one: one.bits + one.exception_bits)[:_MOST_CANDIDATES]
     broken = [one for one in (*others, *found.nearly) if one.broken_cells]
     terms = [] if own else cost_terms(examples, settings, broken)
-    tournament = Tournament(examples, [*fixed, *others], fixed, terms, own, settings, clock)
     try:
+        tournament = Tournament(examples, [*fixed, *others], fixed, terms, own, settings, clock)
         theory = tournament.run()
+    except CutOffError:
+        clock.ran_out = True
+        raise NoObjectiveError(_TOO_LATE) from None
     except UnknownCostError:
         message = "the objective does not follow from the variables that the examples give"
         raise NoObjectiveError(message) from None
     learned_from = None if own else len(examples.instances)
     if not theory.terms or not tournament.merit(theory).is_convincing(learned_from):
         if clock.ran_out:
-            raise NoObjectiveError("the time limit came before any objective could be tested")
+            raise NoObjectiveError(_TOO_LATE)
         if own:
             raise NoObjectiveError("the plans are far from the best by the model's objective")
         raise NoObjectiveError("no objective explains these plans, or they are too few to tell")
@@ -89,13 +94,17 @@ def _refusing(
 
 
 def looks_optimised(
-    examples: Examples, verdicts: Verdicts, chosen: Sequence[Candidate], settings: Settings
+    examples: Examples,
+    verdicts: Verdicts,
+    chosen: Sequence[Candidate],
+    settings: Settings,
+    clock: Clock,
 ) -> bool:
     """Whether one measure is worse in nearly all near misses, in each instance that has some."""
     instances, item = examples.instances, examples.problem.source.solve
     if len(instances) < 2 * _FEWEST_INSTANCES or examples.count > 2 * len(instances):
         return False
-    own = OwnObjective(examples.problem) if item and item.objective else None
+    own = OwnObjective(examples.problem, clock.cutoff) if item and item.objective else None
     terms = [] if own else cost_terms(examples, settings, ())[:_TERMS_FOR_A_GLANCE]
 
     def values(scope: Scope) -> Array:
@@ -109,7 +118,7 @@ def looks_optimised(
             values(pool.scope) - values(pool.walker.examples)[:, pool.origins]
             for pool in verdicts.pools
         ]
-    except UnknownCostError:
+    except (UnknownCostError, CutOffError):
         return False
     # A habit that was taken for a rule can refuse the very plans that would show it up.
     doubted = sorted(chosen, key=lambda one: -one.bits)[:_MOST_DOUBTED]

@@ -7,6 +7,7 @@ import numpy as np
 from arnold_mzn.flat.forward import Forward, batch_size
 from arnold_mzn.problem.instances import Array, Instance, Problem
 from arnold_mzn.rules.scope import Batch
+from arnold_mzn.solvers.cutoff import Cutoff
 from arnold_mzn.solvers.driver.flattening import flatten_instance
 from arnold_mzn.syntax.lexer import tokenize
 
@@ -16,10 +17,10 @@ class UnknownCostError(Exception):
 
 
 class OwnObjective:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, cutoff: Cutoff) -> None:
         item = problem.source.solve
         assert item and item.objective
-        self._problem = problem
+        self._problem, self._cutoff = problem, cutoff
         self.sign = -1 if item.goal == "maximize" else 1
         self.text = item.objective if self.sign > 0 else f"-({item.objective}\n)"
         """To be minimised."""
@@ -33,7 +34,11 @@ class OwnObjective:
         if instance.data not in self._programs:
             problem = self._problem
             flat = flatten_instance(
-                problem.source, instance, problem.variables, objective=self.text
+                problem.source,
+                instance,
+                problem.variables,
+                objective=self.text,
+                cutoff=self._cutoff,
             )
             forward = Forward(flat, flat.cells)
             if flat.objective is None or flat.objective[0] not in forward.known:

@@ -79,7 +79,12 @@ class Scout:
             if self._clock.is_up():
                 break
             if number not in self._walkers:
-                self._walkers[number] = Walker(self._problem, contest.instance, self._likely)
+                try:
+                    self._walkers[number] = Walker(
+                        self._problem, contest.instance, self._likely, self._clock.cutoff
+                    )
+                except CutOffError:
+                    continue
             most = min(_MOST_MOVES, _MOVED_CELLS // max(variable_cells(contest.instance), 1))
             size = max(int(share * most) // max(len(self._contests), _LEAST_SHARES), _LEAST_MOVES)
             scope = self._walkers[number].draw(given, size, self._random).scope

@@ -25,7 +25,8 @@ def edge_bits(slack: Array, unit: Array | float) -> Array:
     rows, cases = slack.shape
     if not slack.size:
         return np.zeros(rows)
-    ordered = np.sort(slack, axis=1)
+    # The stable sort of small integers is by radix, and much the quickest.
+    ordered = np.sort(slack, axis=1, kind="stable" if slack.itemsize <= 2 else None)
     # Values beyond the bound come first, and are passed over.
     beyond = count_true(ordered < 0)[:, None]
     counts = np.maximum(count_true(ordered >= 0), 1)[:, None]
@@ -34,7 +35,7 @@ def edge_bits(slack: Array, unit: Array | float) -> Array:
     width = ordered[np.arange(rows)[:, None], ranks] + (
         unit[:, None] if isinstance(unit, np.ndarray) else unit
     )
-    marks = np.concatenate([0.5 * width, width, 2 * width], axis=1)
+    marks = np.concatenate([0.5 * width, width, 2.0 * width], axis=1)
     below = np.array([row.searchsorted(own) for row, own in zip(ordered, marks, strict=True)])
     half, first, both = np.maximum(below - beyond, 0).reshape(rows, 3, -1).transpose(1, 0, 2)
     fall = np.minimum(first / (both - first + 1), _STEEPEST)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -9,19 +10,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from arnold_mzn.learn.candidates import Candidate
+from arnold_mzn.learn.candidates import Candidate, Work
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.sampler import Sampler
 from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.select.exchanges import LEAST_WITNESSES, MOST_MISSED, best_exchange
 from arnold_mzn.learn.select.memory import Memory
 from arnold_mzn.learn.select.screen import Screen
-from arnold_mzn.rules.rule import Rule
 
 Prover = Callable[[Sequence[Candidate], Sequence[Candidate]], Sequence[Candidate]]
 """Given the chosen rules and the doubted ones among them, those that are not entailed."""
 
-Waker = Callable[[Callable[[Rule], float]], Sequence[Candidate]]
+Waker = Callable[[Work], Sequence[Candidate]]
 """Gives further candidates, of the rules that have work to do."""
 
 _MOST_PASSES = 16
@@ -55,7 +55,10 @@ def select(
     wake: Waker,
 ) -> Selection:
     """`fixed` rules are in from the start, and stay."""
-    return _Selector(candidates, sampler, prover, clock, fixed, wake).run()
+    try:
+        return _Selector(candidates, sampler, prover, clock, fixed, wake).run()
+    finally:
+        sampler.give_up_drawing()
 
 
 class _Selector:
@@ -97,6 +100,8 @@ class _Selector:
                 break
             self._rest(verdicts)
             if self._chosen != before:
+                if rounds < _MOST_ROUNDS_OF_DRAWS and drawn_for != set(self._chosen):
+                    self._sampler.draw_ahead(self._chosen, self._clock)
                 continue
             if rounds == _MOST_ROUNDS_OF_DRAWS or drawn_for == set(before):
                 break
@@ -109,8 +114,10 @@ class _Selector:
         """Have a solver draw from the model, and wake the rules that have work to do."""
         self._clock.report("Drawing plans from the model so far")
         self._sampler.draw(self._chosen, self._clock)
-        screen = Screen(self._sampler.screening_pool(self._chosen), self._chosen, self._clock)
-        self._resting = {c for c in self._resting if not screen.work(c.rule)}
+        pool, resting = self._sampler.screening_pool(self._chosen), list(self._resting)
+        screen = Screen(pool, self._chosen, self._clock, self._sampler.settings.processes)
+        work = screen.work([candidate.rule for candidate in resting])
+        self._resting.difference_update(itertools.compress(resting, work))
         self._all += self._wake(screen.work)
 
     def _revise(self, verdicts: Verdicts) -> None:

@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.walk import Pool
+from arnold_mzn.learn.forking import run_shared
 from arnold_mzn.learn.select.exchanges import MOST_MISSED
 from arnold_mzn.rules.rule import Rule
 
 _WITNESSES_EACH = 12
 _HEIR_BITS = 0.1
+_RUN, _RULES_WORTH_SHARING = 50, 600
 
 
 class Screen:
-    def __init__(self, pool: Pool, chosen: Sequence[Candidate], clock: Clock) -> None:
+    def __init__(
+        self, pool: Pool, chosen: Sequence[Candidate], clock: Clock, processes: int
+    ) -> None:
+        self._processes = processes
         refused = [pool.refusals(one.rule, one.broken_cells > 0) for one in chosen]
         table = np.array(refused, dtype=np.bool_).reshape(len(chosen), pool.scope.size)
         counts = table.sum(axis=0)
@@ -30,8 +36,16 @@ class Screen:
         self._sizes = np.array([len(own) for own in witnesses], dtype=np.intp)
         self._starts = len(allowed) + np.cumsum(self._sizes) - self._sizes
 
-    def work(self, rule: Rule) -> float:
-        """Bits: of what it refuses that is allowed now, or of what one chosen rule does."""
+    def work(self, rules: Sequence[Rule]) -> list[float]:
+        """Bits: of what each refuses that is allowed now, or of what one chosen rule does."""
+        runs = [partial(self._run, rules[k : k + _RUN]) for k in range(0, len(rules), _RUN)]
+        processes = self._processes if len(rules) >= _RULES_WORTH_SHARING else 1
+        return [bits for run in run_shared(runs, processes, self._clock) for bits in run]
+
+    def _run(self, rules: Sequence[Rule]) -> list[float]:
+        return [self._work(rule) for rule in rules]
+
+    def _work(self, rule: Rule) -> float:
         if not self._scope.size or self._clock.is_up():
             return 0.0
         refused = rule.refuses(self._scope)

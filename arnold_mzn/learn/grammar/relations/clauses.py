@@ -140,7 +140,7 @@ class Clauses:
             cap = by_chance[row] * table.weight / math.log(2)
             kind = Relation.BOUND if clauses.shape[1] == 1 else Relation.CLAUSE
             kind = Relation.SAME_TRUTH if is_equality else kind
-            made_of = partial(frozenset, clauses[row].tolist())
+            made_of = partial(frozenset[object], clauses[row].tolist())
             yield Finding(bits[row], as_bits(cases), int(slips[row]), build, kind, made_of, cap)
 
     def _by_chance_within(self, clauses: Array) -> Array:

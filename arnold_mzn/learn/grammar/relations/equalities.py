@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -17,7 +16,7 @@ from arnold_mzn.problem.instances import Array
 
 _SPARE_ROWS = 4
 """A relation must hold in so many more cases than it has free numbers."""
-_LARGEST_DENOMINATOR = 12
+_DENOMINATORS = range(1, 13)
 _NULL_SPACE_COLUMNS, _NULL_SPACE_ROWS = 48, 256
 _MOST_FOUND = 30
 _WORTH_MORE = 4000
@@ -179,20 +178,15 @@ def _by_null_space(
 def _whole_numbers(
     weights: Array, positions: list[int], target: int, error: float
 ) -> dict[int, int]:
-    used = np.flatnonzero(np.abs(weights) > error)
-    fractions = []
+    used = where_true(np.abs(weights) > error).tolist()
     if len(used) > 6:
         return {}
+    ratios = []
     for weight in weights[used].tolist():
-        is_whole = abs(weight - round(weight)) < error
-        fraction = (
-            Fraction(round(weight))
-            if is_whole
-            else Fraction(weight).limit_denominator(_LARGEST_DENOMINATOR)
-        )
-        if abs(fraction - weight) > error:
+        fits = (d for d in _DENOMINATORS if abs(weight - round(weight * d) / d) < error)
+        if not (below := next(fits, 0)):
             return {}
-        fractions.append(fraction)
-    scale = math.lcm(*(fraction.denominator for fraction in fractions))
-    terms = {positions[k]: int(-f * scale) for k, f in zip(used, fractions, strict=True)}
+        ratios.append((round(weight * below), below))
+    scale = math.lcm(*(below for _, below in ratios))
+    terms = {positions[k]: -a * scale // b for k, (a, b) in zip(used, ratios, strict=True)}
     return terms | {target: scale}

@@ -47,7 +47,7 @@ def against_numbers(track: Track, constant: Forms, others: Sequence[Forms]) -> I
     astray = turned(bounds[:, None] - values[:, shown:].take(rows, 0), signs)
     broken = track.is_broken(astray, signs, leeway)
     # Most bounds are those of the domains, which no scramble breaks.
-    keep = where_true(broken.any(axis=1))
+    keep = np.flatnonzero(broken.any(axis=1))
     ways, rows, bounds, signs, leeway = (a[keep] for a in (ways, rows, bounds, signs, leeway))
     broken, room = broken.take(keep, 0), turned(bounds[:, None] - ordered.take(rows, 0), signs)
     slips = count_true(track.is_broken(room, signs, leeway))

@@ -66,8 +66,8 @@ def _may_meet(
     keep = ((left.marks(table) | track.premise.marks)[ours] | right.marks(table)[theirs]) == (
         table.frame.marks
     )
-    is_single, is_sum = left.sizes == 1, (left.coefficients >= 0).all(axis=0)
-    is_negative, bounds = (right.coefficients <= 0).all(axis=0), bound[theirs]
+    is_single, is_sum = left.sizes == 1, np.asarray((left.coefficients >= 0).all(axis=0))
+    is_negative, bounds = np.asarray((right.coefficients <= 0).all(axis=0)), bound[theirs]
     with_variable = (is_single & is_free[first])[ours] & (first[ours] < bounds)
     with_variable |= (is_sum & (left.sizes == 2))[ours]
     with_data = ~(is_negative[theirs] & is_sum[ours])

@@ -73,10 +73,10 @@ def literals_of(stock: Stock, table: CaseTable, most: int) -> Literals:
     for atom in sorted(atoms, key=lambda atom: atom.bits):
         if len(kept) == most:
             break
-        true, false = atom.true.tobytes(), atom.false.tobytes()
-        if 1 in true and 1 in false:
+        sides = sorted([atom.true.tobytes(), atom.false.tobytes()])
+        if 1 in sides[0] and 1 in sides[1]:
             is_variable = any(variable[k] for k in atom.columns)
-            kept.setdefault(b"".join([*sorted([true, false]), bytes([is_variable])]), atom)
+            kept.setdefault(b"".join([*sides, bytes([is_variable])]), atom)
     atoms = list(kept.values())
 
     def twice(values: Sequence[float]) -> Array:
@@ -101,7 +101,7 @@ def _flag(table: CaseTable, column: int) -> Node:
 
 def _comparisons(stock: Stock, table: CaseTable, most: int) -> Iterator[_Atom]:
     columns = np.flatnonzero(~table.is_flag & ~table.is_carried)
-    values, found = table.values, 0
+    values, prices = table.values, table.bits.tolist()
     for k in columns[: most // 2].tolist():
         term = table.columns[k].term
         if term.is_amount and term.is_whole and term.domain is None and term.low in (0, 1):
@@ -128,26 +128,22 @@ def _comparisons(stock: Stock, table: CaseTable, most: int) -> Iterator[_Atom]:
         for row in np.argsort(margins.bits, kind="stable")[: most // 2].tolist()
     ]
     first, second = cheapest_pairs(table.bits[columns], table.bits[columns], 12 * most)
-    for a, b in zip(columns[first].tolist(), columns[second].tolist(), strict=True):
-        if a < b and (ops := _ways_to_compare(stock, table, a, b)):
+    for a, b in columns[np.array([first, second]).T[first < second]].tolist():
+        if ops := _ways_to_compare(stock, table, a, b):
             is_twin = table.columns[a].term is table.columns[b].term
-            bits = table.bits[a] + table.bits[b] - is_twin * (table.columns[b].term.bits - 1)
+            bits = prices[a] + prices[b] - is_twin * (table.columns[b].term.bits - 1)
             listed.append((bits, {a: 1, b: -1}, ops))
-    for bits, terms, ops in sorted(listed, key=lambda entry: entry[0]):
-        if (found := found + 1) > most:
-            return
-        gap = sum(coefficient * values[k] for k, coefficient in terms.items())
-        leeway = table.leeway[list(terms)].sum()
-        above, below, level = gap > leeway, gap < -leeway, np.abs(gap) <= leeway
-        ways = {
-            "=": (level, above | below),
-            "<=": (below | level, above),
-            ">=": (above | level, below),
-        }
-        for op, (true, false) in ((op, ways[op]) for op in ops):
+    listed = sorted(listed, key=lambda entry: entry[0])[:most]
+    forms = Forms.listed(table, [terms for _, terms, _ in listed])
+    gaps = forms.values(values)
+    leeway = forms.leeway(table)[:, None] if table.leeway.any() else 0
+    above, below, level = gaps > leeway, gaps < -leeway, np.abs(gaps) <= leeway
+    ways = {"=": (level, above | below), "<=": (below | level, above), ">=": (above | level, below)}
+    for row, (bits, terms, ops) in enumerate(listed):
+        for op in ops:
             price = bits + production("clause", "equal" if op == "=" else "bound")
             build = partial(_compared, table, terms, op, 0)
-            yield _Atom(true, false, price, tuple(terms), build, "=" in ops)
+            yield _Atom(ways[op][0][row], ways[op][1][row], price, tuple(terms), build, "=" in ops)
 
 
 def _ways_to_compare(stock: Stock, table: CaseTable, a: int, b: int) -> tuple[str, ...]:

@@ -65,8 +65,9 @@ def _finding(
     bits: float, broken: Array, build: partial[Rule], most: float = math.inf
 ) -> Iterator[Finding]:
     if broken.any() and most > bits / 2:
-        parts = partial(frozenset, [build])
-        yield Finding(bits, as_bits(broken), 0, build, Relation.EXACT, parts, most)
+        yield Finding(
+            bits, as_bits(broken), 0, build, Relation.EXACT, lambda: frozenset([build]), most
+        )
 
 
 def _multiple(table: CaseTable, column: int, divisor: Node) -> Rule:

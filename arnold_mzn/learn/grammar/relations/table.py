@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,20 +31,13 @@ _LARGEST_STACK = 4_000_000
 _EXACT_IN_32_BITS = 2**21
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Column:
     term: Term
     spots: tuple[Spot, ...]
     bits: float
     apart_from: Column | None = None
     """If given, the column is the distance between the term here and there."""
-
-    @property
-    def is_amount(self) -> bool:
-        """Positions, and distances in the data, are only compared with their like."""
-        if self.apart_from:
-            return self.term.node.is_variable
-        return self.term.is_amount and not isinstance(self.term.node, Index)
 
     @cached
     def node(self) -> Node:
@@ -77,6 +71,7 @@ class CaseTable:
     is_variable: Array
     is_flag: Array
     is_amount: Array
+    """Positions, and distances in the data, are none: they are only compared with their like."""
     is_cell: Array
     """Whether its term is a declared tensor, wherever it is read."""
     is_carried: Array
@@ -109,6 +104,20 @@ _BY_COLUMN: tuple[str, ...] = ("values", "bits", "marks", "leeway", "terms", "pl
 _BY_COLUMN += ("is_variable", "is_flag", "is_amount", "is_cell", "is_carried")
 
 
+class _Facts(NamedTuple):
+    """Of one term, or in arrays, of many."""
+
+    number: Any
+    bits: Any
+    leeway: Any
+    is_variable: Any
+    is_flag: Any
+    is_amount: Any
+    is_cell: Any
+    is_carried: Any
+    is_small: Any
+
+
 class Tabulator:
     def __init__(self, stock: Stock) -> None:
         self._stock = stock
@@ -117,22 +126,20 @@ class Tabulator:
             self._terms.setdefault((term.signature, term.node.is_variable), []).append(term)
         self._bits = {key: np.array([t.bits for t in terms]) for key, terms in self._terms.items()}
         self._stacks: dict[tuple[Shelf, int], Array] = {}
-        self._leeways: dict[Term, float] = {}
+        self._known: dict[Term, _Facts] = {}
 
     def table(self, frame: Frame, most: int, rng: np.random.Generator) -> CaseTable | None:
         """With the `most` cheapest columns. None if no rule can stand in the frame."""
         placings = self._placings(frame, most)
-        columns = [
-            Column(term, spots, term.bits + _placing_bits(frame, spots))
-            for shelf, spots, count in placings
-            for term in self._terms[shelf][:count]
-        ]
+        columns: list[Column] = []
+        marks: list[int] = []
+        for shelf, spots, count in placings:
+            terms, extra = self._terms[shelf][:count], _placing_bits(frame, spots)
+            columns += [Column(term, spots, term.bits + extra) for term in terms]
+            marks += frame.marks_of(terms, spots)
         if not any(column.term.node.is_variable for column in columns):
             return None
-        is_fine = all(
-            t.is_whole and max(-t.low, t.high) < _EXACT_IN_32_BITS
-            for t in (c.term for c in columns)
-        )
+        is_fine = all(self._facts(column.term).is_small for column in columns)
         blocks, sources, share = [], [], 0.0
         for number, leaf in enumerate(self._stock.panel):
             spot, batch, stands_for = self._cases(frame, leaf, rng)
@@ -153,6 +160,7 @@ class Tabulator:
         if distances:
             here, there = np.array(distances).T
             values = np.concatenate([values, np.abs(values[here] - values[there])])
+            marks += [marks[a] | marks[b] for a, b in distances]
             columns += [
                 replace(
                     columns[a],
@@ -163,6 +171,9 @@ class Tabulator:
             ]
         panel = sum(leaf.examples for leaf in self._stock.panel)
         weight = share * self._stock.examples.count / panel / len(shown)
+        facts = _Facts(*map(np.array, zip(*(self._facts(c.term) for c in columns), strict=True)))
+        bits = np.array([column.bits for column in columns])
+        is_term = np.arange(len(columns)) < len(columns) - len(distances)
         table = CaseTable(
             frame,
             columns,
@@ -170,24 +181,34 @@ class Tabulator:
             len(shown),
             origins[shown],
             weight,
-            np.array([column.bits for column in columns]),
-            np.array([_marks(frame, column) for column in columns]),
-            np.array([column.term.node.is_variable for column in columns]),
-            np.array([column.term.is_flag and not column.apart_from for column in columns]),
-            np.array([column.is_amount for column in columns]),
-            np.array([isinstance(core(column.term.node), Read) for column in columns]),
-            np.array([isinstance(column.term.node, Carried) for column in columns]),
-            np.array([self._leeway(column.term) for column in columns]),
-            np.array([id(column.term) for column in columns]),
-            np.array([column.bits - column.term.bits for column in columns]),
+            bits,
+            np.array(marks),
+            facts.is_variable,
+            facts.is_flag & is_term,
+            np.where(is_term, facts.is_amount, facts.is_variable),
+            facts.is_cell,
+            facts.is_carried,
+            facts.leeway,
+            facts.number,
+            bits - facts.bits,
         )
         return table.only(np.argsort(table.bits, kind="stable"))
 
-    def _leeway(self, term: Term) -> float:
-        if term not in self._leeways:
-            size = max(-term.low, term.high)
-            self._leeways[term] = 0.0 if term.is_whole else float(leeway(term.node, size))
-        return self._leeways[term]
+    def _facts(self, term: Term) -> _Facts:
+        if term not in self._known:
+            node, size = term.node, max(-term.low, term.high)
+            self._known[term] = _Facts(
+                id(term),
+                term.bits,
+                0.0 if term.is_whole else float(leeway(node, size)),
+                node.is_variable,
+                term.is_flag,
+                term.is_amount and not isinstance(node, Index),
+                isinstance(core(node), Read),
+                isinstance(node, Carried),
+                term.is_whole and size < _EXACT_IN_32_BITS,
+            )
+        return self._known[term]
 
     def _placings(self, frame: Frame, most: int) -> list[tuple[Shelf, tuple[Spot, ...], int]]:
         """Each way to read a shelf at the frame's spots, with how many of its terms to take."""
@@ -317,11 +338,6 @@ def _placing_bits(frame: Frame, spots: Sequence[Spot]) -> float:
     is_tie = any(spot.position == frame.tie for spot in spots)
     missing = 0 if is_tie else max(frame.rank - len(spots), 0)
     return sum(spot.bits for spot in spots) + 1.5 * missing
-
-
-def _marks(frame: Frame, column: Column) -> int:
-    own = frame.marks_of(column.term, column.spots)
-    return own | _marks(frame, column.apart_from) if column.apart_from else own
 
 
 def _twins(columns: list[Column]) -> Iterator[tuple[int, int]]:
