@@ -39,7 +39,7 @@ from arnold_mzn.solvers.cutoff import CutOffError
 from arnold_mzn.solvers.worker.client import warm_up
 
 _REVISIONS = 6
-_MOST_WOKEN = 150
+_MOST_WOKEN = 80
 """In one round. The next takes up those that still have work to do."""
 
 
