@@ -118,7 +118,12 @@ class Benchmark:
 
     def report(self) -> None:
         flags = "--report", self._scratch / "report.html"
-        ratios = [self._learn(c, *flags).seconds / self._learn(c).seconds for c in self._cases()]
+        ratios = []
+        for case in self._cases():
+            # Afresh, as a ratio of runs that lie minutes apart shows the machine's moods.
+            plain, whole = (self._learn_afresh(case, *own).seconds for own in ((), flags))
+            ratios.append(whole / plain)
+            detail(f"{case.name:26} {plain:.2f} s, with the report {whole:.2f} s")
         detail(f"the geometric mean is {statistics.geometric_mean(ratios):.2f}x")
         verdict("learn --report, at worst", f"{max(ratios):.2f}x", "at most 2x", max(ratios) <= 2)
 

@@ -12,8 +12,10 @@ import numpy as np
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.walk import FAR, Pool
+from arnold_mzn.learn.counting import count_true
 from arnold_mzn.learn.score.rebates import Prices
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.grid import both
 
 _CELLS_WORTH_THREADS = 400_000
 """Below this, numpy does not let go of the interpreter for long enough."""
@@ -99,6 +101,7 @@ class Verdicts:
         gain, witnesses = np.zeros(len(rows)), np.zeros(len(rows))
         evidence, hope = np.zeros((2, len(rows)))
         near, far = self.allowed_by(given, without)
+        table = self.refused.take(rows, 0)
         members_in_all = near.sum() + far.sum()
         for members in (*(near & (self._strata == k) for k in np.unique(self._strata[near])), far):
             bits, count = np.zeros(len(rows)), np.zeros(len(rows))
@@ -107,16 +110,18 @@ class Verdicts:
                 if not len(columns):
                     continue
                 weights = pool.weights[columns]
-                refused = self.refused[:, span][np.ix_(rows, columns)]
+                refused = table[:, span].take(columns, 1)
                 share = tally(refused, weights) / (weights.sum() + weights.min())
                 surprise = -np.log2(1 - share)
                 active = np.flatnonzero(share)
+                if not len(active):
+                    continue
                 touched = self._touched(
                     pool, rows[active], pool.changes[:, columns] @ weights / weights.sum()
                 )
                 bits[active] += examples * surprise[active] / np.maximum(touched, 1e-6)
                 gain += surprise * len(columns) / members_in_all
-                count += refused.sum(axis=1)
+                count += count_true(refused)
             # A few witnesses may be luck: take their number one standard error lower, less one.
             sure = np.maximum(count - np.sqrt(count) - 1, 0) / np.maximum(count, 1)
             # The best of several kinds of move is taken, so a rare kind gets a bit a witness.
@@ -170,6 +175,7 @@ class Verdicts:
 
 def tally(refused: Array, weights: Array) -> Array:
     """For each row, the weight of its refusals. Without BLAS, whose rounding varies by machine."""
-    values, groups = np.unique(weights, return_inverse=True)
-    counts = [refused[:, groups == k].sum(axis=1) * value for k, value in enumerate(values)]
-    return np.asarray(sum(counts, np.zeros(len(refused))))
+    total = np.zeros(len(refused))
+    for value in np.unique(weights):
+        total += count_true(both(refused, weights == value)) * value
+    return total

@@ -27,7 +27,6 @@ from arnold_mzn.rules.scope import Scope
 _MOST_RULES = 60
 _MOST_PICTURES = 12
 _LEAST_PICTURES = 3
-_CURVE_SHARES = (0.1, 0.3, 0.6)
 
 
 def exhibits_of(
@@ -98,20 +97,20 @@ def _mark(marks: dict[str, Array], rule: Rule, scope: Scope, column: int) -> Non
 
 
 def _curve(problem: Problem, settings: Settings, outcome: Outcome) -> Iterator[CurvePoint]:
-    """Learns again from ever larger shares of the examples, for as long as there is time."""
+    """Learns again from half of the examples, if there is time. Each further point would cost as
+    much as the learning did."""
     count, clock = problem.example_count, Clock()
-    clock.deadline = outcome.clock.deadline
+    clock.deadline, size = outcome.clock.deadline, count // 2
+    if not size or clock.is_up() or not outcome.rules or settings.optimal:
+        return
     order = np.random.default_rng(settings.seed).permutation(count)
-    for size in sorted({max(round(share * count), 1) for share in _CURVE_SHARES} - {count}):
-        if clock.is_up() or not outcome.rules or settings.optimal:
-            return
-        outcome.clock.report(f"Drawing the learning curve: {size} of {count} examples")
-        rules = learn_problem(_only(problem, order[:size]), settings, clock=clock).rules
-        held_out = [Scope.of_examples(one) for one in _only(problem, order[size:]).instances]
-        is_good = ~_refused(outcome.rules, held_out)
-        if is_good.any() and not clock.ran_out:
-            recall = 1 - _refused(rules, held_out)[is_good].mean()
-            yield CurvePoint(size, float(recall), _found(rules, outcome))
+    outcome.clock.report(f"Drawing the learning curve: {size} of {count} examples")
+    rules = learn_problem(_only(problem, order[:size]), settings, clock=clock).rules
+    held_out = [Scope.of_examples(one) for one in _only(problem, order[size:]).instances]
+    is_good = ~_refused(outcome.rules, held_out)
+    if is_good.any() and not clock.ran_out:
+        recall = 1 - _refused(rules, held_out)[is_good].mean()
+        yield CurvePoint(size, float(recall), _found(rules, outcome))
 
 
 def _found(rules: Sequence[Rule], outcome: Outcome) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import plus, product
 from arnold_mzn.rules.code import Printer
-from arnold_mzn.rules.grid import Grid, as_type, ordered
+from arnold_mzn.rules.grid import Grid, as_type, both, ordered
 from arnold_mzn.rules.leaves import ONE, ZERO, Read
 from arnold_mzn.rules.logic import Compare
 from arnold_mzn.rules.node import Index, Node, cached
@@ -18,6 +18,8 @@ from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.words import Speaker, all_of
+
+_FEW_TASKS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,6 @@ class PeakUse(Node):
         return Sum(product(self.need, *running), self.tasks)
 
     def compute(self, scope: Scope) -> Grid:
-        """A sweep over the starts and ends in order, which needs no table of all pairs."""
         start, duration, need = (scope.value(n) for n in (self.start, self.duration, self.need))
         kept = ordered(self.indices)
         indices = ordered((*kept, *self.tasks))
@@ -70,13 +71,8 @@ class PeakUse(Node):
         magnitude = need.magnitude * max(scope.cells(self.tasks), 1)
         begins, lasts = by_task(start, horizon), by_task(duration, horizon)
         uses = by_task(need, magnitude) * (lasts > 0)
-        # At one moment, ends come before starts.
-        moments = np.concatenate(np.broadcast_arrays(2 * (begins + lasts), 2 * begins + 1))
-        order = np.argsort(moments, axis=0, kind="stable")
-        changes = np.take_along_axis(np.concatenate([-uses, uses]), order, axis=0)
-        return Grid(
-            kept, changes.cumsum(axis=0, dtype=changes.dtype).max(axis=0, initial=0), magnitude
-        )
+        peak = peak_by_starts if len(begins) <= _FEW_TASKS else peak_by_sweep
+        return Grid(kept, peak(begins, begins + lasts, uses), magnitude)
 
     def bounded(self, op: str, bound: Code, printer: Printer) -> Code | None:
         if op != "<=":
@@ -123,3 +119,20 @@ class PeakUse(Node):
                 f"the number of {tasks} {timing}{speaker.where([self.need] * self.need.is_boolean)}"
             )
         return f"the total of {self.need.words(speaker)} over {tasks} {timing}"
+
+
+def peak_by_starts(begins: Array, ends: Array, uses: Array) -> Array:
+    """The use as each task starts. Tasks are along the first axis."""
+    total = np.zeros(np.broadcast_shapes(ends.shape, uses.shape), uses.dtype)
+    for begin, end, use in zip(begins, ends, uses, strict=True):
+        total += both(begin <= begins, begins < end).view(np.int8) * use
+    return np.asarray(total.max(axis=0, initial=0))
+
+
+def peak_by_sweep(begins: Array, ends: Array, uses: Array) -> Array:
+    """The same by sorting, which is the quicker for many tasks."""
+    # At one moment, ends come before starts.
+    moments = np.concatenate(np.broadcast_arrays(2 * ends, 2 * begins + 1))
+    order = np.argsort(moments, axis=0, kind="stable")
+    changes = np.take_along_axis(np.concatenate([-uses, uses]), order, axis=0)
+    return np.asarray(changes.cumsum(axis=0, dtype=changes.dtype).max(axis=0, initial=0))
