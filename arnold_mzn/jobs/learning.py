@@ -22,8 +22,10 @@ from arnold_mzn.jobs.reading_time import read_within
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
+from arnold_mzn.learn.evidence.exhibits import FromHalf, exhibits_of, rules_from_half, spreads_of
 from arnold_mzn.learn.evidence.facts import Evidence, Spread
 from arnold_mzn.learn.evidence.gathering import Gatherer
+from arnold_mzn.learn.forking import run_ahead
 from arnold_mzn.learn.pipeline import Outcome, learn_problem
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
@@ -56,6 +58,7 @@ class GeneralResult(LearnResult):
     evidence: Evidence
     gatherer: Gatherer
     kept_files: Sequence[Path] = ()
+    from_half: FromHalf | None = None
 
     @cached_property
     def details(self) -> Evidence:
@@ -63,17 +66,16 @@ class GeneralResult(LearnResult):
             return self.gatherer.detailed(self.evidence)
 
     def spreads(self) -> tuple[Spread, ...]:
-        from arnold_mzn.learn.evidence.exhibits import spreads_of
-
         return spreads_of(self.gatherer.examples, self.outcome)
 
     def report(self) -> str:
         from arnold_mzn.emit.report import report_page
-        from arnold_mzn.learn.evidence.exhibits import exhibits_of
 
         details = self.details
         with self.outcome.clock.phase("report"):
-            exhibits = exhibits_of(self.gatherer.examples, self.settings, self.outcome, details)
+            exhibits = exhibits_of(
+                self.gatherer.examples, self.settings, self.outcome, details, self.from_half
+            )
             return report_page(details, exhibits)
 
     def statistics(self) -> Mapping[str, float]:
@@ -122,11 +124,19 @@ def prepare(request: LearnRequest, control: Control) -> History:
 
 def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResult:
     """Learn, and write the outputs. The model comes first, so a failed report cannot lose it."""
-    result = _learned(request.settings, history, clock)
-    if request.output:
-        result.save(request.output)
-    if request.report:
-        write_result(request.report, result.report, (lambda: "") if request.output else result.text)
+    settings, problem = request.settings, history.problem
+    # Under a time limit, the model gets all the cores. A model of `init` has settings of its own.
+    is_beside = request.report and not settings.seconds and not may_be_of_init(problem.source)
+    relearn = partial(rules_from_half, problem, settings)
+    with run_ahead(relearn, settings.processes if is_beside else 1, clock) as from_half:
+        result = _learned(settings, history, clock)
+        if is_beside and isinstance(result, GeneralResult):
+            result = replace(result, from_half=from_half)
+        if request.output:
+            result.save(request.output)
+        if request.report:
+            unsaved = (lambda: "") if request.output else result.text
+            write_result(request.report, result.report, unsaved)
     return result
 
 

@@ -10,9 +10,8 @@ import signal
 import sys
 import tempfile
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
 
 from arnold_mzn.learn.clock import Clock
@@ -23,8 +22,8 @@ _MOST_PROCESSES = 4
 _MOST_TICKETS = 256
 """A ticket is one byte in a pipe. Beyond so many tasks, each stands for several."""
 _LEAST_PATIENCE = 2.0
-"""Seconds. A copy that takes longer than this, and than all our own tasks did, is given up."""
-_POLL_SECONDS = 0.05
+"""Seconds. A copy that keeps us waiting longer than this, and than it had run, is given up."""
+_POLL_SECONDS, _SECONDS_TO_END = 0.05, 0.5
 
 
 def run_shared(
@@ -40,24 +39,46 @@ def run_shared(
     Whatever a copy fails to hand in is done here, so errors are raised here too. Results travel
     pickled, but `common` objects in them keep their identity. `meanwhile` runs in this process.
     """
-    results: dict[int, T] = {}
     copies = min(processes, _MOST_PROCESSES, len(tasks)) - 1
+    with ExitStack() as stack:
+        tickets, helpers = _start(tasks, copies, common, stack)
+        meanwhile()
+        results: dict[int, T] = {number: tasks[number]() for number in tickets}
+        for helper in helpers:
+            results |= helper.results(clock)
+    return [results[k] if k in results else task() for k, task in enumerate(tasks)]
+
+
+@contextmanager
+def run_ahead(task: Callable[[], T], processes: int, clock: Clock) -> Iterator[Callable[[], T]]:
+    """The same task, but a copy may have done it by the time that it is called."""
+    with ExitStack() as stack:
+        _, helpers = _start([task], min(processes - 1, 1), (), stack)
+
+        def result() -> T:
+            done: dict[int, T] = helpers.pop().results(clock) if helpers else {}
+            return done[0] if done else task()
+
+        try:
+            yield result
+        finally:
+            helpers.clear()
+
+
+def _start(
+    tasks: Sequence[Callable[[], object]], copies: int, common: Iterable[object], stack: ExitStack
+) -> tuple[Iterable[int], list[_Copy]]:
+    """The numbers of the tasks that no copy has taken, and the copies."""
+    tickets: Iterable[int] = range(len(tasks))
+    helpers = []
     # Elsewhere, system libraries do not survive a fork.
     if copies > 0 and sys.platform == "linux":
-        known, began = {id(one): one for one in common}, time.monotonic()
-        with ExitStack() as stack:
-            tickets, helpers = _Tickets(len(tasks), stack), []
-            with suppress(OSError):  # no room for another process or file
-                for _ in range(copies):
-                    helpers.append(_Copy(tasks, tickets, known, stack))
-            meanwhile()
-            results = {number: tasks[number]() for number in tickets}
-            patience = time.monotonic() + max(time.monotonic() - began, _LEAST_PATIENCE)
-            for helper in helpers:
-                results |= helper.results(patience, clock)
-    else:
-        meanwhile()
-    return [results[k] if k in results else task() for k, task in enumerate(tasks)]
+        known = {id(one): one for one in common}
+        with suppress(OSError):  # no room for another process or file
+            tickets = _Tickets(len(tasks), stack)
+            for _ in range(copies):
+                helpers.append(_Copy(tasks, tickets, known, stack))
+    return tickets, helpers
 
 
 class _Tickets:
@@ -82,20 +103,21 @@ class _Copy:
         known: dict[int, object],
         stack: ExitStack,
     ) -> None:
-        self._known = known
+        self._known, self._began = known, time.monotonic()
         self._file = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self._done, signal_end = os.pipe()
         stack.callback(os.close, self._done)
         try:
-            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-                self._id = os.fork()  # our other threads only wait for solvers
+            self._id = os.fork()
             if not self._id:
                 self._work(tasks, tickets, signal_end)
         finally:
             os.close(signal_end)
         stack.callback(self._end)
 
-    def results(self, patience: float, clock: Clock) -> dict[int, Any]:
+    def results(self, clock: Clock) -> dict[int, Any]:
+        now = time.monotonic()
+        patience = now + max(now - self._began, _LEAST_PATIENCE)
         while not select.select([self._done], [], [], _POLL_SECONDS)[0]:
             if time.monotonic() > patience:
                 return {}
@@ -111,7 +133,7 @@ class _Copy:
         self, tasks: Sequence[Callable[[], object]], tickets: _Tickets, signal_end: int
     ) -> None:
         try:
-            gc.disable()  # a collection would copy every page
+            gc.freeze()  # a collection would copy every page
             writer = _Writer(self._file, pickle.HIGHEST_PROTOCOL)
             writer.known = self._known
             for number in tickets:
@@ -120,10 +142,13 @@ class _Copy:
             self._file.flush()
             os.write(signal_end, b".")
         finally:
+            os.close(signal_end)  # the exit itself takes a while
             os._exit(0)
 
     def _end(self) -> None:
         with suppress(ProcessLookupError, ChildProcessError):
+            os.kill(self._id, signal.SIGTERM)  # so that it can end its solvers
+            select.select([self._done], [], [], _SECONDS_TO_END)
             os.kill(self._id, signal.SIGKILL)
             os.waitpid(self._id, 0)
 

@@ -43,6 +43,10 @@ class Draw:
     def give_up(self) -> None:
         self._stop.set()
 
+    def wait(self) -> None:
+        if self._early:
+            self._early.exception()
+
     def state(self) -> State | None:
         """None if the solver finds none in its time."""
         state = self._early.result() if self._early else self._run()

@@ -43,7 +43,7 @@ class Sampler:
         self.walkers = [
             Walker(examples.problem, examples.instances[k], likely, clock.cutoff) for k in picked
         ]
-        self._ahead: Draw | None = None
+        self._ahead: list[Draw] = []
         self.typical = min(self.walkers, key=lambda one: abs(one.cells - _CELLS_TO_DRAW))
 
     def pools(self, chosen: Sequence[Candidate], effort: int = 1, work: int = 0) -> list[Pool]:
@@ -76,22 +76,24 @@ class Sampler:
 
     def draw_ahead(self, chosen: Sequence[Candidate], clock: Clock) -> None:
         """In case `draw` is soon called for just these rules."""
-        self.give_up_drawing()
+        for draw in self._ahead:
+            draw.give_up()
         if self.settings.threads > 1:
-            self._ahead = self._draw(chosen, clock)
-            self._ahead.start()
+            self._ahead.append(self._draw(chosen, clock))
+            self._ahead[-1].start()
 
-    def give_up_drawing(self) -> None:
-        if self._ahead:
-            self._ahead.give_up()
-        self._ahead = None
+    def stop_drawing(self) -> None:
+        """Afterwards no solver runs."""
+        for draw in self._ahead:
+            draw.give_up()
+        while self._ahead:
+            self._ahead.pop().wait()
 
     def draw(self, chosen: Sequence[Candidate], clock: Clock) -> None:
         """Add a solver's solutions of the model to all later pools."""
-        if self._ahead and self._ahead.rules != [candidate.rule for candidate in chosen]:
-            self.give_up_drawing()
-        state = (self._ahead or self._draw(chosen, clock)).state()
-        self._ahead = None
+        is_begun = self._ahead and self._ahead[-1].rules == [one.rule for one in chosen]
+        state = (self._ahead[-1] if is_begun else self._draw(chosen, clock)).state()
+        self.stop_drawing()
         if state:
             self.typical.draws.append(state)
 

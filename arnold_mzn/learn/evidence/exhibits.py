@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,15 +28,22 @@ _MOST_RULES = 60
 _MOST_PICTURES = 12
 _LEAST_PICTURES = 3
 
+FromHalf = Callable[[], list[Rule] | None]
+"""`rules_from_half`, if that is under way."""
+
 
 def exhibits_of(
-    examples: Examples, settings: Settings, outcome: Outcome, evidence: Evidence
+    examples: Examples,
+    settings: Settings,
+    outcome: Outcome,
+    evidence: Evidence,
+    from_half: FromHalf | None,
 ) -> Exhibits:
     """Of a very long model, only the first rules get a plot."""
     return Exhibits(
         spreads_of(examples, outcome),
         tuple(_pictures(examples, outcome.rules, evidence)),
-        tuple(_curve(examples.problem, settings, outcome)),
+        tuple(_curve(examples.problem, settings, outcome, from_half)),
     )
 
 
@@ -96,21 +103,37 @@ def _mark(marks: dict[str, Array], rule: Rule, scope: Scope, column: int) -> Non
             marks[tensor.name][tuple(cut)] = True
 
 
-def _curve(problem: Problem, settings: Settings, outcome: Outcome) -> Iterator[CurvePoint]:
-    """Learns again from half of the examples, if there is time. Each further point would cost as
-    much as the learning did."""
-    count, clock = problem.example_count, Clock()
-    clock.deadline, size = outcome.clock.deadline, count // 2
-    if not size or clock.is_up() or not outcome.rules or settings.optimal:
+def rules_from_half(
+    problem: Problem, settings: Settings, deadline: float | None = None
+) -> list[Rule] | None:
+    """For the learning curve. Each further point would cost as much as the learning did."""
+    clock, (taken, _) = Clock(), _halves(problem, settings)
+    clock.deadline = deadline
+    if not len(taken) or settings.optimal or clock.is_up():
+        return None
+    rules = learn_problem(_only(problem, taken), settings, clock=clock).rules
+    return None if clock.ran_out else rules
+
+
+def _halves(problem: Problem, settings: Settings) -> tuple[Array, Array]:
+    order = np.random.default_rng(settings.seed).permutation(problem.example_count)
+    return order[: len(order) // 2], order[len(order) // 2 :]
+
+
+def _curve(
+    problem: Problem, settings: Settings, outcome: Outcome, from_half: FromHalf | None
+) -> Iterator[CurvePoint]:
+    if not outcome.rules:
         return
-    order = np.random.default_rng(settings.seed).permutation(count)
-    outcome.clock.report(f"Drawing the learning curve: {size} of {count} examples")
-    rules = learn_problem(_only(problem, order[:size]), settings, clock=clock).rules
-    held_out = [Scope.of_examples(one) for one in _only(problem, order[size:]).instances]
-    is_good = ~_refused(outcome.rules, held_out)
-    if is_good.any() and not clock.ran_out:
+    outcome.clock.report("Drawing the learning curve")
+    rules = from_half() if from_half else rules_from_half(problem, settings, outcome.clock.deadline)
+    if rules is None:
+        return
+    taken, others = _halves(problem, settings)
+    held_out = [Scope.of_examples(one) for one in _only(problem, others).instances]
+    if (is_good := ~_refused(outcome.rules, held_out)).any():
         recall = 1 - _refused(rules, held_out)[is_good].mean()
-        yield CurvePoint(size, float(recall), _found(rules, outcome))
+        yield CurvePoint(len(taken), float(recall), _found(rules, outcome))
 
 
 def _found(rules: Sequence[Rule], outcome: Outcome) -> float:

@@ -58,7 +58,7 @@ def select(
     try:
         return _Selector(candidates, sampler, prover, clock, fixed, wake).run()
     finally:
-        sampler.give_up_drawing()
+        sampler.stop_drawing()
 
 
 class _Selector:
