@@ -1,4 +1,5 @@
 import contextlib
+import json
 import signal
 
 import pytest
@@ -40,3 +41,15 @@ def test_the_callers_own_alarm_is_left_alone():
         assert signal.getsignal(signal.SIGALRM) is signal.SIG_IGN
     finally:
         signal.signal(signal.SIGALRM, usual)
+
+
+@pytest.mark.parametrize("flags", [(), ("--optimal",)])
+def test_constraints_that_never_flatten_end_learning_at_the_limit(run, tmp_path, flags):
+    endless = "forall(i, j, k in 1..2000)(x[i mod 3 + 1] + i * j >= -k)"
+    model = f"array[1..3] of var 0..5: x; constraint {endless}; solve maximize sum(x);"
+    (tmp_path / "m.mzn").write_text(model)
+    (tmp_path / "past.dzn").write_text("x = [1, 2, 3];\n----------\nx = [2, 1, 3];\n")
+    files = tmp_path / "m.mzn", tmp_path / "past.dzn"
+    result = run("learn", *files, "--time-limit", 700, "-o", tmp_path / "o.mzn", "--json", *flags)
+    assert result.exit_code == 0, result.stderr
+    assert json.loads(result.stdout)["cut_short"]
