@@ -17,6 +17,8 @@ def block_text(
     written: Sequence[WrittenRule],
     remarks: Mapping[Rule, str],
     terms: Sequence[WrittenTerm] = (),
+    *,
+    is_cut_short: bool = False,
 ) -> str:
     """`remarks` follow the sentences in the comments."""
     entries = []
@@ -29,6 +31,8 @@ def block_text(
         entries.append((comment, items))
     if terms:
         entries += [*map(term_entry, terms), ([], [goal_item(source, terms)])]
+    if is_cut_short:
+        entries.append((["The time limit cut learning short, so rules may be missing."], []))
     present = {name for name, _ in source.includes}
     needed = {file for one in written for file in one.includes}
     return fenced(entries, needed.union(*(term.includes for term in terms)) - present)

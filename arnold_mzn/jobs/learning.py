@@ -192,7 +192,9 @@ def complete_problem(
             clock.report("Writing the model")
             written = write_rules(source, outcome.rules)
             gatherer = Gatherer(problem, settings, guidance, outcome, written)
-            block = block_text(source, written, gatherer.remarks(), gatherer.terms)
+            block = block_text(
+                source, written, gatherer.remarks(), gatherer.terms, is_cut_short=outcome.cut_short
+            )
             data = problem.shortest_data
             compiled = start(
                 partial(compile_check, with_block(source, block), source, data, clock.deadline)

@@ -29,7 +29,8 @@ from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.grammar.search import search
 from arnold_mzn.learn.grammar.sets import normalised
 from arnold_mzn.learn.objective.findings import BestPlans
-from arnold_mzn.learn.objective.learning import NoObjectiveError, learn_from_best, looks_optimised
+from arnold_mzn.learn.objective.glance import looks_optimised
+from arnold_mzn.learn.objective.learning import NoObjectiveError, learn_from_best
 from arnold_mzn.learn.select.greedy import Selection, select
 from arnold_mzn.learn.select.prune import without_entailed
 from arnold_mzn.learn.settings import Settings
@@ -106,7 +107,7 @@ def learn_problem(
     if (
         is_plain
         and outcome.verdicts
-        and looks_optimised(Examples(problem), outcome.verdicts, chosen, settings, clock)
+        and looks_optimised(Examples(problem), outcome.verdicts.pools, chosen, settings, clock)
     ):
         outcome.notices.append(
             "warning: the examples look optimised, so some of these rules may be mere habits "

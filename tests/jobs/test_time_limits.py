@@ -53,3 +53,6 @@ def test_constraints_that_never_flatten_end_learning_at_the_limit(run, tmp_path,
     result = run("learn", *files, "--time-limit", 700, "-o", tmp_path / "o.mzn", "--json", *flags)
     assert result.exit_code == 0, result.stderr
     assert json.loads(result.stdout)["cut_short"]
+    learned = (tmp_path / "o.mzn").read_text()
+    assert "cut learning short" in learned
+    assert "show no rule" not in learned

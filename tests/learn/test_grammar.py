@@ -90,3 +90,17 @@ def test_pairs_that_nothing_declared_keeps_apart_make_the_model_doubtful(draw):
     model = ModelText("array[1..12] of var 0..5: x;")
     completion = arnold_mzn.complete(model, Instance({}, plans), threads=1)
     assert "the distance between x[" in completion.evidence["looseness"]["measure"]
+
+
+@pytest.mark.parametrize("kind", ["DAY", "int"])
+def test_a_deadline_among_the_members_of_an_enum(learned, kind):
+    model = (
+        "enum DAY = {Mon, Tue, Wed, Thu, Fri}; set of int: JOB = 1..8;"
+        f"array[JOB] of bool: urgent; {kind}: due; array[JOB] of var DAY: day;"
+    )
+    rng, weeks = np.random.default_rng(0), []
+    for week in range(12):
+        urgent, due = rng.random(8) < 0.4, 2 + week % 2
+        plans = [{"day": rng.integers(1, np.where(urgent, due, 5) + 1)} for _ in range(2)]
+        weeks.append(({"urgent": urgent, "due": due}, plans))
+    assert learned(model, weeks) == {"forall(j in JOB where urgent[j])(day[j] <= due)"}

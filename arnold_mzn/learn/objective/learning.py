@@ -10,7 +10,6 @@ import numpy as np
 from arnold_mzn.learn.asking.guidance import refusals
 from arnold_mzn.learn.candidates import Candidate, Found
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.objective.findings import BestPlans, findings
 from arnold_mzn.learn.objective.own import OwnObjective, UnknownCostError
@@ -18,16 +17,11 @@ from arnold_mzn.learn.objective.proposals.limits import further_rules
 from arnold_mzn.learn.objective.proposals.terms import cost_terms
 from arnold_mzn.learn.objective.rounds import Tournament
 from arnold_mzn.learn.settings import Settings
-from arnold_mzn.problem.instances import Array, Instance
-from arnold_mzn.rules.scope import Scope
+from arnold_mzn.problem.instances import Instance
 from arnold_mzn.solvers.cutoff import CutOffError
 
 _FEWEST_INSTANCES = 3
 _MOST_WOKEN, _MOST_CANDIDATES = 300, 2500
-_TERMS_FOR_A_GLANCE = 200
-_NEARLY_ALL = 0.85
-_LEAST_CHANGED = 8
-_MOST_DOUBTED = 3
 _TOO_LATE = "the time limit came before any objective could be tested"
 
 
@@ -91,53 +85,3 @@ def _refusing(
         row = int((refused.sum(axis=1) / lengths).argmax())
         chosen, refused = [*chosen, others[row]], refused & ~refused[row]
     return chosen
-
-
-def looks_optimised(
-    examples: Examples,
-    verdicts: Verdicts,
-    chosen: Sequence[Candidate],
-    settings: Settings,
-    clock: Clock,
-) -> bool:
-    """Whether one measure is worse in nearly all near misses, in each instance that has some."""
-    instances, item = examples.instances, examples.problem.source.solve
-    if len(instances) < 2 * _FEWEST_INSTANCES or examples.count > 2 * len(instances):
-        return False
-    own = OwnObjective(examples.problem, clock.cutoff) if item and item.objective else None
-    terms = [] if own else cost_terms(examples, settings, ())[:_TERMS_FOR_A_GLANCE]
-
-    def values(scope: Scope) -> Array:
-        if own:
-            return own(scope.instance, scope.batch)[None]
-        rows = [np.broadcast_to(scope.value(term.node).values, scope.size) for term in terms]
-        return np.array(rows, dtype=float).reshape(len(terms), scope.size)
-
-    try:
-        changes = [
-            values(pool.scope) - values(pool.walker.examples)[:, pool.origins]
-            for pool in verdicts.pools
-        ]
-    except (UnknownCostError, CutOffError):
-        return False
-    # A habit that was taken for a rule can refuse the very plans that would show it up.
-    doubted = sorted(chosen, key=lambda one: -one.bits)[:_MOST_DOUBTED]
-    return any(
-        _is_one_sided(changes, np.asarray(verdicts.allowed_by(rules).any(axis=0)), bool(own))
-        for rules in ([c for c in chosen if c is not habit] for habit in (None, *doubted))
-    )
-
-
-def _is_one_sided(changes: Sequence[Array], allowed: Array, is_cost: bool) -> bool:
-    """`changes` has a table for each pool, with a row for each measure."""
-    start, shares = 0, []
-    for table in changes:
-        kept = table[:, allowed[start : start + table.shape[1]]]
-        start += table.shape[1]
-        kept = kept if is_cost else kept[:, kept.any(axis=0)]  # a walk may end where it began
-        if kept.shape[1] >= _LEAST_CHANGED:
-            changed = np.maximum((kept != 0).sum(axis=1), max(_LEAST_CHANGED, kept.shape[1] / 3))
-            shares.append([(kept > 0).sum(axis=1) / changed, (kept < 0).sum(axis=1) / changed])
-    if len(shares) < _FEWEST_INSTANCES:
-        return False
-    return bool((np.min(shares, axis=0)[: 1 if is_cost else 2] >= _NEARLY_ALL).any())

@@ -46,11 +46,16 @@ class Stretch(Node):
 
     def ranging(self, first: Node, last: Code, printer: Printer) -> tuple[str, str]:
         """A generator from `first` to `last`, and the body at it."""
+        name, inner = self.stepping(printer)
+        span = f"{first.code(printer).within(Binding.SUM)}..{last.within(Binding.SUM)}"
+        return f"{name} in {span}", self.body.code(inner).text
+
+    def stepping(self, printer: Printer) -> tuple[str, Printer]:
+        """The name of an integer that runs along the index, and a printer that reads at it."""
         name, inner = printer.fresh(self.index)
         if self.index.set.enum:
             inner = inner.renaming({self.index: Code(f"to_enum({self.index.set.enum}, {name})")})
-        span = f"{first.code(printer).within(Binding.SUM)}..{last.within(Binding.SUM)}"
-        return f"{name} in {span}", self.body.code(inner).text
+        return name, inner
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,9 +162,7 @@ class Isolated(Stretch):
         return Grid(indices, np.moveaxis(~(recurs & values), 0, indices.index(self.index)), 1)
 
     def code(self, printer: Printer) -> Code:
-        name, inner = printer.fresh(self.index)
-        if self.index.set.enum:
-            inner = inner.renaming({self.index: Code(f"to_enum({self.index.set.enum}, {name})")})
+        name, inner = self.stepping(printer)
         move, function, side = (plus, "min", "high") if self.forward else (minus, "max", "low")
         ends = (move(self.index, self.steps), end_of(self.index, side))
         far = f"{function}({', '.join(end.code(printer).text for end in ends)})"

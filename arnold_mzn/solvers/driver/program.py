@@ -9,6 +9,7 @@ from __future__ import annotations
 import json
 import os
 import queue
+import signal
 import sys
 import threading
 import warnings
@@ -177,8 +178,9 @@ def _end(process: Any) -> None:
     with suppress(OSError):
         if sys.platform == "win32":
             Path(rf"\\.\pipe\minizinc-{process.pid}").write_text("")
-        else:
-            process.terminate()
+        elif process.returncode is None:
+            # `terminate` may reap the process first, and asyncio then logs that it is lost.
+            os.kill(process.pid, signal.SIGTERM)
 
 
 def _message(line: str) -> Message | None:

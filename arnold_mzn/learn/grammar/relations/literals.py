@@ -13,11 +13,11 @@ import numpy as np
 
 from arnold_mzn.learn.grammar.relations.forms import Forms, cheapest_pairs
 from arnold_mzn.learn.grammar.relations.table import CaseTable
-from arnold_mzn.learn.grammar.terms.stock import Stock
+from arnold_mzn.learn.grammar.terms.stock import Stock, Term
 from arnold_mzn.learn.score.productions import production
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear
-from arnold_mzn.rules.leaves import Label, Number
+from arnold_mzn.rules.leaves import Label, Number, Read
 from arnold_mzn.rules.logic import Compare, negate, truth
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.views.label import Among
@@ -160,10 +160,25 @@ def _ways_to_compare(stock: Stock, table: CaseTable, a: int, b: int) -> tuple[st
     if not (table.is_variable[a] or table.is_variable[b]):
         return ()
     first, second = ours.domain, theirs.domain
+    if _is_deadline(stock, ours, theirs) or _is_deadline(stock, theirs, ours):
+        return _EVERY_WAY if first == second else _EVERY_WAY[1:]
     if first and second and (stock.within(first, second) or stock.within(second, first)):
         return _EVERY_WAY if is_ordered else ("=",)
     overlap = max(ours.low, theirs.low) <= min(ours.high, theirs.high)
     return _EVERY_WAY[1:] if table.is_amount[a] and table.is_amount[b] and overlap else ()
+
+
+def _is_deadline(stock: Stock, given: Term, label: Term) -> bool:
+    """Members of an enum are no amounts, but a parameter can say how early or late one must be."""
+    domain = label.domain
+    if label.is_amount or not (domain and label.node.is_variable and stock.may_name(domain)):
+        return False
+    if given.node.is_variable or not isinstance(given.node, Read) or given.is_flag:
+        return False
+    is_number = given.is_amount and given.is_whole and given.tensors <= stock.unused
+    return given.domain == domain or (
+        is_number and label.low <= given.low <= given.high <= label.high
+    )
 
 
 def _compared(table: CaseTable, terms: dict[int, int], op: str, value: int) -> Node:

@@ -59,7 +59,7 @@ class Variables:
         self.sums += admit(self._sums(self.products), 220)
         self.sums += admit(self._sums(joint), 30)
         self.sums += admit(self._triangles(), 16)
-        self.extremes = admit(self._extremes([*self.amounts, *self.measures, *self.sums]), 50)
+        admit(self._extremes([*self.amounts, *self.measures, *self.sums]), 50)
         admit(self._scaled_sums(), 30)
 
     def axes(self, term: Term, least: int = 2) -> list[Index]:
