@@ -16,6 +16,7 @@ from arnold_mzn.problem.instances import Origin, Problem
 from arnold_mzn.rosters.counting.exceptions import are_planned_apart, slips_of
 from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.learning import shares
+from arnold_mzn.rosters.learning.cover import seldom_used
 from arnold_mzn.rosters.learning.findings import FIRM, FoundRule
 from arnold_mzn.rosters.learning.habits import unexplained_habits
 from arnold_mzn.rosters.learning.selecting import Selector
@@ -249,6 +250,13 @@ def _warnings(result: LearnedRoster, names: Sequence[str]) -> Iterator[str]:
     for name in (name for name in mapping.learned if name not in names):
         hint = suggestion(name, names)
         yield f"{mapping.path}: warning: no learned rule is called `{name}`{hint}"
+    learned = (rule for rule in result.rules if not rule.is_own and rule.weight == FIRM)
+    for code in dict.fromkeys(code for rule in learned for code in seldom_used(rule, records)):
+        yield (
+            f"warning: `{code}` comes only now and then, so plans avoid it. If it is booked like "
+            f'leave, run `init` again with `--given "{code}"`; if it is another code, merge them '
+            f"under [codes] in {FILE_NAME}."
+        )
     for table in mapping.rule:
         if "names" not in table and np.isin(name_key(str(table.get("name", ""))), records.keys):
             yield (

@@ -14,7 +14,7 @@ from arnold_mzn.problem.instances import Array
 from arnold_mzn.rosters.counting.records import Records
 from arnold_mzn.rosters.learning.choices import EVERYONE
 from arnold_mzn.rosters.rules.rule import RosterRule
-from arnold_mzn.rosters.rules.team import Team
+from arnold_mzn.rosters.rules.team import CodeSet, Team
 
 _ALIKE = 3.0
 """Nats in favour of two weekdays having the same needs, if both are or neither is a weekend day."""
@@ -54,6 +54,16 @@ def usual_cover(records: Records, slips: int) -> list[RosterRule]:
         replace(rule, codes=tuple(codes), each=len(codes) > 1) for rule, codes in found.items()
     ]
     return _with_days_joined(rules, records)
+
+
+def seldom_used(rule: RosterRule, records: Records) -> CodeSet:
+    """Of the codes that a rule bans for everyone, those whose uses are mostly its exceptions."""
+    is_ban = rule.kind == "ban" or (rule.kind, rule.max) == ("cover", 0)
+    if not is_ban or rule.who != EVERYONE or rule.hours:
+        return ()
+    is_banned = np.isin(records.columns.weekday, rule.on) if rule.on else slice(None)
+    counts = {code: records.columns.count(EVERYONE, (code,)) for code in rule.codes}
+    return tuple(code for code, one in counts.items() if 2 * one[is_banned].sum() > one.sum())
 
 
 def _by_hour(records: Records, slips: int) -> Iterator[RosterRule]:

@@ -15,7 +15,7 @@ from arnold_mzn.rosters.learning import contracts
 from arnold_mzn.rosters.learning.aims import find_aims, presumed_aims
 from arnold_mzn.rosters.learning.changes import Changes, bits_saved, draw_changes
 from arnold_mzn.rosters.learning.choices import EVERYONE, Choices, Proposal
-from arnold_mzn.rosters.learning.cover import edge, usual_cover
+from arnold_mzn.rosters.learning.cover import edge, seldom_used, usual_cover
 from arnold_mzn.rosters.learning.findings import FIRM, FoundRule, doubtful_weight
 from arnold_mzn.rosters.learning.head_counts import HeadCounts
 from arnold_mzn.rosters.learning.patterns import Patterns
@@ -85,7 +85,22 @@ class Selector:
                 for one, bits in self._kept.items()
             ]
         self.found += map(FoundRule, list(presumed_aims(self._choices, self._rules)))
+        self.found = [part for one in self.found for part in self._softened(one)]
         return self.found
+
+    def _softened(self, found: FoundRule) -> Iterator[FoundRule]:
+        """A code that is in use may be booked again. Its ban is hard during the search only, so
+        that no other rule takes its place."""
+        rule = found.rule
+        seldom = () if rule.weight else seldom_used(rule, self.records)
+        if not seldom:
+            yield found
+            return
+        others = tuple(code for code in rule.codes if code not in seldom)
+        for codes, weight in ((others, None), (seldom, FIRM)):
+            if codes:
+                each = rule.each and len(codes) > 1
+                yield replace(found, rule=replace(rule, codes=codes, each=each, weight=weight))
 
     def _stages(self) -> dict[str, Callable[[], Iterable[Proposal]]]:
         choices, slips = self._choices, self._slips
