@@ -256,8 +256,9 @@ class _Sayer:
             ]
         contract = f"{rule.times:g} x " * (rule.times != 1) + self._team.heading(rule.column)
         contract += f" for every {rule.per} days" if rule.per else ""
+        term = f"({contract})" if rule.per else contract
         low, high = (
-            "" if bound is None else contract + f" {'+-'[bound < 0]} {abs(bound):g}" * bool(bound)
+            f"{term} {'+-'[bound < 0]} {abs(bound):g}" if bound else contract * (bound is not None)
             for bound in (rule.min, rule.max)
         )
         limits = _joined([f"at least {low}"] * bool(low) + [f"at most {high}"] * bool(high))

@@ -24,7 +24,8 @@ def weekdays_of(grid: CellGrid, days: Sequence[SheetLabel], notices: list[str]) 
     found = _dates_by_title(grid, days, read)
     if found is None:
         return None
-    notices.append(grid.notice(f"took `{texts[0]}` as {found[0]}, from the title", days[0].spot))
+    remark = f"took the dates from the title, such as {found[0]} for `{texts[0]}`"
+    notices.append(grid.notice(remark, days[0].spot))
     return [day.weekday() for day in found]
 
 

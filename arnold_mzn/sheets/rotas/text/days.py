@@ -158,7 +158,7 @@ def read_days(
         if weekdays and [day.weekday() for day in found] != weekdays:
             found, has_year = found if read else [], False
         else:
-            remark = f"took `{texts[0]}` as {found[0]}, from the title"
+            remark = f"took the dates from the title, such as {found[0]} for `{texts[0]}`"
     if has_year:
         weekdays = [day.weekday() for day in found]
     days = [
