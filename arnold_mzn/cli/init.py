@@ -48,7 +48,8 @@ from arnold_mzn.sheets.rotas.choices import COLUMN_MEANINGS, DIRECTIONS, Reading
     "codes",
     multiple=True,
     metavar="TEXT=MEANING",
-    help="A code is `work`, `off`, `given`, or hours such as 07:00-15:00. May be repeated.",
+    help="A code is `work`, `off`, `given`, hours such as 07:00-15:00, or the same as another "
+    "code. May be repeated.",
 )
 @click.option(
     "--column",

@@ -57,7 +57,11 @@ def _sheets(plans: Sequence[tuple[Writer, Plan]], suffix: str, inputs: SolveInpu
     names, days = draft.labels.values()
     found = [totals_of(w.model, w.problem, w.instance, plan.values) for w, plan in plans]
     titles = [f"Totals {k}" for k in range(1, len(plans) + 1)] if plans[1:] else ["Totals"]
-    extras = [one.as_sheet(names, days, t) for one, t in zip(found, titles, strict=True) if one]
+    extras = [
+        one.as_sheet(names, days, title, draft.instance.left_out)
+        for one, title in zip(found, titles, strict=True)
+        if one
+    ]
     return draft.filled_in([plan.values for _, plan in plans], suffix, extras)
 
 

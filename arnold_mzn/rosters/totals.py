@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from arnold_mzn.rosters.rules.rule import RosterRule, Who
 from arnold_mzn.rosters.rules.sentences import codes_text, counted_text, days_text, who_text
 from arnold_mzn.rosters.rules.team import CodeSet, Team
 from arnold_mzn.sheets.fill import ExtraSheet
+from arnold_mzn.sheets.rotas.period import Wish
 from arnold_mzn.sheets.rotas.text.hours import clock
 from arnold_mzn.sheets.rotas.workbook import TOTALS_HEADING
 from arnold_mzn.sheets.write import Content
@@ -55,22 +56,33 @@ class RosterTotals:
     wishes: int
 
     def as_sheet(
-        self, names: Sequence[str], days: Sequence[str], title: str = "Totals"
+        self,
+        names: Sequence[str],
+        days: Sequence[str],
+        title: str = "Totals",
+        left_out: Mapping[Wish, str] | None = None,
     ) -> ExtraSheet:
-        columns: list[list[Content]] = [["Name", *names]]
+        """`left_out` are the requests that could not be read, and why."""
+        figures: dict[str, list[list[Content]]] = {}
         for row in self.people:
-            columns.append([row.label, *row.values])
+            own = figures.setdefault(row.label, [[row.label, *row.values]])
             if row.share:
-                columns.append(
-                    ["fair share", *("" if s is None else round(s, 1) for s in row.share)]
-                )
+                shares = ("" if share is None else round(share, 1) for share in row.share)
+                own.append([f"{row.label}: fair share", *shares])
             elif any(bound is not None for bound in (*row.low, *row.high)):
-                columns.append(["due", *map(_range_text, row.low, row.high)])
+                own.append([f"{row.label}: due", *map(_range_text, row.low, row.high)])
+        columns: list[list[Content]] = [["Name", *names]]
+        columns += [column for own in figures.values() for column in own]
         rows: list[Sequence[Content]] = [[TOTALS_HEADING], [], *zip(*columns, strict=True), []]
-        rows.append([f"Requests refused: {len(self.refused)} of {self.wishes}"])
+        rows.append([f"Requests refused: {len(self.refused)} of {self.wishes}, counted by day"])
         headings = [0, 2, len(rows) - 1, len(rows)]
         rows += [["Name", "Day", "Asked for", "Has"]] * bool(self.refused)
         rows += [[names[one.person], days[one.day], one.asked, one.given] for one in self.refused]
+        if left_out:
+            headings += [len(rows) + 1, len(rows) + 2]
+            rows += [[], [f"Requests left out, as they could not be read: {len(left_out)}"]]
+            rows.append(["Name", "Day", "Asked for", "Why"])
+            rows += [[one.name, one.when, one.text, why] for one, why in left_out.items()]
         return ExtraSheet(title, rows, headings)
 
 

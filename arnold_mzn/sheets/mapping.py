@@ -144,7 +144,14 @@ class _File:
             message = f"`{mapping.roster}` must be an array of codes by person and day"
             raise self.error(message, mapping.roster)
         days = [name for name in (mapping.weekday, mapping.day_type) if name]
-        for name in (*days, *mapping.given.values(), *mapping.columns.values(), *mapping.words):
+        for code, name in mapping.given.items():
+            if name not in tensors:
+                raise self.error(
+                    f"the model declares no `{name}`; correct this line or delete it. To make "
+                    f'`{code}` a given code, run `init` again with `--given "{code}"`',
+                    name,
+                )
+        for name in (*days, *mapping.columns.values(), *mapping.words):
             if name not in tensors:
                 message = f"the model declares no `{name}`; correct this line or delete it"
                 raise self.error(message, name)
@@ -167,7 +174,10 @@ class _File:
         for name in names:
             if name not in members:
                 message = f"`{name}` is not a value of `{bare(tensor.name)}` in the model"
-                raise self.error(message + suggestion(name, members), name)
+                message += suggestion(name, members)
+                if tensor.is_variable:
+                    message += "\nFor a new shift, add it to CODE and WORK there, and learn again."
+                raise self.error(message, name)
 
 
 def _members(tensor: Tensor, known: Known) -> list[str]:

@@ -77,7 +77,9 @@ def test_the_next_week_follows_names_through_sorting_and_has_its_totals(run, sho
     assert run("check", "p/model.mzn", "out.xlsx").exit_code == 0
     totals = list(openpyxl.load_workbook("out.xlsx")["Totals"].iter_rows(values_only=True))
     yukon = dict(zip(totals[2], totals[3], strict=True))
-    assert (yukon["Name"], yukon["due"]) == ("YUKON", "10 to 14") and 10 <= yukon["Hours"] <= 14
+    assert (yukon["Name"], yukon["Hours: due"]) == ("YUKON", "10 to 14") and 10 <= yukon[
+        "Hours"
+    ] <= 14
 
 
 def test_changes_to_learned_rules_and_own_rules_stay_when_learning_again(run, shop):

@@ -166,7 +166,8 @@ def test_leave_that_cannot_be_booked_is_pointed_out():
     assert plan["Coral"][0] == "Leave" and told.splitlines() == [
         "leave.csv:A2: warning: left out this leave: `Agat` is not in the rota; "
         "did you mean `Agate`?",
-        "leave.csv:A3: warning: left out this leave: `soon` is no day",
+        "leave.csv:B3: warning: left out this leave: `soon` is no day; "
+        "write it like `2 Mar` or `2 Mar to 4 Mar`",
     ]
 
 

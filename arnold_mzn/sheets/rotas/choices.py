@@ -29,7 +29,7 @@ class ReadingChoices:
     name_column: str = ""
     """The heading over the names."""
     codes: Mapping[str, str] = field(default_factory=dict)
-    """For the text of a cell: `work`, `off`, `given`, or its hours."""
+    """For the text of a cell: `work`, `off`, `given`, its hours, or another code."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """For a heading: `staff`, `wishes` or `ignore`."""
 

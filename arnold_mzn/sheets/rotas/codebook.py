@@ -47,6 +47,11 @@ class Codebook:
         return {fold(text): member for text, member in reversed(pairs)}
 
     def find(self, text: str) -> str | None:
+        plain = vocabulary.unmarked(text)
+        return self.listed(text) or (self.listed(plain) if plain else None)
+
+    def listed(self, text: str) -> str | None:
+        """Without setting a mark or a note aside."""
         if found := self.mapping.codes.get(text) or self._loosely.get(fold(text)):
             return found
         if vocabulary.is_day_off(text):
@@ -59,7 +64,7 @@ class Codebook:
 
     def meant_by(self, word: str) -> frozenset[str]:
         """In a wish, `nights` may stand for N, and `late` for L."""
-        if found := self.find(word) if word else None:
+        if found := self.listed(word) if word else None:
             return frozenset({found})
         stem = fold(word).removesuffix("s").replace("ie", "y")
         if not (len(stem) > 2 and vocabulary.DUTIES.is_all_of(word)):

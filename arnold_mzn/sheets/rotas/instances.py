@@ -18,7 +18,7 @@ from arnold_mzn.sheets.rotas import archive
 from arnold_mzn.sheets.rotas.codebook import Codebook, amount_in
 from arnold_mzn.sheets.rotas.period import JOINT, Period, Wish
 from arnold_mzn.sheets.rotas.text import vocabulary
-from arnold_mzn.sheets.rotas.wishes import days_meant, unwanted_by
+from arnold_mzn.sheets.rotas.wishes import days_meant, no_day, unwanted_by
 from arnold_mzn.sheets.text import words
 from arnold_mzn.sheets.text.dates import WEEKDAYS
 from arnold_mzn.sheets.text.names import name_key
@@ -47,6 +47,8 @@ class RotaInstance:
     witnesses: Sequence[Period]
     """Those that tell about the staff: the earlier ones, or without dates all of them."""
     notices: list[str] = field(default_factory=list)
+    left_out: dict[Wish, str] = field(default_factory=dict)
+    """The requests that `data` could not read, and why."""
 
     @cached_property
     def roster(self) -> Tensor:
@@ -107,9 +109,14 @@ class RotaInstance:
 
     def _member(self, key: str, day: int) -> str:
         text, given = self.period.text(key, day), list(self.book.mapping.given)
-        if member := self.book.find(text):
+        if member := self.book.listed(text):
             return member
         place = self.period.cells[key, day].place
+        if member := self.book.find(text):
+            self.notices.append(
+                f"{place}: took `{text}` as {member}; [codes] in sheets.toml can say otherwise"
+            )
+            return member
         if given and vocabulary.is_leave(text):
             self.notices.append(f"{place}: took `{text}` as {given[0]}")
             return given[0]
@@ -187,15 +194,16 @@ class RotaInstance:
         ]
         found: dict[tuple[str, int], frozenset[str]] = {}
         for wish in (*self.period.wishes, *stored):
-            key = name_key(expected.right_name(wish.name))
             days = days_meant(wish, self.period.days)
+            key = self._asker(expected.right_name(wish.name), wish.place) if days else ""
             codes = unwanted_by(wish.text, self.book.work, every, self.book.meant_by)
             if days is None:
-                self._leave_out(wish, f"`{wish.when}` is no day")
+                self._leave_out(wish, no_day(wish, self.period.days), wish.when_place)
             elif days and key not in self.people:
                 self._leave_out(wish, self.period.stranger(wish.name))
             elif days and codes is None:
-                self._leave_out(wish, f"`{wish.text}` is neither a code nor a day off")
+                reason = f"`{wish.text}` is neither a code nor a day off"
+                self._leave_out(wish, reason, wish.text_place)
             for day in days or ():
                 earlier, new = found.get((key, day), frozenset()), codes or frozenset()
                 both = earlier | new  # of two codes that are asked for, either will do
@@ -205,8 +213,17 @@ class RotaInstance:
                 listed = [m for m in self.book.members if m in found.get((key, day), ())]
                 yield f"{{{', '.join(map(quote_name, listed))}}}"
 
-    def _leave_out(self, wish: Wish, reason: str) -> None:
-        self.notices.append(f"{wish.place}: left out this request: {reason}")
+    def _asker(self, name: str, place: Place) -> str:
+        """A part of a name will do, unless it is the whole name of someone who has left."""
+        key, meant = name_key(name), self.period.meant_by(name)
+        if len(meant) != 1 or any(key in one.people for one in (self.period, *self.witnesses)):
+            return key
+        self.notices.append(f"{place}: took `{name}` as {self.period.people[meant[0]]}")
+        return meant[0]
+
+    def _leave_out(self, wish: Wish, reason: str, place: Place | None = None) -> None:
+        self.left_out[wish] = reason
+        self.notices.append(f"{place or wish.place}: warning: left out this request: {reason}")
 
     def _columns(self) -> Iterator[tuple[str, str]]:
         headings = {name: heading for heading, name in self.book.mapping.columns.items()}

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from copy import deepcopy
 from statistics import median
 
 from arnold_mzn.sheets.rotas.layouts.sides import share
 from arnold_mzn.sheets.rotas.period import Period
 from arnold_mzn.sheets.rotas.text.hours import hours_in
-from arnold_mzn.sheets.text.names import likely_meant, name_key
+from arnold_mzn.sheets.text.names import likely_meant, name_key, unpunctuated
 
 _SELDOM = 3
 """A rare name has fewer days than this, or so many times fewer than the name that it is like."""
@@ -71,6 +72,51 @@ def set_notes_aside(period: Period, known: Collection[str]) -> None:
         elif not name and names.is_rare(key) and names.is_a_note(text):
             period.rename(key, "")
             period.notices.append(f"{place}: took `{text}` as a note, and not as a person")
+
+
+def spell_as(period: Period, names: Iterable[str]) -> None:
+    """Those who differ from one of these names only in punctuation take that name."""
+    listed = {name_key(name): name for name in names}
+    by_letters = {unpunctuated(name): name for name in listed.values()}
+    for key, name in list(period.people.items()):
+        right = by_letters.get(unpunctuated(name))
+        if right and key not in listed and not _has_two_lines(period, [key, name_key(right)]):
+            period.rename(key, right)
+
+
+def usual_spellings(
+    past: Sequence[Period], new: Sequence[Period], has_rules: Callable[[str], bool]
+) -> dict[str, str]:
+    """The name to take for each key that is only another punctuation of it.
+
+    It is the one that the model's rules know, or else the commonest.
+    """
+    alike: dict[str, dict[str, str]] = defaultdict(dict)
+    for period in (*past, *new):
+        for key, name in period.people.items():
+            alike[unpunctuated(name)].setdefault(key, name)
+    uses = Counter(key for period in past or new for key in period.people)
+    found: dict[str, str] = {}
+    for names in (names for names in alike.values() if len(names) > 1):
+        ruled = [key for key in names if uses[key] and has_rules(key)]
+        if len(ruled) < 2 and not any(_has_two_lines(one, names) for one in (*past, *new)):
+            right = max(ruled or sorted(names), key=uses.__getitem__)
+            found |= {key: names[right] for key in names if key != right}
+    return found
+
+
+def respelt(period: Period, spellings: Mapping[str, str]) -> Period:
+    """A copy if anything changes, as the periods of a project are cached."""
+    if spellings.keys().isdisjoint(period.people):
+        return period
+    period = deepcopy(period, {id(period.grid): period.grid})
+    for key, name in spellings.items():
+        period.rename(key, name)
+    return period
+
+
+def _has_two_lines(period: Period, keys: Iterable[str]) -> bool:
+    return period.has_line_for_each and sum(key in period.people for key in keys) > 1
 
 
 def doubts_about_people(period: Period, earlier: Sequence[Period]) -> Iterator[str]:

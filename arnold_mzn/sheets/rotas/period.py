@@ -9,8 +9,8 @@ from arnold_mzn.errors import Place
 from arnold_mzn.sheets.files.grid import CellGrid, Spot
 from arnold_mzn.sheets.rotas.text.days import RotaDay
 from arnold_mzn.sheets.rotas.text.vocabulary import is_day_off, is_leave
-from arnold_mzn.sheets.text.names import likely_meant, name_key
-from arnold_mzn.sheets.text.words import fold
+from arnold_mzn.sheets.text.names import is_short_for, likely_meant, name_key, unpunctuated
+from arnold_mzn.sheets.text.words import fold, listing
 
 JOINT = " + "
 """Between the duties of someone who has several on one day."""
@@ -30,6 +30,9 @@ class Wish:
     text: str
     place: Place
     until: str = ""
+    when_place: Place | None = None
+    text_place: Place | None = None
+    """These two, if they are other cells than the name's."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,16 @@ class Period:
         """Otherwise people are named only where they have a duty."""
         return self.people_run in ("down", "across")
 
+    def meant_by(self, name: str) -> list[str]:
+        """The keys of those whom a request may call so."""
+        if name_key(name) in self.people:
+            return [name_key(name)]
+        same = [key for key, one in self.people.items() if unpunctuated(one) == unpunctuated(name)]
+        return same or [key for key, one in self.people.items() if is_short_for(name, one)]
+
     def stranger(self, name: str) -> str:
+        if len(several := self.meant_by(name)) > 1:
+            return f"`{name}` may be any of {listing(self.people[key] for key in several)}"
         meant = likely_meant(name_key(name), self.people)
         hint = f"; did you mean `{self.people[meant]}`?" if meant else ""
         return f"`{name}` is not in the rota{hint}"
@@ -138,7 +150,9 @@ class Period:
         right = name_key(name)
         if key not in self.people or key == right:
             return
-        self.renamed[key] = right
+        self.renamed = {k: right if v == key else v for k, v in self.renamed.items()} | {key: right}
+        self.staff_list = {right if k == key else k for k in self.staff_list}
+        self.booked_elsewhere = {(right if k == key else k, d) for k, d in self.booked_elsewhere}
         people = ((right, name) if k == key else (k, v) for k, v in self.people.items())
         self.people = {k: v for k, v in people if k}
         self.places.setdefault(right, self.places[key])

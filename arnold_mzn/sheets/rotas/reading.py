@@ -22,13 +22,14 @@ from arnold_mzn.sheets.rotas import archive
 from arnold_mzn.sheets.rotas.codebook import Codebook
 from arnold_mzn.sheets.rotas.filling import Filler
 from arnold_mzn.sheets.rotas.instances import RotaInstance, supplied_with
-from arnold_mzn.sheets.rotas.people import doubts_about_people
+from arnold_mzn.sheets.rotas.people import doubts_about_people, respelt, usual_spellings
 from arnold_mzn.sheets.rotas.period import JOINT, Booking, Period, Wish
 from arnold_mzn.sheets.rotas.text.days import RotaDay
 from arnold_mzn.sheets.rotas.wishes import days_meant
 from arnold_mzn.sheets.rotas.workbook import read_rota_files
 from arnold_mzn.sheets.text.words import fold, listing
 from arnold_mzn.sheets.write import format_sheets
+from arnold_mzn.syntax.names import quote_string
 
 
 def read_rotas(
@@ -79,6 +80,11 @@ def _instances(
     beside = [p for p in archive.side_files(mapping.path.parent) if p.resolve() not in named]
     files = read_rota_files([*paths, *beside], expected)
     notices += files.notices
+    usual = usual_spellings(
+        stored, files.periods, lambda key: quote_string(key) in known.source.text
+    )
+    stored = [respelt(period, usual) for period in stored]
+    files.periods = [respelt(period, usual) for period in files.periods]
     planned = [
         period
         for period in (*files.periods, *stored)
@@ -206,6 +212,7 @@ def read_rota_draft(
         [(key, day) in period.cells for day in range(len(period.days))] for key in instance.people
     ]
     filled = np.array(stated, dtype=bool) | (not blank_is_open)
+    values = instance.values  # before the notices, to which it may add
     told = condensed(
         [
             *notices,
@@ -216,7 +223,7 @@ def read_rota_draft(
             *losses_of(path),
         ]
     )
-    return RotaDraft(data, {name: instance.values}, {name: filled}, instance.labels, told, instance)
+    return RotaDraft(data, {name: values}, {name: filled}, instance.labels, told, instance)
 
 
 def _the_next(found: Sequence[RotaInstance], path: Path, notices: list[str]) -> RotaInstance:

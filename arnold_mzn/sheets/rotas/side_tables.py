@@ -138,7 +138,10 @@ def _entries(
         text = " ".join(filter(None, (cells[at] for at in dict.fromkeys(asked))))
         for name in names_in(cells[column], people) if cells[when[0]] else ():
             until = cells[when[1]] if is_span else ""
-            yield Wish(name, cells[when[0]], text, grid.place((row, column)), until)
+            who, day, what = (
+                grid.place((row, at)) for at in (column, when[0], [*asked, column][0])
+            )
+            yield Wish(name, cells[when[0]], text, who, until, day, what)
 
 
 def _add_staff(table: HeadedTable, column: int, found: SideTables, *, is_further: bool) -> None:

@@ -13,6 +13,8 @@ from arnold_mzn.sheets.text import dates
 from arnold_mzn.sheets.text.words import DASHES, YES, fold
 
 _RANGE = re.compile(r"(.+?)(?: ?– ?| - | to | bis |(?<=[a-z])-(?=[A-Za-z]{2}))(.+)|(\d\d?)-(\d\d?)")
+_HYPHENED = re.compile(r"([^-]+?) ?- ?([^-]+)")
+_LISTED = re.compile(r"((?:\d\d?(?:st|nd|rd|th)?(?:, ?| ?[&+] ?| and ))+)(\d.+)")
 
 
 def wishes_in_column(period: Period, heading: str) -> Iterator[Wish]:
@@ -31,6 +33,8 @@ def wishes_in_column(period: Period, heading: str) -> Iterator[Wish]:
 
 def days_meant(wish: Wish, days: Sequence[RotaDay]) -> list[int] | None:
     """Empty if they lie outside the period, and None if the text names no day."""
+    if not wish.until and (several := _several_dates(wish.when, days)):
+        return [n for n, day in enumerate(days) if day.date in several]
     if not wish.until and (named := _days_named(wish.when, days)):
         return named
     span = _RANGE.fullmatch(wish.when)
@@ -39,16 +43,59 @@ def days_meant(wish: Wish, days: Sequence[RotaDay]) -> list[int] | None:
     )
     if not ends:
         return _days_named(wish.when, days)
-    first, last = (_dates(text, days) for text in ends)
-    spans = [(b - a, a, b) for a, b in zip(first, last, strict=False) if a <= b]
-    if spans:
-        _, start, end = min(spans)
-        return [n for n, day in enumerate(days) if day.date and start <= day.date <= end]
+    if between := _dates_between(ends[0], ends[1], days):
+        return [n for n, day in enumerate(days) if day.date in between]
     starts, stops = (_days_named(text, days) for text in ends)
     if starts is None or stops is None:
         return None
     pairs = ((a, next((b for b in stops if b >= a), len(days) - 1)) for a in starts)
     return [day for start, stop in pairs for day in range(start, stop + 1)]
+
+
+def no_day(wish: Wish, days: Sequence[RotaDay]) -> str:
+    """Why it was not read, and forms that are."""
+    when = " to ".join(filter(None, (wish.when, wish.until)))
+    first, last = days[0], days[min(2, len(days) - 1)]
+    one, other = (f"{d.date.day} {d.date:%b}" if d.date else d.label for d in (first, last))
+    return f"`{when}` is no day; write it like `{one}` or `{one} to {other}`"
+
+
+def _several_dates(text: str, days: Sequence[RotaDay]) -> set[date]:
+    """Of `3-5 May` or `3, 5 May`, which would otherwise pass for one date."""
+    if (listed := _LISTED.fullmatch(text)) and (last := _dates(listed[2], days)):
+        earlier = (_nearest(int(number), last[0], -1) for number in re.findall(r"\d+", listed[1]))
+        return {last[0], *(day for some in earlier for day in some)}
+    span = _RANGE.fullmatch(text)
+    if span and span[1] and (between := _dates_between(span[1], span[2], days)):
+        return between
+    ends = _HYPHENED.fullmatch(text)
+    # `3-May 26` is one date.
+    if ends and (ends[2][0].isdecimal() or _dates(ends[1], days) or not ends[1].isdecimal()):
+        return _dates_between(ends[1], ends[2], days)
+    return set()
+
+
+def _dates_between(start: str, stop: str, days: Sequence[RotaDay]) -> set[date]:
+    """An end that is only a day's number takes its month from the other."""
+    first, last = _dates(start, days), _dates(stop, days)
+    if last and not first:
+        first = _nearest(day_number(start.rstrip(".")), last[0], -1)
+    elif first and not last and dates.date_readings(date_text(start))[0][0] is None:
+        first, last = first[-1:], _nearest(day_number(stop.rstrip(".")), first[-1], 1)
+    spans = [((b - a).days, a) for a, b in zip(first, last, strict=False) if a <= b]
+    if not spans:
+        return set()
+    length, begin = min(spans)
+    # Leave may run to a far year, so its first day stands for what lies outside the period.
+    inside = (day.date for day in days if day.date and 0 <= (day.date - begin).days <= length)
+    return {begin, *inside}
+
+
+def _nearest(number: int | None, to: date, step: int) -> list[date]:
+    """The day of that number within a month before or after."""
+    ordinals = range(to.toordinal(), to.toordinal() + 31 * step, step)
+    near = (date.fromordinal(n) for n in ordinals if 0 < n <= date.max.toordinal())
+    return [day for day in near if day.day == number][:1]
 
 
 def _days_named(text: str, days: Sequence[RotaDay]) -> list[int] | None:

@@ -14,7 +14,7 @@ from arnold_mzn.sheets.rotas import side_tables
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.layouts.listed import is_whole_date
 from arnold_mzn.sheets.rotas.layouts.sheet import periods_in
-from arnold_mzn.sheets.rotas.people import set_notes_aside
+from arnold_mzn.sheets.rotas.people import set_notes_aside, spell_as
 from arnold_mzn.sheets.rotas.period import Period, Wish
 from arnold_mzn.sheets.rotas.side_tables import SideTables
 from arnold_mzn.sheets.rotas.summaries import (
@@ -25,7 +25,7 @@ from arnold_mzn.sheets.rotas.summaries import (
     summaries_among,
 )
 from arnold_mzn.sheets.rotas.text import vocabulary
-from arnold_mzn.sheets.rotas.wishes import days_meant, wishes_in_column
+from arnold_mzn.sheets.rotas.wishes import days_meant, no_day, wishes_in_column
 from arnold_mzn.sheets.text.names import name_key
 from arnold_mzn.sheets.text.words import fold, listing
 
@@ -216,6 +216,7 @@ def _as_grid(grid: CellGrid, expected: Expectations, tables: SideTables) -> str:
 
 def _complete(period: Period, sides: Sequence[SideTables], expected: Expectations) -> None:
     staff = next((tables for tables in sides if tables.staff), SideTables())
+    spell_as(period, (name for name, _ in staff.staff.values()))
     if staff.staff and not period.has_line_for_each:
         others = {key: name for key, name in period.people.items() if key not in staff.staff}
         period.people = {key: name for key, (name, _) in staff.staff.items()} | others
@@ -241,10 +242,13 @@ def _book_leave(period: Period, entry: Wish) -> None:
     days, key = days_meant(entry, period.days), name_key(entry.name)
     if days and key and not period.has_line_for_each:
         period.enrol(entry.name, entry.place)
+    if days and key not in period.people and len(meant := period.meant_by(entry.name)) == 1:
+        key = meant[0]
+        period.notices.append(f"{entry.place}: took `{entry.name}` as {period.people[key]}")
     if days is None or (days and key not in period.people):
-        when = " to ".join(filter(None, (entry.when, entry.until)))
-        reason = period.stranger(entry.name) if days else f"`{when}` is no day"
-        period.notices.append(f"{entry.place}: warning: left out this leave: {reason}")
+        reason = period.stranger(entry.name) if days else no_day(entry, period.days)
+        place = entry.place if days else entry.when_place or entry.place
+        period.notices.append(f"{place}: warning: left out this leave: {reason}")
         return
     for day in days:
         text = entry.text if vocabulary.is_leave(entry.text) else "Leave"

@@ -30,6 +30,30 @@ def name_key(name: str) -> str:
     return words.strip() or name
 
 
+def unpunctuated(name: str) -> str:
+    """The same for `O'Brien` and `OBrien`, but not for `Ann A` and `Anna`.
+
+    It cannot be the key, as models hold those.
+    """
+    return name_key(re.sub(r"""['’‘`´"”.-]""", "", name))
+
+
+def is_short_for(short: str, name: str) -> bool:
+    """`Tom`, `OBrien`, `Tom O` and `T. O'Brien` are, for `Tom O'Brien`. Initials alone are not."""
+    for key in (name_key, unpunctuated):
+        words, whole = key(short).split(), key(name).split()
+        for word in sorted(words, key=len, reverse=True):
+            is_initial = len(word) == 1 and word.isalpha()
+            fitting = [one for one in whole if word == (one[0] if is_initial else one)]
+            if not fitting:
+                break
+            whole.remove(fitting[0])
+        else:
+            if any(len(word) > 1 and not word.isdecimal() for word in words):
+                return True
+    return False
+
+
 def names_in(text: str, known: Container[str] = ()) -> list[str]:
     """The names in a cell. `known` holds keys, as a name may itself have a comma."""
     if name_key(text) in known:

@@ -76,6 +76,7 @@ CORNERS = Topic(ROTAS.words | DATES.words, ROTAS.stems + DATES.stems)
 RESULTS = Topic.of("total* summary unfilled")
 
 _DAYS_OFF = Topic.of("do rdo rd wo woff weekoff weeklyoff restday offday offduty notworking")
+_MARKED = re.compile(r"(.*?\w)((?:\s*(?:\([^()]*\)|\[[^\[\]]*\]|[^\w\s()\[\]]))+)", re.DOTALL)
 
 
 def is_day_off(text: str) -> bool:
@@ -89,3 +90,12 @@ def is_leave(text: str) -> bool:
     if LEAVE.is_all_of(text) and len(words) <= 2 and not DUTIES.is_in(" ".join(words[1:])):
         return True
     return len(words) > 1 and len(words[-1]) > 3 and LEAVE.is_all_of(words[-1])
+
+
+def unmarked(text: str) -> str:
+    """The `D` of `D*` or `D (swap)`. Empty without a mark, or if it says that D was not worked."""
+    found = _MARKED.fullmatch(text)
+    if not found:
+        return ""
+    is_absent = any(is_day_off(word) or is_leave(word) for word in pieces(found[2]))
+    return "" if is_absent and not is_leave(found[1]) else found[1]
