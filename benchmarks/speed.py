@@ -88,7 +88,8 @@ class Benchmark:
     def wide(self) -> None:
         runs, missed = [], 0
         for tenfold in (1, 10):
-            runs.append(self._learn(write_wide(self._scratch / f"wide{tenfold}", tenfold)))
+            case = write_wide(self._scratch / f"wide{tenfold}", tenfold)
+            runs.append(self._learn(case))
             rules = re.findall(r"(?m)^constraint[^;]*", self._learned.read_text())
             found = sum(any(re.search(planted, rule) for rule in rules) for planted in PLANTED)
             missed += len(PLANTED) - found
@@ -96,9 +97,14 @@ class Benchmark:
                 f"{4 * tenfold} parameters, {3 * tenfold} variables: {runs[-1].seconds:.2f} s, "
                 f"{found} planted rules among {len(rules)}"
             )
-        ratio, megabytes = runs[1].seconds / runs[0].seconds, runs[1].megabytes
+        # A run of its own, since watching the processes takes time.
+        call = [*ARNOLD, "learn", case / "partial.mzn", case / "train"]
+        megabytes = measure(call, with_children=True).megabytes
+        ratio = runs[1].seconds / runs[0].seconds
         verdict("ten times the declarations, time", f"{ratio:.1f}x", "at most 20x", ratio <= 20)
-        verdict("and memory", f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1024)
+        verdict(
+            "and memory of all processes", f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1024
+        )
         verdict("and planted rules missed", str(missed), "none", not missed)
 
     def scaling(self) -> None:

@@ -26,8 +26,10 @@ _SLIP_BITS = 14.0
 """Unless the user says that the examples have faults, each is so unlikely."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Candidate:
+    """Never changed, but not frozen: a search makes very many, and that would slow it."""
+
     rule: Rule
     bits: float
     """Its length."""

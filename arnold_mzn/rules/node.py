@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.snippet import Code
@@ -37,9 +37,6 @@ class Node:
 
     A `Scope`, a `Printer` and a `Speaker` each call back into nodes, so only subclasses name them.
     """
-
-    _fields: ClassVar[tuple[Any, ...]]
-    _hash: ClassVar[int]
 
     def compute(self, scope: Any) -> Any:
         """Its values. Ask `scope.value`, which remembers them."""
@@ -134,11 +131,13 @@ class Node:
                     total[name] = total.get(name, 0) + count * repeats
         return total
 
-    def __post_init__(self) -> None:
-        # Nearly every node is hashed, and here its fields are still all that it holds.
-        own = self.__dict__
-        fields = own["_fields"] = tuple(own.values())
-        own["_hash"] = hash((type(self).__name__, fields))
+    @cached
+    def _fields(self) -> tuple[Any, ...]:
+        return tuple(map(self.__dict__.__getitem__, self.__dataclass_fields__))
+
+    @cached
+    def _hash(self) -> int:
+        return hash((type(self), self._fields))
 
     def __hash__(self) -> int:
         return self._hash
