@@ -110,7 +110,10 @@ class _Copy:
         try:
             self._id = os.fork()
             if not self._id:
-                self._work(tasks, tickets, signal_end)
+                try:
+                    self._work(tasks, tickets, signal_end)
+                finally:
+                    os._exit(0)  # not even a signal may send a copy back to our caller
         finally:
             os.close(signal_end)
         stack.callback(self._end)
@@ -143,7 +146,6 @@ class _Copy:
             os.write(signal_end, b".")
         finally:
             os.close(signal_end)  # the exit itself takes a while
-            os._exit(0)
 
     def _end(self) -> None:
         with suppress(ProcessLookupError, ChildProcessError):
