@@ -61,7 +61,7 @@ class Mine:
         if not (table := self._tabulator.table(frame, effort // 50 + 50, rng)):
             return Mined([], 0)
         miner, leads = _Miner(self, table, effort), []
-        for rank, one in sieved(table, miner.findings(rng), min(effort // 700 + 10, effort // 300)):
+        for rank, one in sieved(table, miner.findings(rng), effort // 700 + 10):
             rule = one.build()
             if rule.is_variable and examples.affords(rule):
                 # Each frame's first few of a kind come before any frame's later ones.

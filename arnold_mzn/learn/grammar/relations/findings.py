@@ -25,6 +25,8 @@ OPTIMISM = 3.0
 """A rule may have so many times the evidence that the scrambles suggest."""
 _SURE_BITS = 16
 """That one rule refuses all that another does must be less likely than this to be chance."""
+_MUCH_NEWS = 16
+"""Cases of the scrambles, of about 500."""
 
 
 class Relation(IntEnum):
@@ -114,7 +116,10 @@ def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tup
         # Most dear rules only follow from several cheap ones together.
         is_news = finding.kind not in _LOOSE or refused | covered != covered
         quota = finding.kind, is_news
-        if counts[quota] >= (most if is_news else most_old):
+        is_covering = finding.kind in _LOOSE and not finding.slips
+        # Cheap rules that do little must not crowd out one that does much that is new.
+        is_exempt = is_covering and is_news and (refused & ~covered).bit_count() >= _MUCH_NEWS
+        if counts[quota] >= (most if is_news else most_old) and not is_exempt:
             continue
         is_exact, count, parts = (
             finding.kind is Relation.EXACT,
@@ -130,7 +135,7 @@ def sieved(table: CaseTable, findings: Iterable[Finding], most: int) -> list[tup
             continue
         kept.append((counts[quota] + most * (not is_news), finding))
         counts[quota] += 1
-        if finding.kind in _LOOSE and not finding.slips:
+        if is_covering:
             covered |= refused
         if finding.kind is not Relation.FITTED:
             # Nearly every scramble breaks an equality, so only its own parts can be told by that.
