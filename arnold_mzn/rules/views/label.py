@@ -47,7 +47,8 @@ class Among(Node):
 
     def words(self, speaker: Speaker) -> str:
         members = listed([label.spelling for label in self.labels], "or" if self.inside else "nor")
-        return f"{self.body.words(speaker)} is {'' if self.inside else 'neither '}{members}"
+        denial = "" if self.inside else "neither " if len(self.labels) > 1 else "not "
+        return f"{self.body.words(speaker)} is {denial}{members}"
 
 
 @dataclass(frozen=True, eq=False)
