@@ -19,8 +19,13 @@ OwnCost = Callable[[Instance, Batch], Array]
 
 _ROUNDING = 1e-9
 _FAR, _EQUAL, _ONCE_EQUAL = 1, 2, 3
+"""Kinds of rival, as in `Trial`; 0 is any other. Only the latest draws count as `_EQUAL`."""
 _EQUALS_MASS = 5.0
 """A plan drawn at random from those as good as the past one stands for more than a near miss."""
+
+
+def as_batch(plans: Sequence[Assignment]) -> Batch:
+    return {name: np.stack([plan[name] for plan in plans], axis=-1) for name in plans[0]}
 
 
 @dataclass(eq=False)
@@ -35,7 +40,8 @@ class Contest:
     plans: list[Assignment] = field(default_factory=list)
     """Its rivals, in the order of the arena's columns."""
 
-    def fresh(self, plans: Sequence[Assignment]) -> list[Assignment]:
+    def admit(self, plans: Sequence[Assignment]) -> list[Assignment]:
+        """Takes in the plans that are new to it, and returns them."""
         names = list(self.instance.examples)
         found = []
         for number, plan in enumerate((self.instance.example(0), *plans)):
@@ -59,6 +65,8 @@ class Arena:
     ) -> None:
         """With `own_cost`, that is the only term."""
         self.contests, self.rules, self.terms = contests, list(rules), list(terms)
+        self.is_exact = np.array([not (c.is_fitted or c.broken_cells) for c in rules], dtype=bool)
+        """Whether a rule has neither a fitted number nor an exception."""
         self._own_cost = own_cost
         rows = 1 if own_cost else len(terms)
         self.owners = np.zeros(0, dtype=np.intp)
@@ -88,8 +96,7 @@ class Arena:
         columns, parts = np.flatnonzero(self._kinds == _EQUAL), []
         for owner in np.unique(self.owners[columns]).tolist():
             plans = [self.plan(column) for column in columns[self.owners[columns] == owner]]
-            batch = {name: np.stack([plan[name] for plan in plans], axis=-1) for name in plans[0]}
-            scope = Scope(self.contests[owner].instance, batch)
+            scope = Scope(self.contests[owner].instance, as_batch(plans))
             parts.append([self.rules[row].rule.breaks(scope) for row in rows])
         return np.concatenate(parts, axis=1)
 
@@ -117,7 +124,7 @@ class Arena:
         for numbers in groups.values():
             if clock.is_up():
                 break
-            plans = {number: self.contests[number].fresh(rivals[number]) for number in numbers}
+            plans = {number: self.contests[number].admit(rivals[number]) for number in numbers}
             if plans := {number: listed for number, listed in plans.items() if listed}:
                 owners.append(np.repeat(list(plans), [len(listed) for listed in plans.values()]))
                 marks.append(np.array([kinds.get(id(p), 0) for ps in plans.values() for p in ps]))
@@ -136,7 +143,7 @@ class Arena:
         count = len(instances)
         homes = np.repeat(np.arange(count), [len(listed) for listed in plans.values()])
         rows = [*(one.example(0) for one in instances), *(p for ps in plans.values() for p in ps)]
-        batch = {name: np.stack([row[name] for row in rows], axis=-1) for name in rows[0]}
+        batch = as_batch(rows)
         columns = np.concatenate([np.arange(count), homes])
         data = {
             name: np.stack([np.asarray(one.parameters[name]) for one in instances], -1)[

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,17 +11,13 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.objective.arena import Arena
 from arnold_mzn.learn.objective.fitting import GAIN_BITS, odds
 from arnold_mzn.learn.objective.scoring import Ledger, Theory
-from arnold_mzn.problem.instances import Array
-from arnold_mzn.rules.scope import Scope
 
-_MOST_TERMS, _MOST_RULES, _MOST_PASSES = 6, 30, 6
+MOST_TERMS, MOST_RULES = 6, 30
+LEAST_SAVING = 0.5
+_MOST_PASSES = 6
 _TERMS_TO_FIT, _TERMS_TO_ROUND, _HEIRS = 16, 3, 4
-_MET_BITS, _MOST_MET = 10.0, 3
-"""For a past plan that meets an unused parameter exactly. Further such plans add less."""
-_CELLS_OF_A_MOVE, _LEAST_CELLS, _MOST_MOVES = 8, 40, 12
 _FIRST_RULES = (1, 2, 4)
 _MOST_COLUMNS = 3000
-_LEAST_SAVING = 0.5
 _SOME_SAVING = 0.1
 _MOST_ON_TRIAL, _LEAST_ON_TRIAL, _ODDS_ON_TRIAL = 10, 3.0, 20.0
 
@@ -35,7 +30,7 @@ class Chooser:
     def with_clear_rules(self, theory: Theory, margin: float) -> Theory:
         """Adds the rules that save `margin` times their price, and drops those that do not pay."""
         return self._without_idle_rules(
-            self._with_rules(self._ledger.held(theory, theory.rules), margin)
+            self._with_more_rules(self._ledger.with_rules(theory, theory.rules), margin)
         )
 
     def revised(self, theory: Theory) -> Theory:
@@ -44,7 +39,7 @@ class Chooser:
         if not theory.terms or self._clock.is_up():
             return theory
         bare = self.with_clear_rules(replace(theory, rules=self.fixed), 1.0)
-        other = self._without_idle_rules(self._refitted(self.covering(bare)))
+        other = self._with_rules_that_pay(bare)
         if other.key == theory.key:
             return theory
         other = self._improved(other)
@@ -60,7 +55,7 @@ class Chooser:
         options = [
             one for rules in starts for one in self._with_a_term(ledger.fitted(rules, ()))[:2]
         ]
-        options = [self._without_idle_rules(self._refitted(self.covering(one))) for one in options]
+        options = [self._with_rules_that_pay(one) for one in options]
         best = min(options, key=ledger.bits, default=theory)
         if set(best.terms) <= set(theory.terms) or self._clock.is_up():
             return theory
@@ -73,12 +68,12 @@ class Chooser:
         costs, is_paid = ledger.cost_changes(theory), ledger.is_paid
         chances = np.where(costs < 0, _ODDS_ON_TRIAL, costs == 0)
         for _ in range(_MOST_ON_TRIAL):
-            saved = ledger.savings(theory, chances)
+            saved = ledger.bits_saved(theory, chances)
             worth = (saved + is_paid * ledger.support) / ledger.rule_lengths
             worth[saved < np.where(is_paid, _SOME_SAVING, _LEAST_ON_TRIAL)] = 0
             if not worth.any():
                 break
-            theory = ledger.held(theory, (*theory.rules, int(np.round(worth, 4).argmax())))
+            theory = ledger.with_rule(theory, int(np.round(worth, 4).argmax()))
         return theory
 
     def hopeful(self, theory: Theory) -> Theory:
@@ -87,62 +82,6 @@ class Chooser:
         covered = self.covering(theory)
         return min(self._with_a_term(covered), key=self._ledger.bits, default=theory)
 
-    def with_declared_limits(self, theory: Theory) -> Theory:
-        """A limit that the data declare may never have stood in a better plan's way. It is kept on
-        ordinary near misses, and on the examples' going right up to it."""
-        ledger, rules = self._ledger, self._arena.rules
-        is_exact = np.array([not (one.is_fitted or one.broken_cells) for one in rules], dtype=bool)
-        coincidence = np.zeros(len(rules))
-        scopes = [Scope.of_examples(contest.instance) for contest in self._arena.contests]
-        for row in np.flatnonzero(is_exact & ledger.uses_anew(theory)).tolist():
-            if {rules[row].bound} == rules[row].parameters and not rules[
-                row
-            ].rule.right.is_variable:
-                met = sum((rules[row].rule.difference(scope) == 0).any() for scope in scopes)
-                coincidence[row] = _MET_BITS * math.sqrt(min(met, _MOST_MET))
-        while True:
-            saved = ledger.savings(theory, np.ones(len(self._arena.owners)))
-            net = saved + coincidence - ledger.rule_prices(theory)
-            net[~(is_exact & ledger.uses_anew(theory) & (saved > _LEAST_SAVING))] = 0
-            if net.max(initial=0) <= 0:
-                return theory
-            theory = ledger.held(theory, (*theory.rules, int(np.round(net, 3).argmax())))
-
-    def with_rules_among_ties(self, theory: Theory, cells: int) -> Theory:
-        """A plan of many `cells` has many parts, of which a near miss changes one. So a rule that
-        refuses a small share of the equally good near misses refuses most equally good plans."""
-        arena, ledger = self._arena, self._ledger
-        is_exact = np.array([not (c.is_fitted or c.broken_cells) for c in arena.rules], dtype=bool)
-        is_as_good = ledger.cost_changes(theory) <= 0
-        while cells >= _LEAST_CELLS and len(theory.rules) < _MOST_RULES and len(arena.rules):
-            columns = np.flatnonzero(is_as_good & ledger.allowed(theory.rules))
-            counts = arena.refused.take(columns, axis=1).sum(axis=1)
-            evidence = self._evidence_among_ties(counts, len(columns), cells) * is_exact
-            net = np.round(evidence - ledger.rule_lengths, 3)
-            if net.max() <= 0:
-                break
-            theory = ledger.held(theory, (*theory.rules, int(net.argmax())))
-        return theory
-
-    def term_among_ties(self, theory: Theory, cells: int) -> int | None:
-        """Likewise a term by which some equally good rivals are worse, and none is better."""
-        arena, ledger = self._arena, self._ledger
-        if not arena.terms or len(theory.terms) >= _MOST_TERMS:
-            return None
-        ties = (ledger.cost_changes(theory) == 0) & ledger.allowed(theory.rules)
-        changes = arena.changes[:, ties]
-        above, below = (changes > 0).sum(axis=1), (changes < 0).sum(axis=1)
-        counts = (above + below) * ((above == 0) | (below == 0)) * arena.values.any(axis=1)
-        net = self._evidence_among_ties(counts, ties.sum(), cells) - ledger.term_prices(theory)
-        net[list(theory.terms)] = 0
-        return int(np.round(net, 3).argmax()) if net.max() > 0 else None
-
-    def _evidence_among_ties(self, counts: Array, ties: int, cells: int) -> Array:
-        parts = min(cells / _CELLS_OF_A_MOVE, _MOST_MOVES)
-        contests = len(self._arena.contests)
-        shares = np.maximum(counts - np.sqrt(counts), 0) / (ties + contests)
-        return np.asarray(-np.log2(1 - shares) * parts * contests)
-
     def without_term(self, theory: Theory, position: int) -> Theory:
         terms = theory.terms[:position] + theory.terms[position + 1 :]
         return self._ledger.fitted(theory.rules, terms, np.delete(theory.real_weights, position))
@@ -150,12 +89,16 @@ class Chooser:
     def _refitted(self, theory: Theory) -> Theory:
         return self._ledger.fitted(theory.rules, theory.terms, theory.real_weights)
 
+    def _with_rules_that_pay(self, theory: Theory) -> Theory:
+        """Takes in the covering rules all at once, and drops those that do not pay even then."""
+        return self._without_idle_rules(self._refitted(self.covering(theory)))
+
     def _improved(self, theory: Theory) -> Theory:
         theory = self._refitted(theory)
         for _ in range(_MOST_PASSES):
             before = theory.key
             theory = self._with_other_terms(theory) if self._arena.terms else theory
-            theory = self._without_idle_rules(self._with_rules(theory))
+            theory = self._without_idle_rules(self._with_more_rules(theory))
             theory = self._refitted(self._with_other_rules(theory))
             if theory.key == before or self._clock.is_up():
                 break
@@ -163,27 +106,26 @@ class Chooser:
 
     def _best_rules(self, theory: Theory, margin: float = 1.0) -> list[tuple[int, float]]:
         """The few that would gain most if they were added, with their gains."""
-        saved = self._ledger.savings(theory, odds(self._ledger.gains(theory)))
+        saved = self._ledger.bits_saved(theory, odds(self._ledger.gains(theory)))
         net = np.round(saved - margin * self._ledger.rule_prices(theory), 3)
         rows = np.flatnonzero(saved > _SOME_SAVING)
         return [
             (int(r), float(net[r])) for r in rows[np.argsort(-net[rows], kind="stable")[:_HEIRS]]
         ]
 
-    def _with_rules(self, theory: Theory, margin: float = 1.0) -> Theory:
-        while len(theory.rules) < _MOST_RULES:
+    def _with_more_rules(self, theory: Theory, margin: float = 1.0) -> Theory:
+        while len(theory.rules) < MOST_RULES:
             best = self._best_rules(theory, margin)
             if not best or best[0][1] <= 0:
                 break
-            theory = self._ledger.held(theory, (*theory.rules, best[0][0]))
+            theory = self._ledger.with_rule(theory, best[0][0])
         return theory
-
-    def _without_rule(self, theory: Theory, rule: int | None) -> Theory:
-        return self._ledger.held(theory, [other for other in theory.rules if other != rule])
 
     def _without_idle_rules(self, theory: Theory) -> Theory:
         while True:
-            fewer = [self._without_rule(theory, r) for r in theory.rules if r not in self.fixed]
+            fewer = [
+                self._ledger.without_rule(theory, r) for r in theory.rules if r not in self.fixed
+            ]
             if (best := min((theory, *fewer), key=self._ledger.rule_bits)) is theory:
                 return theory
             theory = best
@@ -194,13 +136,11 @@ class Chooser:
         for rule in (None, *theory.rules):
             if rule in self.fixed or rule not in (None, *theory.rules) or self._clock.is_up():
                 continue
-            rest = self._without_rule(theory, rule)
-            heirs = [
-                ledger.held(rest, (*rest.rules, h)) for h, _ in self._best_rules(rest) if h != rule
-            ]
+            rest = ledger.without_rule(theory, rule)
+            heirs = [ledger.with_rule(rest, h) for h, _ in self._best_rules(rest) if h != rule]
             best = min(map(self._without_idle_rules, heirs), key=ledger.rule_bits, default=theory)
-            if ledger.rule_bits(best) < ledger.rule_bits(theory) - _LEAST_SAVING:
-                theory = self._without_idle_rules(self._with_rules(best))
+            if ledger.rule_bits(best) < ledger.rule_bits(theory) - LEAST_SAVING:
+                theory = self._without_idle_rules(self._with_more_rules(best))
         return theory
 
     def _with_other_terms(self, theory: Theory) -> Theory:
@@ -208,16 +148,16 @@ class Chooser:
         while not self._clock.is_up():
             places = range(len(theory.terms))
             fewer, more = [self.without_term(theory, k) for k in places], self._with_a_term(theory)
-            options = [*fewer, *(more if len(theory.terms) < _MOST_TERMS else ())]
+            options = [*fewer, *(more if len(theory.terms) < MOST_TERMS else ())]
             options += [self.without_term(one, k) for one in more for k in places]
             for start in fewer:
-                if min(map(bits, options)) < bits(theory) - _LEAST_SAVING:
+                if min(map(bits, options)) < bits(theory) - LEAST_SAVING:
                     break
                 options += self._with_a_term(start)
                 if start.terms:  # the term may have stood in for a rule
-                    options.append(self._without_idle_rules(self._refitted(self.covering(start))))
+                    options.append(self._with_rules_that_pay(start))
             best = min(options, key=bits, default=theory)
-            if bits(best) >= bits(theory) - _LEAST_SAVING:
+            if bits(best) >= bits(theory) - LEAST_SAVING:
                 break
             theory = best
         return theory

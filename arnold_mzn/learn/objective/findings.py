@@ -11,9 +11,10 @@ import numpy as np
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.examples import is_whole, tensors_of
+from arnold_mzn.learn.objective.arena import as_batch
 from arnold_mzn.learn.objective.facts import HardOrCostly, ObjectiveFacts, PlanTrial, TermFacts
 from arnold_mzn.learn.objective.fitting import cost_changes
-from arnold_mzn.learn.objective.proposals.nodes import Excess
+from arnold_mzn.learn.objective.proposals.excess import Excess
 from arnold_mzn.learn.objective.proposals.terms import CostTerm
 from arnold_mzn.learn.objective.rounds import PLANNERS_SLACK, Tournament
 from arnold_mzn.learn.objective.scoring import Theory
@@ -183,7 +184,7 @@ def _term_facts(
 
 
 def _dilemmas(tournament: Tournament, theory: Theory) -> Iterator[Dilemma]:
-    arena, chooser, savings = tournament.arena, tournament.chooser, tournament.savings(theory)
+    arena, chooser, savings = tournament.arena, tournament.chooser, tournament.rival_savings(theory)
     for row in theory.rules:
         candidate = arena.rules[row]
         if row in chooser.fixed or candidate.rule.op == "=" or not candidate.rule.is_negatable:
@@ -194,6 +195,5 @@ def _dilemmas(tournament: Tournament, theory: Theory) -> Iterator[Dilemma]:
         if own.any() and tempted < _TEMPTATIONS:
             column = int(np.where(own, savings, -1).argmax())
             past, rival = tournament.contests[arena.owners[column]].instance, arena.plan(column)
-            scope = Scope(past, {name: np.asarray(v)[..., None] for name, v in rival.items()})
-            breaches = int(candidate.rule.breaks(scope)[0])
+            breaches = int(candidate.rule.breaks(Scope(past, as_batch([rival])))[0])
             yield Dilemma(candidate, past, rival, _plain(savings[column]), breaches, tempted)

@@ -1,4 +1,4 @@
-"""Learning from best plans, and noticing that plans look like such."""
+"""Learning from best plans: gather rules and cost terms, hold the tournament, and judge it."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from arnold_mzn.learn.candidates import Candidate, Found
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.objective.findings import BestPlans, findings
-from arnold_mzn.learn.objective.own import OwnObjective, UnknownCostError
+from arnold_mzn.learn.objective.own import UnknownCostError, own_objective
 from arnold_mzn.learn.objective.proposals.limits import further_rules
 from arnold_mzn.learn.objective.proposals.terms import cost_terms
 from arnold_mzn.learn.objective.rounds import Tournament
@@ -20,7 +20,7 @@ from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Instance
 from arnold_mzn.solvers.cutoff import CutOffError
 
-_FEWEST_INSTANCES = 3
+_FEWEST_PLANS = 3
 _MOST_WOKEN, _MOST_CANDIDATES = 300, 2500
 _TOO_LATE = "the time limit came before any objective could be tested"
 
@@ -38,16 +38,13 @@ def learn_from_best(
     settings: Settings,
     clock: Clock,
 ) -> BestPlans:
-    problem, item = examples.problem, examples.problem.source.solve
-    own = OwnObjective(problem, clock.cutoff) if item and item.objective else None
-    if not own and examples.count < _FEWEST_INSTANCES:
+    own = own_objective(examples.problem, clock.cutoff)
+    if not own and examples.count < _FEWEST_PLANS:
         raise NoObjectiveError("there are too few plans to tell what makes one good")
     fixed = list(dict.fromkeys((*accepted, *(c for c in found.candidates if c.is_presumed))))
     found.wake(clock, most=_MOST_WOKEN)
-    further, barred = (
-        further_rules(examples, settings, found.candidates),
-        {c.rule for c in rejected},
-    )
+    further = further_rules(examples, settings, found.candidates)
+    barred = {candidate.rule for candidate in rejected}
     found.candidates += [one for one in further if one.rule not in barred]
     others = [c for c in found.candidates if c not in rejected and c not in fixed]
     others = sorted(others, key=lambda one: one.bits + one.exception_bits)[:_MOST_CANDIDATES]
@@ -69,7 +66,7 @@ def learn_from_best(
         if own:
             raise NoObjectiveError("the plans are far from the best by the model's objective")
         raise NoObjectiveError("no objective explains these plans, or they are too few to tell")
-    best = findings(problem.source, tournament, theory)
+    best = findings(examples.problem.source, tournament, theory)
     return replace(best, chosen=_refusing(best.chosen, others, bad))
 
 

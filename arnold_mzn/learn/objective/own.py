@@ -47,3 +47,8 @@ class OwnObjective:
         forward, variable, scale = self._programs[instance.data]
         values = forward.run(batch, [variable])[1]
         return np.asarray(values.reshape(batch_size(batch)) / scale)
+
+
+def own_objective(problem: Problem, cutoff: Cutoff) -> OwnObjective | None:
+    item = problem.source.solve
+    return OwnObjective(problem, cutoff) if item and item.objective else None

@@ -12,6 +12,11 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.examples import Examples, variable_cells
 from arnold_mzn.learn.objective.arena import Arena, Contest
 from arnold_mzn.learn.objective.choosing import Chooser
+from arnold_mzn.learn.objective.finishing import (
+    term_among_ties,
+    with_declared_limits,
+    with_rules_among_ties,
+)
 from arnold_mzn.learn.objective.fitting import usual_changes
 from arnold_mzn.learn.objective.own import OwnObjective
 from arnold_mzn.learn.objective.proposals.terms import CostTerm
@@ -34,7 +39,8 @@ _ROUNDS_WITH_MOVES, _ROUNDS_TO_CONVINCE, _ROUNDS_ON_TRIAL = 2, 3, 5
 _TRIALS_PER_ROUND, _TRIALS_IF_LARGE, _SMALL_PLAN = 10, 6, 64
 _OFTEN = 0.15
 """So many past plans beaten mean that something is missing, unless they are only near the best."""
-_LEAST_LEAD = 0.7
+_LEAST_LEAD, _CHANCE_LEAD = 0.7, 0.5
+_MOST_SLACK, _HOPELESS_SLACK = 0.4, 0.6
 _EXACT_TRIES = 2
 _LEAST_REACH = 0.25
 _ENOUGH_DRAWS = 5
@@ -55,11 +61,13 @@ class Merit:
         """Plans picked at random have a lead of a half, and a slack of more. In an objective that
         was `learned_from` few instances, a mere leaning of the plans can pass for an aim."""
         is_thin = learned_from is not None and learned_from < _VARIED_INSTANCES
-        return self.lead >= _LEAST_LEAD and self.slack <= (PLANNERS_SLACK if is_thin else 0.4)
+        return self.lead >= _LEAST_LEAD and self.slack <= (
+            PLANNERS_SLACK if is_thin else _MOST_SLACK
+        )
 
     @property
     def is_hopeless(self) -> bool:
-        return self.lead < 0.5 or self.slack > 0.6
+        return self.lead < _CHANCE_LEAD or self.slack > _HOPELESS_SLACK
 
 
 class Tournament:
@@ -84,16 +92,16 @@ class Tournament:
         """Of the latest theory, by contest."""
         self._solved: set[int] = set()
         self._tried: object = None
-        self._turn = 0
+        self._turns_taken = 0
 
     def run(self) -> Theory:
         chooser, clock = self.chooser, self._clock
         clock.report("Comparing the past plans with plans near them")
-        self._move(chooser.fixed, 0.6)
+        self._add_near_misses(chooser.fixed, 0.6)
         theory = self.ledger.fitted(chooser.fixed, (0,) if self._own else ())
         for margin in _OPENING_MARGINS:
             theory = chooser.with_clear_rules(theory, margin)
-            self._move(theory.rules, 0.6)
+            self._add_near_misses(theory.rules, 0.6)
         theory = self._revised(theory)
         for number in range(_MOST_ROUNDS):
             is_hopeless = number > _ROUNDS_TO_CONVINCE and self.merit(theory).is_hopeless
@@ -107,20 +115,20 @@ class Tournament:
             cells = variable_cells(self.contests[0].instance)
             theory = tidied(self.arena, self.ledger, theory, chooser.fixed)
             theory = self._with_term_among_ties(self._exact_instead(theory), cells)
-            theory = chooser.with_rules_among_ties(theory, cells)
-            theory = chooser.with_declared_limits(theory)
+            theory = with_rules_among_ties(self.arena, self.ledger, theory, cells)
+            theory = with_declared_limits(self.arena, self.ledger, theory)
             self._try_the_rest(theory)
         return theory
 
     def _round(self, theory: Theory, number: int) -> tuple[Theory, bool]:
         """Also returns whether the theory has stood against all contests."""
         before = theory.key
-        is_beaten = number < _ROUNDS_ON_TRIAL and self._beaten(theory) > _OFTEN
+        is_beaten = number < _ROUNDS_ON_TRIAL and self._share_beaten(theory) > _OFTEN
         tried = self.chooser.covering(theory) if is_beaten else theory
         tried = tried if tried.terms else self.chooser.hopeful(tried)
         self._challenge(tried, self._next_contests(), explores=True)
         if number < _ROUNDS_WITH_MOVES * (1 + is_beaten):
-            self._move(tried.rules, 0.4)
+            self._add_near_misses(tried.rules, 0.4)
         theory = self._revised(theory)
         if not (theory.terms and theory.key == before and number):
             return theory, False
@@ -134,7 +142,7 @@ class Tournament:
         """A single term by which no past plan is beaten, if the theory beats many. Where ties
         abound, terms that follow the planner's leanings can take fewer bits than the aim itself."""
         arena, allowed = self.arena, self.ledger.allowed(theory.rules)
-        if self._own or self._beaten(theory) <= _OFTEN or not (allowed & arena.is_far).any():
+        if self._own or self._share_beaten(theory) <= _OFTEN or not (allowed & arena.is_far).any():
             return theory
         changes, far = arena.changes[:, allowed], arena.changes[:, allowed & arena.is_far]
         is_one_sided = (changes >= 0).all(axis=1) | (changes <= 0).all(axis=1)
@@ -142,21 +150,22 @@ class Tournament:
         for row in np.flatnonzero(is_one_sided & is_telling)[:_EXACT_TRIES].tolist():
             other = self.ledger.fitted(theory.rules, (row,))
             self._try_the_rest(other)
-            if not self._beaten(other):
+            if not self._share_beaten(other):
                 return self.chooser.with_clear_rules(other, 1.0)
         return theory
 
     def _with_term_among_ties(self, theory: Theory, cells: int) -> Theory:
         """A lesser aim shows only among the plans that tie on the others. It is kept if, at some
         weight, the solver beats no more past plans with it than without."""
-        row = self.chooser.term_among_ties(theory, cells)
-        for _ in range(_EXACT_TRIES * (row is not None)):
-            assert row is not None
+        row = term_among_ties(self.arena, self.ledger, theory, cells)
+        if row is None:
+            return theory
+        for _ in range(_EXACT_TRIES):
             other = self.ledger.fitted(theory.rules, (*theory.terms, row))
-            if self._beaten(other) > self._beaten(theory):
+            if self._share_beaten(other) > self._share_beaten(theory):
                 break
             self._try_the_rest(other)
-            if self._beaten(other) <= self._beaten(theory):
+            if self._share_beaten(other) <= self._share_beaten(theory):
                 return other
         return theory
 
@@ -169,7 +178,7 @@ class Tournament:
     def merit(self, theory: Theory) -> Merit:
         """Where a solver has drawn too few plans at random, the dearer of the rivals stand in."""
         arena, shortfalls = self.arena, self.shortfalls(theory)
-        excess, allowed = -self.savings(theory), self.ledger.allowed(theory.rules)
+        excess, allowed = -self.rival_savings(theory), self.ledger.allowed(theory.rules)
         has_draws = len(np.unique(arena.owners[allowed & arena.is_far])) >= _ENOUGH_DRAWS
         leads, slacks = [], []
         for number in sorted(self._solved):
@@ -224,7 +233,7 @@ class Tournament:
         """Of the past plans."""
         return np.asarray(theory.fit.weights @ self.arena.values[list(theory.terms)])
 
-    def savings(self, theory: Theory) -> Array:
+    def rival_savings(self, theory: Theory) -> Array:
         """How much cheaper each rival is than its past plan; 0 if rounding could do that."""
         saved = -self.ledger.cost_changes(theory)
         if self.contests[0].instance.float_bounds:
@@ -235,16 +244,16 @@ class Tournament:
         """For each past plan, by how much the best known rival that keeps the rules beats it."""
         found = np.zeros(len(self.contests))
         np.maximum.at(
-            found, self.arena.owners, self.savings(theory) * self.ledger.allowed(theory.rules)
+            found, self.arena.owners, self.rival_savings(theory) * self.ledger.allowed(theory.rules)
         )
         return found
 
-    def _beaten(self, theory: Theory) -> float:
+    def _share_beaten(self, theory: Theory) -> float:
         return float((self.shortfalls(theory) > 0).mean())
 
     def _revised(self, theory: Theory) -> Theory:
         theory = self.chooser.revised(theory)
-        if not self._own and (self._turn <= _TRIALS_PER_ROUND or self._beaten(theory)):
+        if not self._own and (self._turns_taken <= _TRIALS_PER_ROUND or self._share_beaten(theory)):
             theory = self.chooser.restarted(theory)
         return self._without_leanings(theory)
 
@@ -253,20 +262,20 @@ class Tournament:
         sizes = np.abs(theory.fit.weights) * usual_changes(self.arena.changes[list(theory.terms)])
         for position in np.argsort(sizes)[:-1].tolist():
             fewer = self.chooser.without_term(theory, position)
-            before, after = self._beaten(theory), self._beaten(fewer)
+            before, after = self._share_beaten(theory), self._share_beaten(fewer)
             if after <= before / 2 and before - after > _OFTEN:
                 return self._without_leanings(fewer)
         return theory
 
-    def _move(self, rules: Sequence[int], share: float) -> None:
+    def _add_near_misses(self, rules: Sequence[int], share: float) -> None:
         chosen = [self.arena.rules[row] for row in rules]
         self.arena.add(self._scout.by_moves(chosen, share), self._clock)
 
     def _next_contests(self) -> list[int]:
         is_small = variable_cells(self.contests[-1].instance) <= _SMALL_PLAN
         count = min(_TRIALS_PER_ROUND if is_small else _TRIALS_IF_LARGE, len(self.contests))
-        self._turn += count
-        return [k % len(self.contests) for k in range(self._turn - count, self._turn)]
+        self._turns_taken += count
+        return [k % len(self.contests) for k in range(self._turns_taken - count, self._turns_taken)]
 
 
 def _contests(examples: Examples) -> list[Contest]:

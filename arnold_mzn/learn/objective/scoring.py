@@ -92,12 +92,18 @@ class Ledger:
             fit = replace(field.fit(np.zeros((0, 0))), weights=np.ones(1))
         return Theory(tuple(rules), tuple(terms), fit)
 
-    def held(self, theory: Theory, rules: Sequence[int]) -> Theory:
-        """With other rules and the same weights."""
+    def with_rules(self, theory: Theory, rules: Sequence[int]) -> Theory:
+        """Those in place of its own, and the same weights."""
         columns = np.flatnonzero(self.allowed(rules))
         bits = float(self._arena.field(columns).bits(self.gains(theory)[columns]))
         fit = replace(theory.fit, bits=bits + weight_bits(theory.fit.weights))
         return Theory(tuple(rules), theory.terms, fit)
+
+    def with_rule(self, theory: Theory, row: int) -> Theory:
+        return self.with_rules(theory, (*theory.rules, row))
+
+    def without_rule(self, theory: Theory, row: int | None) -> Theory:
+        return self.with_rules(theory, [other for other in theory.rules if other != row])
 
     def bits(self, theory: Theory) -> float:
         total, so_far = theory.fit.bits, replace(theory, rules=(), terms=())
@@ -131,7 +137,7 @@ class Ledger:
         """For each rule, whether it reads a parameter that nothing does yet."""
         return np.asarray((self._rule_news[rows] & ~self._used(theory)).any(axis=1))
 
-    def savings(self, theory: Theory, odds: Array) -> Array:
+    def bits_saved(self, theory: Theory, odds: Array) -> Array:
         """For each rule, what it would save beside the theory's, if the rivals had those odds."""
         arena = self._arena
         columns = np.flatnonzero((odds > _LEAST_ODDS) & self.allowed(theory.rules))
@@ -176,7 +182,7 @@ class Ledger:
         if shares and shares[idlest := min(shares, key=shares.__getitem__)] < _SELDOM:
             support[idlest] = 0
             self._waived.clear()
-        self.support = support * [not (c.is_fitted or c.broken_cells) for c in self._arena.rules]
+        self.support = support * self._arena.is_exact
 
     def is_seldom_needed(self, row: int) -> bool:
         """Whether most draws kept one of the theory's rules when they were free to break it."""

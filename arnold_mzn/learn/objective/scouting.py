@@ -15,7 +15,7 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.sampler import likely_definitions
 from arnold_mzn.learn.contrast.walk import Walker
 from arnold_mzn.learn.examples import variable_cells
-from arnold_mzn.learn.objective.arena import Contest
+from arnold_mzn.learn.objective.arena import Contest, as_batch
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Assignment, Instance, Problem
 from arnold_mzn.rules.claims import as_claims, as_testable_claims
@@ -120,6 +120,11 @@ class Scout:
             trials = list(pool.map(trial, numbers, seeds))
         return dict(zip(numbers, trials, strict=True))
 
+    @property
+    def _solver_cutoff(self) -> Cutoff:
+        """Without the grace of `Clock.cutoff`: a trial that comes late is not used."""
+        return Cutoff(self._clock.deadline)
+
     def _by_cp_sat(
         self,
         instance: Instance,
@@ -128,8 +133,9 @@ class Scout:
         seed: int,
         cost: float | None,
     ) -> Trial:
+        """Given the `cost` of the past plan, it explores as well."""
         explores = cost is not None
-        problem, cutoff = self._problem, Cutoff(self._clock.deadline)
+        problem, cutoff = self._problem, self._solver_cutoff
         # A rule that is imposed is solved better than one that may be broken.
         claims, preamble = (
             as_testable_claims(problem, rules) if explores else ([], self._items(rules))
@@ -146,14 +152,11 @@ class Scout:
         if cost is None:
             return trial
         breakable = [k for k, rule in enumerate(rules) if rule.is_negatable]
-        for position in (
-            np.random.default_rng(seed).permutation(breakable)[:_RULES_TO_BREAK].tolist()
-        ):
+        shuffled = np.random.default_rng(seed).permutation(breakable)
+        for position in shuffled[:_RULES_TO_BREAK].tolist():
             trial.rivals.extend(finder.near(position))
             for plan in finder.as_good(cost, position) if objective else ():
-                scope = Scope(
-                    instance, {name: np.asarray(v)[..., None] for name, v in plan.items()}
-                )
+                scope = Scope(instance, as_batch([plan]))
                 trial.waived[position] = bool(rules[position].refuses(scope)[0])
                 trial.rivals.append(plan)
         trial.rivals.extend(plan for _ in range(_NEAR_PLANS) for plan in finder.near())
@@ -165,12 +168,8 @@ class Scout:
         layout = Layout(instance, self._problem.variables)
         goal = "minimize" if objective else "satisfy"
         task = Task(self._problem.source, layout, self._items(rules), (), goal, objective)
-        portfolio = Portfolio(
-            task,
-            SolverOptions(
-                threads=1, cutoff=Cutoff(self._clock.deadline).within(_SECONDS_WITHOUT_A_CLOCK)
-            ),
-        )
+        cutoff = self._solver_cutoff.within(_SECONDS_WITHOUT_A_CLOCK)
+        portfolio = Portfolio(task, SolverOptions(threads=1, cutoff=cutoff))
         found = portfolio.best(effort=_BEST_EFFORT) if objective else next(portfolio.some(1), None)
         if found is None:
             return Trial()

@@ -25,7 +25,7 @@ def _without_outlived_rules(ledger: Ledger, theory: Theory, fixed: Sequence[int]
     """The draws of an early round may have paid for a rule whose work later ones do."""
     for row in sorted(theory.rules, key=lambda row: -ledger.rule_lengths[row]):
         if row not in fixed and ledger.is_seldom_needed(row):
-            fewer = ledger.held(theory, [other for other in theory.rules if other != row])
+            fewer = ledger.without_rule(theory, row)
             if ledger.rule_bits(fewer) < ledger.rule_bits(theory) + _IDLE_BITS:
                 theory = fewer
     return theory
@@ -39,7 +39,7 @@ def _with_equalities(arena: Arena, ledger: Ledger, theory: Theory, fixed: Sequen
         low, high, both = (rows.get(Rule(rule.left, op, rule.right)) for op in (">=", "<=", "="))
         if both is not None and {low, high} <= set(rules) - set(fixed):
             rules = list(dict.fromkeys(both if row in (low, high) else row for row in rules))
-    return ledger.held(theory, rules)
+    return ledger.with_rules(theory, rules)
 
 
 def _with_two_terms(arena: Arena, ledger: Ledger, theory: Theory) -> Theory:

@@ -42,15 +42,15 @@ def further_rules(
     examples: Examples, settings: Settings, known: Sequence[Candidate]
 ) -> list[Candidate]:
     """Those that hold in all examples, and are not `known` or have evidence that it ignores."""
-    has = Quantities(examples, settings.ignore, settings.unordered)
+    quantities = Quantities(examples, settings.ignore, settings.unordered)
     checker, seen = Checker(examples, settings, Allowance(thrift=0.0)), {c.rule for c in known}
     offered = itertools.chain(
-        _multiples(has),
-        _switched(has),
-        _along_pointers(examples, has),
-        _bounds(examples, has),
+        _multiples(examples, quantities),
+        _switched(quantities),
+        _along_pointers(examples, quantities),
+        _bounds(examples, quantities),
     )
-    hits = dict(_fitted_sums(examples, has))
+    hits = dict(_fitted_sums(examples, quantities))
     kept = []
     for rule in dict.fromkeys((*hits, *itertools.islice(offered, _MOST_TRIED))):
         if (rule in hits or rule not in seen) and examples.affords(rule) and _binds(rule, examples):
@@ -75,39 +75,43 @@ def _binds(rule: Rule, examples: Examples) -> bool:
     return any((np.abs(1.0 * left - right) < _NEAR * np.abs(right)).any() for left, right in sides)
 
 
-def _bounds(examples: Examples, has: Quantities) -> Iterator[Rule]:
+def _bounds(examples: Examples, quantities: Quantities) -> Iterator[Rule]:
     """A measure against a parameter; so too the ratio of two totals, and their sum."""
-    loads = list(itertools.islice(has.loads(), _MOST_MEASURES))
+    loads = list(itertools.islice(quantities.loads(), _MOST_MEASURES))
     weighed = [load for load in loads if tensors_of(load, variable=False)]
-    for measure in (*has.amounts, *has.ends(), *loads):
-        yield from _against(examples, measure, list(has.numbers_for(measure)))
+    for measure in (*quantities.amounts, *quantities.ends(), *loads):
+        yield from _against(examples, measure, list(quantities.numbers_for(measure)))
     for load, count in itertools.product(weighed, [one for one in loads if one not in weighed]):
-        if load.indices == count.indices and tensors_of(load, variable=True) == tensors_of(
-            count, variable=True
-        ):
-            yield from _against(examples, load, [product(n, count) for n in has.numbers_for(load)])
-    yield from _shared_limits(examples, has, weighed)
-    yield from _presences(examples, has)
+        is_of_same_variables = tensors_of(load, variable=True) == tensors_of(count, variable=True)
+        if load.indices == count.indices and is_of_same_variables:
+            limits = [product(ratio, count) for ratio in quantities.numbers_for(load)]
+            yield from _against(examples, load, limits)
+    yield from _shared_limits(examples, quantities, weighed)
+    yield from _presences(examples, quantities)
 
 
-def _presences(examples: Examples, has: Quantities) -> Iterator[Rule]:
+def _presences(examples: Examples, quantities: Quantities) -> Iterator[Rule]:
     """At least one, or at most one, of those whom the data mark: a senior on each early shift."""
-    for flag in (*has.flags, *has.choices):
-        for mark in (one for one in has.numbers_for(flag) if has.span(one) == (0, 1)):
+    for flag in (*quantities.flags, *quantities.choices):
+        for mark in (one for one in quantities.numbers_for(flag) if examples.span(one) == (0, 1)):
             count = total(product(mark, flag), mark.indices)
             if mark.indices and count.indices and examples.affords(count):
                 low, high = examples.span(count)
-                yield from [Rule(count, ">=", ONE)] * (low == 1) + [Rule(count, "<=", ONE)] * (
-                    high == 1
-                )
+                if low == 1:
+                    yield Rule(count, ">=", ONE)
+                if high == 1:
+                    yield Rule(count, "<=", ONE)
 
 
-def _shared_limits(examples: Examples, has: Quantities, loads: Sequence[Node]) -> Iterator[Rule]:
+def _shared_limits(
+    examples: Examples, quantities: Quantities, loads: Sequence[Node]
+) -> Iterator[Rule]:
     """Two totals of different variables draw on one capacity: running time and set-up time."""
     users: dict[tuple[Node, frozenset[Index]], list[Node]] = {}
     for load in filter(examples.affords, loads):
-        for limit in has.numbers_for(load):
-            if set(limit.indices) == set(load.indices) and has.span(load)[1] <= has.span(limit)[1]:
+        for limit in quantities.numbers_for(load):
+            is_alike = set(limit.indices) == set(load.indices)
+            if is_alike and examples.span(load)[1] <= examples.span(limit)[1]:
                 users.setdefault((limit, frozenset(load.indices)), []).append(load)
     for (limit, _), parts in users.items():
         fitting = [part for part in parts if _holds(Rule(part, "<=", limit), examples)]
@@ -133,28 +137,27 @@ def _against(examples: Examples, measure: Node, limits: Sequence[Node]) -> Itera
             yield Rule(measure, ">=", limit)
 
 
-def _multiples(has: Quantities) -> Iterator[Rule]:
-    for amount in filter(is_whole, has.amounts):
-        for size in has.numbers_for(amount):
-            if (
-                is_whole(size)
-                and not size.is_boolean
-                and has.span(size)[0] >= 1 < has.span(size)[1]
-            ):
+def _multiples(examples: Examples, quantities: Quantities) -> Iterator[Rule]:
+    for amount in filter(is_whole, quantities.amounts):
+        for size in quantities.numbers_for(amount):
+            if not is_whole(size) or size.is_boolean:
+                continue
+            least, most = examples.span(size)
+            if least >= 1 and most > 1:
                 yield Rule(Remainder(amount, size), "=", ZERO)
 
 
-def _switched(has: Quantities) -> Iterator[Rule]:
+def _switched(quantities: Quantities) -> Iterator[Rule]:
     """A least or greatest amount for as long as something is on."""
-    for amount, flag in itertools.product(has.amounts, has.flags):
+    for amount, flag in itertools.product(quantities.amounts, quantities.flags):
         if set(flag.indices) <= set(amount.indices):
-            for limit in (one for one in has.numbers_for(amount) if not one.is_boolean):
+            for limit in (one for one in quantities.numbers_for(amount) if not one.is_boolean):
                 yield from (Rule(amount, op, product(limit, flag)) for op in ("<=", ">="))
 
 
-def _along_pointers(examples: Examples, has: Quantities) -> Iterator[Rule]:
+def _along_pointers(examples: Examples, quantities: Quantities) -> Iterator[Rule]:
     """What is carried from each place to the one that it points to, perhaps only into some set."""
-    for pointer, carried in itertools.permutations(has.variables, 2):
+    for pointer, carried in itertools.permutations(quantities.variables, 2):
         if len(pointer.indices) != 1 or carried.indices != pointer.indices or carried.is_boolean:
             continue
         (place,), values = pointer.indices, pointer.tensor.values
@@ -162,14 +165,16 @@ def _along_pointers(examples: Examples, has: Quantities) -> Iterator[Rule]:
             continue
         there = at(carried, (place, pointer))
         steps = (
-            [*has.numbers_for(carried), *has.lookups_for(carried)] if carried in has.amounts else []
+            [*quantities.numbers_for(carried), *quantities.lookups_for(carried)]
+            if carried in quantities.amounts
+            else []
         )
         tests: list[Node] = [Compare(there, "=", carried)]
         tests += [Compare(there, op, plus(carried, step)) for step in steps for op in ("=", ">=")]
         parts = [
             one
             for one in examples.problem.index_sets
-            if one != values and has.is_within(one, values)
+            if one != values and quantities.is_within(one, values)
         ]
         for part in parts:
             yield from (holds(any_of([negate(Member(pointer, part)), test])) for test in tests)
@@ -177,12 +182,12 @@ def _along_pointers(examples: Examples, has: Quantities) -> Iterator[Rule]:
                 yield Rule(at(carried, (place, Index(part))), "=", Index(part))
 
 
-def _fitted_sums(examples: Examples, has: Quantities) -> Iterator[tuple[Rule, int]]:
+def _fitted_sums(examples: Examples, quantities: Quantities) -> Iterator[tuple[Rule, int]]:
     """Of a few single amounts: the coefficients that bring their sum closest to a parameter.
 
     Each comes with the number of examples that meet it exactly, beyond those that fit it.
     """
-    cells = [amount for amount in has.amounts if not amount.indices]
+    cells = [amount for amount in quantities.amounts if not amount.indices]
     if not 2 <= len(cells) <= _MOST_COEFFICIENTS:
         return
 
@@ -191,7 +196,7 @@ def _fitted_sums(examples: Examples, has: Quantities) -> Iterator[tuple[Rule, in
         return list(map(float, np.concatenate(list(spread))))
 
     table = np.array([column(cell) for cell in cells]).T
-    for limit, sign in itertools.product([n for n in has.numbers if not n.indices], (1, -1)):
+    for limit, sign in itertools.product([n for n in quantities.numbers if not n.indices], (1, -1)):
         program = LinearProgram()
         columns = [program.column() for _ in cells]
         for row, bound in zip(table, column(limit), strict=True):

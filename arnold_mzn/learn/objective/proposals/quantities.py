@@ -119,7 +119,7 @@ class Quantities:
                 before, after = shifted(flag, index, forward=False), shifted(flag, index)
                 yield product(flag, negate(before))
                 yield product(negate(before), flag, negate(after))
-                for opening in (ZERO, *self.openings(flag, index)):
+                for opening in (ZERO, *self._openings(flag, index)):
                     yield Compare(flag, ">", Carried(flag, index, opening))
         for first, second in itertools.product(flags, repeat=2):
             if tensors_of(first, variable=True) == tensors_of(second, variable=True):
@@ -132,7 +132,7 @@ class Quantities:
             for index in filter(self.is_ordered, amount.indices):
                 yield amount, shifted(amount, index, forward=False)
 
-    def openings(self, node: Node, index: Index) -> Iterator[Node]:
+    def _openings(self, node: Node, index: Index) -> Iterator[Node]:
         """The flags of the data that could be the node's state before the first place."""
         others = [one for one in node.indices if one != index]
         for table in self.numbers:
@@ -158,9 +158,8 @@ class Quantities:
         for node in cells:
             yield from (product(node, other) for other in self.lookups_for(node))
         for first, second in itertools.combinations(cells, 2):
-            is_nested = set(first.indices) <= set(second.indices) or set(second.indices) <= set(
-                first.indices
-            )
+            ours, theirs = set(first.indices), set(second.indices)
+            is_nested = ours <= theirs or theirs <= ours
             if is_nested and tensors_of(first, variable=True) != tensors_of(second, variable=True):
                 yield product(first, second)
 
@@ -171,14 +170,11 @@ class Quantities:
             is_choice = cell in self.choices and isinstance(cell, Compare)
             for over in subsets(cell.children[0].indices if is_choice else cell.indices, 1):
                 yield total(cell, over)
-                for weight in (*self.numbers_for(cell), *self.groups(cell)):
+                for weight in (*self.numbers_for(cell), *self._groups(cell)):
                     if set(weight.indices) & set(over):
                         yield total(product(weight, cell), over)
 
-    def span(self, node: Node) -> tuple[float, float]:
-        return self._examples.span(node)
-
-    def groups(self, cell: Node) -> Iterator[Node]:
+    def _groups(self, cell: Node) -> Iterator[Node]:
         """That the data put a cell in a group, which is a further index."""
         for table in filter(self._is_pointer, self._data):
             assert table.tensor.values

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.examples import Examples, subsets, tensors_of
-from arnold_mzn.learn.objective.proposals.nodes import Excess
+from arnold_mzn.learn.objective.proposals.excess import Excess
 from arnold_mzn.learn.objective.proposals.quantities import Quantities
 from arnold_mzn.learn.score.prices import Pricer
 from arnold_mzn.learn.settings import Settings
@@ -54,12 +54,12 @@ def cost_terms(
     for candidate in sorted(broken, key=lambda one: one.bits)[:_MOST_SOFT_RULES]:
         if candidate.rule.is_negatable:
             terms.append(
-                CostTerm(breaches(candidate.rule), candidate.bits + _SOFT_BITS, candidate.rule)
+                CostTerm(_breaches(candidate.rule), candidate.bits + _SOFT_BITS, candidate.rule)
             )
     return sorted(terms, key=lambda term: term.bits)
 
 
-def breaches(rule: Rule) -> Node:
+def _breaches(rule: Rule) -> Node:
     """In how many cases the rule is broken."""
     is_statement = rule.left.is_boolean and (rule.op, rule.right) == (">=", ONE)
     broken = (
@@ -70,23 +70,29 @@ def breaches(rule: Rule) -> Node:
 
 class _Grammar:
     def __init__(self, examples: Examples, quantities: Quantities) -> None:
-        self._examples, self._has = examples, quantities
+        self._examples, self._quantities = examples, quantities
         self._pricer = Pricer(examples)
         self._negated = set(map(negate, quantities.flags)) - set(quantities.flags)
         self._priced: dict[Node, float] = {}
 
     def terms(self) -> list[CostTerm]:
-        has = self._has
-        cells = [*has.amounts, *has.flags, *has.lookups]
-        plain = [*cells, *map(negate, has.flags), *has.matches()]
-        ends = self._cheapest(has.ends(), _MOST_SHAPES // 10)
-        loads = self._cheapest(has.loads(), _MOST_SHAPES // 4)
-        measures = [*has.amounts, *has.lookups, *ends, *loads]
-        changes = [node for a, b in has.steps() for node in (Excess(a, b), Distance(a, b))]
-        patterns = [*has.pairs(), *has.sequences(), *changes, *has.joint(), *self._uses()]
+        quantities = self._quantities
+        cells = [*quantities.amounts, *quantities.flags, *quantities.lookups]
+        plain = [*cells, *map(negate, quantities.flags), *quantities.matches()]
+        ends = self._cheapest(quantities.ends(), _MOST_SHAPES // 10)
+        loads = self._cheapest(quantities.loads(), _MOST_SHAPES // 4)
+        measures = [*quantities.amounts, *quantities.lookups, *ends, *loads]
+        changes = [node for a, b in quantities.steps() for node in (Excess(a, b), Distance(a, b))]
+        patterns = [
+            *quantities.pairs(),
+            *quantities.sequences(),
+            *changes,
+            *quantities.joint(),
+            *self._uses(),
+        ]
         patterns = self._cheapest([*patterns, *self._slices(plain)], _MOST_SHAPES // 2)
         misses = self._cheapest(self._misses(measures), _MOST_SHAPES // 2)
-        squares = [product(node, node) for node in (*has.amounts, *loads) if node.indices]
+        squares = [product(node, node) for node in (*quantities.amounts, *loads) if node.indices]
         # Each kind has a share of its own, so that many of one cannot crowd out another.
         kinds: list[tuple[Iterable[Node], float]] = [
             (self._sums(plain, twice=True), 0.2),
@@ -109,7 +115,7 @@ class _Grammar:
         return sorted(filter(self._examples.affords, offered), key=self._bits)[:most]
 
     def _weights(self, node: Node) -> Iterator[Node]:
-        for number in self._has.numbers_for(node):
+        for number in self._quantities.numbers_for(node):
             yield number
             if number.is_boolean:
                 yield negate(number)
@@ -127,10 +133,11 @@ class _Grammar:
             places = [
                 index
                 for index in body.indices
-                if self._has.is_ordered(index) and not index.set.enum
+                if self._quantities.is_ordered(index) and not index.set.enum
             ]
             yield from (total(product(place, body), body.indices) for place in places)
-            for first, second in itertools.combinations([*self._has.numbers_for(body), *places], 2):
+            weights = [*self._quantities.numbers_for(body), *places]
+            for first, second in itertools.combinations(weights, 2):
                 yield total(product(first, second, body), body.indices)
 
     def _slices(self, bodies: Sequence[Node]) -> Iterator[Node]:
@@ -138,11 +145,12 @@ class _Grammar:
         for body in bodies:
             for index in body.indices:
                 if index.set.enum or len(body.indices) == 1:
-                    yield from (at(body, (index, label)) for label in self._has.labels(index.set))
+                    labels = self._quantities.labels(index.set)
+                    yield from (at(body, (index, label)) for label in labels)
 
     def _uses(self) -> Iterator[Node]:
         """That a bin, a person or a day is used at all."""
-        for flag in (*self._has.flags, *self._has.choices):
+        for flag in (*self._quantities.flags, *self._quantities.choices):
             own = flag.left.indices if isinstance(flag, Compare) else flag.indices
             for over in subsets(own, 1, len(flag.indices) - 1):
                 yield Quantified(flag, over)
@@ -153,7 +161,7 @@ class _Grammar:
             low, high = self._examples.span(measure)
             # Any two single numbers may happen to be of a size, so one of them must be a total.
             is_single = not measure.indices and isinstance(measure, Read)
-            limits = [] if is_single else list(self._has.numbers_for(measure))
+            limits = [] if is_single else list(self._quantities.numbers_for(measure))
             if measure.indices and not tensors_of(measure, variable=False) and low >= 0:
                 numbers = range(int(low) + 1, int(high))
                 numbers = numbers[1:] if low == 0 and high > _FEW else numbers  # `> 0` says that
