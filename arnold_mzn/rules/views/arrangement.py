@@ -11,22 +11,17 @@ from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, ordered
 from arnold_mzn.rules.leaves import Read
 from arnold_mzn.rules.logic import Compare, Either, Where
-from arnold_mzn.rules.node import Index, Node, cached
+from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.views.fold import Quantified
+from arnold_mzn.rules.views.lists import ListStatement, global_call
 from arnold_mzn.rules.views.lookup import at
-from arnold_mzn.rules.views.pair import Pairwise
 from arnold_mzn.rules.words import Speaker, all_of, each, noun
 
 
-def _call(function: str, printer: Printer, *arguments: str) -> Code:
-    printer.includes.add(f"{function}.mzn")
-    return Code(f"{function}({', '.join(arguments)})")
-
-
 @dataclass(frozen=True, eq=False)
-class Circuit(Pairwise):
+class Circuit(ListStatement):
     """Successors that make one tour. With `skips`, a position may point at itself to stay out."""
 
     skips: bool = False
@@ -51,7 +46,7 @@ class Circuit(Pairwise):
         return Grid(grid.indices, is_permutation & (cycles <= 1) & is_whole, 1)
 
     def code(self, printer: Printer) -> Code:
-        return _call("subcircuit" if self.skips else "circuit", printer, self.array(printer))
+        return global_call("subcircuit" if self.skips else "circuit", printer, self.array(printer))
 
     def words(self, speaker: Speaker) -> str:
         said = self.body.words(speaker.binding(self.over))
@@ -61,7 +56,7 @@ class Circuit(Pairwise):
 
 
 @dataclass(frozen=True, eq=False)
-class Precedes(Pairwise):
+class Precedes(ListStatement):
     """The members of `values` first occur in their own order."""
 
     values: Index
@@ -81,7 +76,7 @@ class Precedes(Pairwise):
     def code(self, printer: Printer) -> Code:
         name, _ = printer.fresh(self.values)
         values = f"[{name} | {name} in {self.values.set.name}]"
-        return _call("value_precede_chain", printer, values, self.array(printer))
+        return global_call("value_precede_chain", printer, values, self.array(printer))
 
     def words(self, speaker: Speaker) -> str:
         said = self.body.words(speaker.binding(self.over))
@@ -89,7 +84,7 @@ class Precedes(Pairwise):
 
 
 @dataclass(frozen=True, eq=False)
-class LexOrder(Pairwise):
+class LexOrder(ListStatement):
     """The body's list comes no later in the dictionary than that of `other`."""
 
     other: Node
@@ -105,8 +100,8 @@ class LexOrder(Pairwise):
         return Grid(indices[:axis] + indices[axis + 1 :], first > 0, 1)
 
     def code(self, printer: Printer) -> Code:
-        lists = (Pairwise(side, self.over).array(printer) for side in (self.body, self.other))
-        return _call("lex_lesseq", printer, *lists)
+        lists = (ListStatement(side, self.over).array(printer) for side in (self.body, self.other))
+        return global_call("lex_lesseq", printer, *lists)
 
     def words(self, speaker: Speaker) -> str:
         ours, theirs = (side.words(speaker.binding(self.over)) for side in (self.body, self.other))
@@ -127,7 +122,7 @@ class Inverse(Node):
 
     @property
     def bound_indices(self) -> tuple[Index, ...]:
-        return tuple(dict.fromkeys((*self.first.indices, *self.second.indices)))
+        return unique((*self.first.indices, *self.second.indices))
 
     def compute(self, scope: Scope) -> Grid:
         holds = np.ones(scope.size, dtype=np.bool_)
@@ -137,7 +132,7 @@ class Inverse(Node):
         return Grid((), holds, 1)
 
     def code(self, printer: Printer) -> Code:
-        return _call("inverse", printer, self.first.tensor.name, self.second.tensor.name)
+        return global_call("inverse", printer, self.first.tensor.name, self.second.tensor.name)
 
     def words(self, speaker: Speaker) -> str:
         return f"{self.first.tensor.name} and {self.second.tensor.name} point back at each other"
@@ -180,7 +175,9 @@ class BoxesApart(Node):
     def code(self, printer: Printer) -> Code:
         generators, inner = printer.generators((self.box,))
         columns = (*self.corner, *self.size)
-        return _call("diffn", printer, *(f"[{c.code(inner).text} | {generators}]" for c in columns))
+        return global_call(
+            "diffn", printer, *(f"[{c.code(inner).text} | {generators}]" for c in columns)
+        )
 
     def words(self, speaker: Speaker) -> str:
         speaker = speaker.binding((self.box,))

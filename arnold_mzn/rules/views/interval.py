@@ -16,6 +16,7 @@ from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.views.fold import Sum
+from arnold_mzn.rules.views.lists import global_call
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.words import Speaker, all_of
 
@@ -79,16 +80,12 @@ class PeakUse(Node):
             return None
         if bound.text == "1" and (self.need == ONE or self.need.limits == (0, 1)):
             # A task that needs nothing lasts no time. A `where` could empty the list: an error.
-            function, columns, more = (
-                "disjunctive",
-                [self.start, product(self.duration, self.need)],
-                "",
-            )
+            function, capacity = "disjunctive", []
+            columns = [self.start, product(self.duration, self.need)]
         else:
             lasts = [Compare(self.duration, ">", ZERO)] * self.has_empty
-            function, more = "cumulative", f", {bound.text}"
+            function, capacity = "cumulative", [bound.text]
             columns = [self.start, self.duration, product(self.need, *lasts)]
-        printer.includes.add(f"{function}.mzn")
         generators, inner = printer.generators(self.tasks)
         arrays = [f"[{column.code(inner).text} | {generators}]" for column in columns]
         # The arrays must share an index set, and a comprehension counts from 1.
@@ -96,7 +93,7 @@ class PeakUse(Node):
             for position, column in enumerate(columns):
                 if isinstance(column, Read) and column.subscripts == self.tasks:
                     arrays[position] = column.tensor.name
-        return Code(f"{function}({', '.join(arrays)}{more})")
+        return global_call(function, printer, *arrays, *capacity)
 
     def code(self, printer: Printer) -> Code:
         generators, inner = printer.generators(self._moments)

@@ -37,9 +37,10 @@ class Room(Node, Narrowing):
         return Compare(minus(self.index, self.steps), ">=", Extreme(self.index, "low"))
 
     def implies(self, other: Node) -> bool:
-        if not isinstance(other, Room) or (other.index, other.forward) != (
-            self.index,
-            self.forward,
+        if (
+            not isinstance(other, Room)
+            or other.index != self.index
+            or other.forward != self.forward
         ):
             return False
         ours, theirs = self.steps, other.steps

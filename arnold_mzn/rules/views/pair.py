@@ -2,44 +2,23 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid
 from arnold_mzn.rules.leaves import Label, Read
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Code
-from arnold_mzn.rules.views.fold import Fold
+from arnold_mzn.rules.views.lists import ListStatement, global_call
 from arnold_mzn.rules.words import Speaker, each
 
 _SHORT_LIST = 24  # up to here, comparing shifted copies beats sorting
 
 
 @dataclass(frozen=True, eq=False)
-class Pairwise(Fold):
-    @property
-    def is_boolean(self) -> bool:
-        return True
-
-    def lists(self, scope: Scope) -> tuple[Grid, Array | None]:
-        """The body with one first axis for all of `over`, and likewise where it applies."""
-        grid, axes = self.masked(scope)
-        mask = scope.mask(self.where)
-
-        def flatten(values: Array) -> Array:
-            moved = np.moveaxis(values, axes, range(len(axes)))
-            return moved.reshape(math.prod(moved.shape[: len(axes)]), *moved.shape[len(axes) :])
-
-        applies = None if mask is None else flatten(scope.spread(mask, grid.indices))
-        return Grid(self.kept(grid), flatten(grid.values), grid.magnitude), applies
-
-
-@dataclass(frozen=True, eq=False)
-class Distinct(Pairwise):
+class Distinct(ListStatement):
     exempt: Label | None = None
     """The value for "none", which may recur."""
 
@@ -60,14 +39,12 @@ class Distinct(Pairwise):
         return Grid(grid.indices, ~clash, 1)
 
     def code(self, printer: Printer) -> Code:
+        values = self.array(printer)
         if self.exempt is None:
-            function, more = "all_different", ""
-        elif self.exempt.spelling == "0":
-            function, more = "alldifferent_except_0", ""
-        else:
-            function, more = "alldifferent_except", f", {{{self.exempt.spelling}}}"
-        printer.includes.add(f"{function}.mzn")
-        return Code(f"{function}({self.array(printer)}{more})")
+            return global_call("all_different", printer, values)
+        if self.exempt.spelling == "0":
+            return global_call("alldifferent_except_0", printer, values)
+        return global_call("alldifferent_except", printer, values, f"{{{self.exempt.spelling}}}")
 
     def words(self, speaker: Speaker) -> str:
         speaker = speaker.binding(self.over)
@@ -82,7 +59,7 @@ class Distinct(Pairwise):
 
 
 @dataclass(frozen=True, eq=False)
-class Uniform(Pairwise):
+class Uniform(ListStatement):
     """For a body without conditions on the indices in `over`."""
 
     def compute(self, scope: Scope) -> Grid:
@@ -90,8 +67,7 @@ class Uniform(Pairwise):
         return Grid(grid.indices, (grid.values[1:] == grid.values[:-1]).all(axis=0), 1)
 
     def code(self, printer: Printer) -> Code:
-        printer.includes.add("all_equal.mzn")
-        return Code(f"all_equal({self.array(printer)})")
+        return global_call("all_equal", printer, self.array(printer))
 
     def words(self, speaker: Speaker) -> str:
         speaker = speaker.binding(self.over)

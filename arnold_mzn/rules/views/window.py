@@ -28,7 +28,7 @@ class Stretch(Node):
     index: Index
     steps: Node
 
-    def lengths(self, scope: Scope) -> tuple[tuple[Index, ...], Array, Array]:
+    def laid_along(self, scope: Scope) -> tuple[tuple[Index, ...], Array, Array]:
         """The indices of the result, the body along them with `index` first, and the steps."""
         body, steps = scope.value(self.body), scope.value(self.steps)
         indices = joint_indices((body, steps))
@@ -36,12 +36,12 @@ class Stretch(Node):
         values = scope.spread(body, indices)
         return indices, np.moveaxis(values, axis, 0), np.moveaxis(steps.over(indices), axis, 0)
 
-    def longest(self, scope: Scope) -> int:
+    def most_steps(self, scope: Scope) -> int:
         steps = int(scope.value(self.steps).values.max(initial=0))
         return min(steps, len(scope.members(self.index)) - 1)
 
     def reach(self, scope: Scope) -> dict[str, float]:
-        width = self.longest(scope) + 1
+        width = self.most_steps(scope) + 1
         return {name: count * width for name, count in self.body.reach(scope).items()}
 
     def ranging(self, first: Node, last: Code, printer: Printer) -> tuple[str, str]:
@@ -73,12 +73,12 @@ class Window(Stretch):
         return None
 
     def compute(self, scope: Scope) -> Grid:
-        indices, values, steps = self.lengths(scope)
+        indices, values, steps = self.laid_along(scope)
         each = scope.value(self.body).magnitude
-        magnitude = each * (self.longest(scope) + 1)
+        magnitude = each * (self.most_steps(scope) + 1)
         values = as_type(values, each)
         total = values.astype(dtype_for(magnitude))
-        for step in range(1, self.longest(scope) + 1):
+        for step in range(1, self.most_steps(scope) + 1):
             total[:-step] += (
                 values[step:]
                 if steps.size == 1
@@ -121,9 +121,9 @@ class Lasts(Stretch):
         return True
 
     def compute(self, scope: Scope) -> Grid:
-        indices, values, steps = self.lengths(scope)
+        indices, values, steps = self.laid_along(scope)
         stops = np.zeros(values.shape, dtype=np.bool_)
-        for step in range(1, self.longest(scope) + 1):
+        for step in range(1, self.most_steps(scope) + 1):
             stops[:-step] |= both(~values[step:], steps >= step)
         stops[1:] &= values[1:] & ~values[:-1]
         return Grid(indices, np.moveaxis(~stops, 0, indices.index(self.index)), 1)
@@ -154,10 +154,10 @@ class Isolated(Stretch):
         return True
 
     def compute(self, scope: Scope) -> Grid:
-        indices, values, steps = self.lengths(scope)
+        indices, values, steps = self.laid_along(scope)
         way = slice(None, None, 1 if self.forward else -1)
         recurs = np.zeros(values.shape, dtype=np.bool_)
-        for step in range(1, self.longest(scope) + 1):
+        for step in range(1, self.most_steps(scope) + 1):
             recurs[way][:-step] |= both(values[way][step:], steps >= step)
         return Grid(indices, np.moveaxis(~(recurs & values), 0, indices.index(self.index)), 1)
 
