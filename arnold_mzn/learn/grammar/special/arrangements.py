@@ -14,7 +14,7 @@ from arnold_mzn.rules.rule import Rule, holds
 from arnold_mzn.rules.views.arrangement import BoxesApart, Circuit, Inverse, LexOrder, Precedes
 from arnold_mzn.rules.views.offset import shifted
 
-_MOST_LENGTHS = 4
+_MOST_CORNER_PAIRS, _MOST_LENGTHS = 12, 4
 
 
 def produce(variables: Variables) -> Iterator[Rule]:
@@ -56,7 +56,7 @@ def _boxes(variables: Variables) -> Iterator[Rule]:
         for term in variables.cells
         if len(term.signature) == 1 and term.is_amount and term.is_whole and not term.is_flag
     ]
-    for x, y in itertools.islice(itertools.combinations(corners, 2), 12):
+    for x, y in itertools.islice(itertools.combinations(corners, 2), _MOST_CORNER_PAIRS):
         if x.signature == y.signature:
             lengths = [n for n in durations(variables, x) if n.indices and n != y.node]
             for size in itertools.product(lengths[:_MOST_LENGTHS], repeat=2):

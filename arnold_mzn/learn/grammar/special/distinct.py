@@ -22,9 +22,11 @@ from arnold_mzn.rules.views.pair import Distinct, Uniform
 Listing = tuple[Node, tuple[Index, ...]]
 """Values, and the indices along which they are to differ."""
 
+_MOST_TERMS = 16
+
 
 def produce(variables: Variables) -> Iterator[Rule]:
-    budget = int(16 * variables.stock.scale)
+    budget = int(_MOST_TERMS * variables.stock.scale)
 
     def listable(terms: list[Term]) -> list[Term]:
         return cheapest(terms, lambda t: t.signature and t.is_whole and not t.is_flag)[:budget]
@@ -59,7 +61,9 @@ def _nones(variables: Variables, term: Term) -> list[Label | None]:
 
 def _groups(variables: Variables, term: Term) -> Iterator[Listing]:
     data = variables.data
-    for guard in cheapest([*data.guards, *data.memberships])[: int(16 * variables.stock.scale)]:
+    for guard in cheapest([*data.guards, *data.memberships])[
+        : int(_MOST_TERMS * variables.stock.scale)
+    ]:
         for new in (0, 1):
             for mask in placed(guard.node, term.signature, new=new):
                 if over := tuple(index for index in term.signature if index in mask.indices):

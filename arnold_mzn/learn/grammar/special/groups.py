@@ -23,15 +23,15 @@ from arnold_mzn.rules.views.table import Table
 Grouping = tuple[Index, Node]
 """An axis of the table, and what picks the position on it."""
 
+_MOST_SUMS = 20
 _LEAST_TIGHT_CELLS = 4
 _LEAST_TIGHT_SHARE = 0.2
 _EXCEPTION_SHARE = 0.02
 
 
 def produce(variables: Variables) -> Iterator[Rule]:
-    for term in cheapest(variables.sums, lambda term: term.signature)[
-        : int(20 * variables.stock.scale)
-    ]:
+    sums = cheapest(variables.sums, lambda term: term.signature)
+    for term in sums[: int(_MOST_SUMS * variables.stock.scale)]:
         count = term.node
         if not isinstance(count, Sum) or count.body.limits != (0, 1) or len(count.over) > 1:
             continue

@@ -5,6 +5,7 @@ Such a rule may bind in a few corners only, where scrambles never break it.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -36,7 +37,7 @@ def produce(variables: Variables) -> Iterator[Rule]:
                 for node in placed(bound.node, term.signature)
                 if _touches(stock, term, op, node)
             )
-            yield from (rule for _, rule in zip(range(_MOST_EACH), rules, strict=False))
+            yield from itertools.islice(rules, _MOST_EACH)
 
 
 def _may_touch(term: Term, op: str, bound: Term) -> bool:

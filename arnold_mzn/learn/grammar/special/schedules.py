@@ -20,7 +20,8 @@ from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.interval import PeakUse
 from arnold_mzn.rules.views.lookup import at
 
-_MOST_USES = 160
+_MOST_USES, _MOST_DURATIONS, _MOST_NEEDS = 160, 6, 12
+_MOST_ENDS, _MOST_DURATIONS_IN_PAIRS = 6, 3
 _LEAST_MOMENTS = 4
 
 
@@ -48,8 +49,8 @@ def _precedences(variables: Variables, start: Term) -> Iterator[Rule]:
         if term.domain and stock.within(term.domain, task.set)
         if term.signature[0] not in start.signature and isinstance(core(term.node), Read)
     ]
-    for duration in durations(variables, start)[:3]:
-        for first, second in itertools.permutations(ends[:6], 2):
+    for duration in durations(variables, start)[:_MOST_DURATIONS_IN_PAIRS]:
+        for first, second in itertools.permutations(ends[:_MOST_ENDS], 2):
             if first.signature == second.signature and task in duration.indices:
                 finish = plus(*(at(part, (task, first.node)) for part in (start.node, duration)))
                 yield Rule(finish, "<=", at(start.node, (task, second.node)))
@@ -76,8 +77,10 @@ def _is_natural(variables: Variables, term: Term) -> bool:
 
 def _uses(variables: Variables) -> Iterator[PeakUse]:
     for start in _starts(variables):
-        needs = list(itertools.islice(_needs(variables, start), 12))
-        for duration, need in itertools.product(durations(variables, start)[:6], needs):
+        needs = list(itertools.islice(_needs(variables, start), _MOST_NEEDS))
+        for duration, need in itertools.product(
+            durations(variables, start)[:_MOST_DURATIONS], needs
+        ):
             for tasks in subsets(start.signature, 1):
                 if need != duration and (need == ONE or set(tasks) & set(need.indices)):
                     has_empty = variables.stock.examples.span(duration)[0] <= 0
@@ -104,17 +107,17 @@ def _limits(variables: Variables, use: PeakUse) -> Iterator[Rule]:
     peaks = scope.value(use)
     if use.need == ONE or use.need.limits == (0, 1):
         yield Rule(use, "<=", ONE)
-    reads = (part for part in use.parts if isinstance(part, Read) and part.is_variable)
+    reads = [part for part in use.parts if isinstance(part, Read)]
+    has_domains = all(read.tensor.values or read.is_boolean for read in reads if read.is_variable)
     # `cumulative` fails on a variable without a domain; `disjunctive` does not.
-    if not peaks.values.size or not all(read.tensor.values or read.is_boolean for read in reads):
+    if not peaks.values.size or not has_domains:
         return
+    used = {read.tensor.name for read in reads}
     for term in variables.data.lengths:
         for bound in placed(term.node, use.indices):
             limits = scope.value(bound).over(peaks.indices)
             is_near = compare(2 * peaks.values.astype(np.int64), ">", limits).any()
-            if is_near and not term.tensors & {
-                p.tensor.name for p in use.parts if isinstance(p, Read)
-            }:
+            if is_near and not term.tensors & used:
                 yield Rule(use, "<=", bound)
     highest = int(peaks.values.max())
     if highest > 1 and 4 * int((peaks.values == highest).sum()) >= peaks.values.size:

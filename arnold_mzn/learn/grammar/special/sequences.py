@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from arnold_mzn.learn.grammar.relations.fitting import number
-from arnold_mzn.learn.grammar.special.successions import EXPECTED
+from arnold_mzn.learn.grammar.special.successions import LEAST_EXPECTED
 from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, renamed
 from arnold_mzn.learn.grammar.terms.stretches import lengths_for
 from arnold_mzn.learn.grammar.terms.variables import Variables
@@ -28,15 +28,17 @@ from arnold_mzn.rules.views.window import Isolated, Lasts, Window
 _MOST_SIGNALS = 40
 _LONGEST_GAP = 6
 _PATTERN_LENGTHS = range(2, 7)
+_MOST_LABELS = 32
+_MOST_CODES, _MOST_PATTERNS = 2**16, 6
+"""For each length: how many patterns may be counted, and how many are offered."""
 
 
 def produce(variables: Variables) -> Iterator[Rule]:
     stock = variables.stock
     flags = cheapest([*variables.flags, *variables.labels], lambda term: not term.node.conditions)
     signals = ((term, index) for term in flags for index in variables.ordered_axes(term, 4))
-    for rank, (term, index) in enumerate(
-        itertools.islice(signals, int(_MOST_SIGNALS * stock.scale))
-    ):
+    most = int(_MOST_SIGNALS * stock.scale)
+    for rank, (term, index) in enumerate(itertools.islice(signals, most)):
         yield from _runs(variables, term, index)
         if rank < _MOST_SIGNALS // 4:
             yield from _patterns(stock, term, index)
@@ -94,7 +96,7 @@ def _spans(stock: Stock, term: Term, index: Index) -> Iterator[Rule]:
     used = [lines[lines.any(axis=1)] > 0 for lines in _lines(stock, term, index)]
     spans = [own.shape[1] - 1 - own[:, ::-1].argmax(axis=1) - own.argmax(axis=1) for own in used]
     widest = max((int(own.max(initial=0)) for own in spans), default=0)
-    is_common = sum(int((own == widest).sum()) for own in spans) >= EXPECTED
+    is_common = sum(int((own == widest).sum()) for own in spans) >= LEAST_EXPECTED
     if is_common and 0 < widest < stock.size(index) - 2:
         down, other = negate(truth(term.node)), index.beside(term.signature)
         is_far = Compare(other, ">", plus(index, number(widest)))
@@ -118,8 +120,8 @@ def _gaps(variables: Variables, term: Term, index: Index) -> Iterator[Rule]:
                 seen[way, step - 1] += np.count_nonzero(marked[here] & lines[there])
                 expected[way, step - 1] += (totals[here] * shares[there]).sum()
         # A gap is only as long as the examples show: its last step must have been put to the test.
-        is_shown = (seen.cumsum(axis=1) == 0) & (expected.cumsum(axis=1) >= EXPECTED)
-        for way, last in np.argwhere(is_shown & (expected >= EXPECTED / 3)).tolist():
+        is_shown = (seen.cumsum(axis=1) == 0) & (expected.cumsum(axis=1) >= LEAST_EXPECTED)
+        for way, last in np.argwhere(is_shown & (expected >= LEAST_EXPECTED / 3)).tolist():
             if last:  # one step makes an ordinary clause
                 gap = Isolated(truth(term.node), index, Learned(last + 1), bool(way))
                 yield holds(Where(gap, guard.node))
@@ -130,7 +132,7 @@ def _patterns(stock: Stock, term: Term, index: Index) -> Iterator[Rule]:
     labels = [Label(0, "0"), Label(1, "1")]
     if not term.is_flag:
         assert term.domain
-        is_nameable = stock.may_name(term.domain) and stock.size(term.domain) <= 32
+        is_nameable = stock.may_name(term.domain) and stock.size(term.domain) <= _MOST_LABELS
         labels = (
             stock.examples.labels(term.domain)
             if is_nameable and stock.examples.is_fixed(term.domain)
@@ -139,7 +141,7 @@ def _patterns(stock: Stock, term: Term, index: Index) -> Iterator[Rule]:
     base = len(labels)
     values = [label.value for label in labels]
     lines = [np.searchsorted(values, own.astype(np.int64)) for own in _lines(stock, term, index)]
-    for length in (n for n in _PATTERN_LENGTHS if base > 1 and base**n <= 2**16):
+    for length in (n for n in _PATTERN_LENGTHS if base > 1 and base**n <= _MOST_CODES):
         counts = np.zeros(base**length)
         for own in (own for own in lines if own.shape[1] >= length):
             windows = np.lib.stride_tricks.sliding_window_view(own, length, axis=1)
@@ -148,9 +150,9 @@ def _patterns(stock: Stock, term: Term, index: Index) -> Iterator[Rule]:
         counts = counts.reshape(base, -1, base)
         middles = np.maximum(counts.sum(axis=(0, 2), keepdims=True), 1)
         expected = counts.sum(axis=2, keepdims=True) * counts.sum(axis=0, keepdims=True) / middles
-        surprise = np.where(counts <= expected / (2 * EXPECTED), expected, 0).ravel()
-        for code in np.argsort(-surprise, kind="stable")[:6].tolist():
-            if surprise[code] >= EXPECTED:
+        surprise = np.where(counts <= expected / (2 * LEAST_EXPECTED), expected, 0).ravel()
+        for code in np.argsort(-surprise, kind="stable")[:_MOST_PATTERNS].tolist():
+            if surprise[code] >= LEAST_EXPECTED:
                 pattern = [labels[k] for k in np.unravel_index(code, (base,) * length)]
                 yield _never(term, index, pattern)
 

@@ -22,7 +22,7 @@ from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.views.lookup import at
 from arnold_mzn.rules.views.offset import Carried, Room
 
-EXPECTED = 10
+LEAST_EXPECTED = 10
 """A pattern that should have occurred fewer times cannot pay for itself."""
 _MOST_FLAGS = 6
 _MOST_TIMES = 4
@@ -64,7 +64,7 @@ def _counted(scope: Scope, term: Term, kinds: Index, index: Index) -> _Counts:
 
 
 def _is_absent(seen: Array, expected: Array) -> Array:
-    return np.asarray((expected >= EXPECTED) & (2 * EXPECTED * seen <= expected))
+    return np.asarray((expected >= LEAST_EXPECTED) & (2 * LEAST_EXPECTED * seen <= expected))
 
 
 def _by_name(
@@ -110,9 +110,8 @@ def _by_data(
         ]
         # If the data says how the axis opens, and the examples heed it, that is part of the rule.
         breaks = [sum(r.breaks(one.scope).sum() for one in counts) for r in (plain, *carried)]
-        yield from [r for r, n in zip(carried, breaks[1:], strict=True) if n == breaks[0]] or [
-            plain
-        ]
+        heeded = [rule for rule, n in zip(carried, breaks[1:], strict=True) if n == breaks[0]]
+        yield from heeded or [plain]
 
 
 def _too_close(
