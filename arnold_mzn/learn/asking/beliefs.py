@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from arnold_mzn.learn.asking.priors import defines, plausibility
+from arnold_mzn.learn.asking.priors import is_sum_definition, plausibility
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.score.worth import evidence_needed
@@ -30,7 +30,7 @@ _FIRST_USE_BITS = 2.0
 
 
 @dataclass(frozen=True)
-class Slot:
+class _Slot:
     """The place of one chosen rule, or of one that may be missing."""
 
     holder: Candidate | None
@@ -95,7 +95,7 @@ class Beliefs:
     def cover(self) -> None:
         """Add rules until every bad plan that can be refused is."""
         while self._duties(None).any():
-            slot = self.slot(None)
+            slot = self._slot(None)
             useful = slot.unrefused < slot.duties
             merit = np.where(useful, slot.scores - _UNREFUSED_BITS * slot.unrefused, -np.inf)
             self.chosen.append(self.verdicts.candidates[int(merit.argmax())])
@@ -104,10 +104,10 @@ class Beliefs:
         """One round of additions, exchanges and removals. Bad plans stay refused."""
         self.cover()
         self._join_halves()
-        if (scores := self.slot(None).scores).max(initial=0) > _MARGIN:
+        if (scores := self._slot(None).scores).max(initial=0) > _MARGIN:
             self.chosen.append(self.verdicts.candidates[int(scores.argmax())])
         for holder in sorted(self._doubted(), key=lambda candidate: -candidate.bits):
-            slot = self.slot(holder)
+            slot = self._slot(holder)
             if not slot.witnesses and not slot.duties:
                 continue  # out of the moves' reach, or entailed: only a solver can tell
             score, heirs = self._heirs(slot, holder)
@@ -134,7 +134,7 @@ class Beliefs:
                 self.chosen = [*(c for c in self.chosen if c not in pair), whole]
                 return
 
-    def _heirs(self, slot: Slot, holder: Candidate) -> tuple[float, list[Candidate]]:
+    def _heirs(self, slot: _Slot, holder: Candidate) -> tuple[float, list[Candidate]]:
         """The best that can be done without a rule: nothing, one rival, or a few that share its
         bad plans among them."""
         scores, bad = slot.scores.copy(), self._bad[:, self._duties(holder)]
@@ -155,7 +155,7 @@ class Beliefs:
 
     def idle(self) -> list[Candidate]:
         """The rules that refuse nothing of their own."""
-        return [c for c in self._doubted() if not (slot := self.slot(c)).witnesses + slot.duties]
+        return [c for c in self._doubted() if not (slot := self._slot(c)).witnesses + slot.duties]
 
     def worlds(self) -> Worlds:
         """Draws for each slot by itself. A draw that lets through a bad plan which several chosen
@@ -176,7 +176,7 @@ class Beliefs:
     def _chances(self) -> Array:
         """(slots, candidates): the chance that the candidate is the true rule of the slot."""
         scarcity, rows = self._scarcity, []
-        for slot in map(self.slot, (None, *self._doubted())):
+        for slot in map(self._slot, (None, *self._doubted())):
             odds = np.exp2(np.minimum(slot.scores - _UNREFUSED_BITS * slot.unrefused, 200))
             if slot.holder is None:
                 rows.append(odds / (odds.sum() + 1 / (1 + _CURIOSITY * scarcity)))
@@ -184,21 +184,21 @@ class Beliefs:
             odds = np.maximum(odds, odds.max() * self._chances_of_halves(slot, slot.holder))
             nothing = 2.0 ** (-_UNREFUSED_BITS * slot.duties)
             doubt = _DOUBT * scarcity * _DOUBT_LEFT**slot.duties
-            doubt *= _DOUBT_LEFT if defines(slot.holder.rule) else 1
+            doubt *= _DOUBT_LEFT if is_sum_definition(slot.holder) else 1
             rows.append(odds / max(odds.sum() + nothing, odds.sum() / (1 - doubt), 1e-300))
         return np.array(rows)
 
-    def _chances_of_halves(self, slot: Slot, holder: Candidate) -> Array:
+    def _chances_of_halves(self, slot: _Slot, holder: Candidate) -> Array:
         """An equality on one number per example may be a bound that each happened to meet. A bad
         plan on its other side says little against that, as it may break some other rule."""
         rule, chances = holder.rule, np.zeros(len(slot.scores))
-        if rule.op == "=" and not rule.indices and not defines(rule):
+        if rule.op == "=" and not rule.indices and not is_sum_definition(holder):
             for row, other in enumerate(self.verdicts.candidates):
                 if (other.rule.left, other.rule.right) == (rule.left, rule.right):
                     chances[row] = self._scarcity * _DOUBT ** (1 + slot.unrefused[row])
         return chances
 
-    def slot(self, holder: Candidate | None) -> Slot:
+    def _slot(self, holder: Candidate | None) -> _Slot:
         verdicts, duties = self.verdicts, self._duties(holder)
         others = [candidate for candidate in self.chosen if candidate is not holder]
         does_duty = self._bad[:, duties].any(axis=1)
@@ -217,7 +217,7 @@ class Beliefs:
         priors = self._priors(others)[rows]
         scores[rows] = trusted * np.log1p(evidence / trusted) + priors
         unrefused = (~self._bad[:, duties]).sum(axis=1)
-        return Slot(holder, np.round(scores, 9), unrefused, int(duties.sum()), int(work.sum()))
+        return _Slot(holder, np.round(scores, 9), unrefused, int(duties.sum()), int(work.sum()))
 
     def _priors(self, given: Sequence[Candidate]) -> Array:
         """The fewer the examples, the more it matters that a rule is of a likely kind."""
@@ -227,6 +227,7 @@ class Beliefs:
         return np.asarray(self._scarcity * taste - self.verdicts.prices.beside(given))
 
     def _duties(self, holder: Candidate | None) -> Array:
+        """The bad plans that no chosen rule refuses, but for the holder."""
         others = [self.verdicts.row[c] for c in self.chosen if c is not holder]
         return np.asarray(~self._bad[others].any(axis=0))
 

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from arnold_mzn.learn.candidates import Candidate
-from arnold_mzn.learn.contrast.definitions import definition_in
 from arnold_mzn.rules.leaves import Learned
-from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.lookup import At
 
-_SHORT = 15.0
+_SHORT_RULE_BITS = 15.0
 _PER_BIT = 0.3
 _DEFINITION_BITS = 6.0
 _PRESUMED_BITS = 3.0
@@ -23,17 +21,14 @@ def plausibility(candidate: Candidate) -> float:
     singles_out = any(not place.indices and not place.is_variable for place in places)
     is_fitted = rule.op == "=" and any(isinstance(part, Learned) for part in rule.parts)
     return (
-        _DEFINITION_BITS * defines(rule)
+        _DEFINITION_BITS * is_sum_definition(candidate)
         + _PRESUMED_BITS * candidate.is_presumed
-        - _PER_BIT * (candidate.bits - _SHORT)
+        - _PER_BIT * (candidate.bits - _SHORT_RULE_BITS)
         - _SINGLED_OUT_BITS * singles_out
         - _FITTED_EQUALITY_BITS * is_fitted
     )
 
 
-def defines(rule: Rule) -> bool:
+def is_sum_definition(candidate: Candidate) -> bool:
     """Whether it gives a variable as a sum over others."""
-    if rule.op != "=" or not any(part.bound_indices for part in rule.parts):
-        return False
-    definition = definition_in(rule)
-    return definition is not None and definition.is_whole and definition.value.is_variable
+    return any(part.bound_indices for part in candidate.rule.parts) and candidate.defines

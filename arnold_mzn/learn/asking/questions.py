@@ -52,10 +52,10 @@ class Prober:
         beliefs: Beliefs,
         fixed: Sequence[Candidate],
         asked: Sequence[Instance],
-        verdicts: Sequence[bool],
+        answers: Sequence[bool],
     ) -> Probe | None:
-        """`verdicts` are the user's on the plans so far."""
-        noes = (1 + verdicts.count(False)) / (1 + verdicts.count(True))
+        """`answers` say whether the user accepted each plan so far."""
+        noes = (1 + answers.count(False)) / (1 + answers.count(True))
         worlds = replace(beliefs.worlds(), strictness=min(max(noes, 1.0), _MOST_STRICTNESS))
 
         def is_fit(probe: Probe) -> bool:

@@ -48,7 +48,8 @@ class Reviser:
 
     def accept_rule(self, candidate: Candidate) -> None:
         for rules in (self.candidates, self.chosen, self.fixed):
-            rules += [] if candidate in rules else [candidate]
+            if candidate not in rules:
+                rules.append(candidate)
 
     def reject_rule(self, candidate: Candidate) -> None:
         """Its look-alikes go too, which refuse much the same near misses. Chosen rules stay."""
@@ -80,7 +81,10 @@ class Reviser:
         for _ in range(passes):
             self._clock.report("Choosing rules that agree with the known plans")
             beliefs, before = self.beliefs(), self.chosen
-            beliefs.cover() if only_add else beliefs.improve()
+            if only_add:
+                beliefs.cover()
+            else:
+                beliefs.improve()
             self.chosen = list(beliefs.chosen)
             if self.chosen == before or self._clock.is_up():
                 break

@@ -13,11 +13,11 @@ import numpy as np
 from arnold_mzn.learn.asking.guidance import Guidance, origins_of, refusals
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.evidence.facts import Dropped, Evidence, Example, Hint, Recall, RuleFacts
-from arnold_mzn.learn.evidence.gaps import unexplained
 from arnold_mzn.learn.evidence.looseness import looseness
 from arnold_mzn.learn.evidence.recall import recall_interval
 from arnold_mzn.learn.evidence.support import Support, breaks, example_at, outliers
-from arnold_mzn.learn.evidence.weighing import FOLDS, Scales
+from arnold_mzn.learn.evidence.unexplained import unexplained_variables
+from arnold_mzn.learn.evidence.weighing import FOLDS, Weigher
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.pipeline import Outcome
 from arnold_mzn.learn.score.mentions import unmentioned
@@ -29,8 +29,8 @@ from arnold_mzn.rules.words import Speaker
 from arnold_mzn.rules.written import WrittenRule
 from arnold_mzn.syntax.text import readable
 
-FEWEST_TO_VALIDATE = 5
-"""With fewer examples the search does not keep the rules that one of them breaks."""
+_FEWEST_TO_VALIDATE = 5
+"""With fewer examples, leaving one out says too little to give a recall."""
 _MOST_DROPPED = 40
 _GOOD_RECALL = 0.8
 
@@ -52,17 +52,17 @@ class Gatherer:
         self._chosen = {c.rule: c for c in outcome.selection.chosen} if outcome.selection else {}
         self._supports: dict[Rule, Support] = {}
         self.terms = outcome.best.terms if outcome.best else ()
-        self._scales = None
+        self._weigher = None
         if outcome.verdicts:
             chosen, nearly = list(self._chosen.values()), outcome.found.nearly
-            self._scales = Scales(self.examples, chosen, nearly, outcome.verdicts, outcome.clock)
+            self._weigher = Weigher(self.examples, chosen, nearly, outcome.verdicts, outcome.clock)
 
     def remarks(self) -> dict[Rule, str]:
         return {one.rule: self._support(one.rule).remark() for one in self._written if one.sentence}
 
     def evidence(self) -> Evidence:
         problem, outcome = self._problem, self._outcome
-        is_needed = self._scales or self._settings.tolerance
+        is_needed = self._weigher or self._settings.tolerance
         rules = tuple(self._facts(one) if is_needed else self._bare(one) for one in self._written)
         idle = unmentioned(
             problem, [one.expression for one in self._written] + [t.expression for t in self.terms]
@@ -77,10 +77,10 @@ class Gatherer:
             )
         recall = self._recall(rules)
         is_unsettled = bool(
-            self.examples.count < FEWEST_TO_VALIDATE
+            self.examples.count < _FEWEST_TO_VALIDATE
             or (recall and recall.low < _GOOD_RECALL)
             or any(rule.is_fragile for rule in rules)
-            or (self._scales and self._scales.has_promising_rule())
+            or (self._weigher and self._weigher.has_promising_rule())
         )
         return Evidence(
             model=readable(str(problem.source.path)),
@@ -93,7 +93,9 @@ class Gatherer:
             unused_variables=tuple(tensor.name for tensor in idle if tensor.is_variable),
             unexplained_variables=self._unexplained(),
             numbers_from_one_size=self._numbers_from_one_size(),
-            hints=tuple(map(self._hint, self._scales.strong_but_broken() if self._scales else ())),
+            hints=tuple(
+                map(self._hint, self._weigher.strong_but_broken() if self._weigher else ())
+            ),
             non_solutions=len(origins_of(self._guidance.bad)),
             unrefused=tuple(self._unrefused()),
             dropped=(),
@@ -107,7 +109,7 @@ class Gatherer:
     def detailed(self, evidence: Evidence) -> Evidence:
         rules = []
         for one in self._written:
-            witness = self._scales.witness(self._chosen[one.rule]) if self._scales else None
+            witness = self._weigher.witness(self._chosen[one.rule]) if self._weigher else None
             sentence = one.sentence or one.rule.words(Speaker())
             rules.append(replace(self._facts(one), sentence=sentence, witness=witness))
         dropped = tuple(itertools.islice(self._dropped(), _MOST_DROPPED))
@@ -132,14 +134,14 @@ class Gatherer:
         facts = replace(
             self._bare(one), support=support.holds_in, tight=support.tight_in, exceptions=exceptions
         )
-        if self._scales is None:
+        if self._weigher is None:
             return facts
         candidate = self._chosen[one.rule]
         return replace(
             facts,
-            rules_out=self._scales.rules_out(candidate),
+            rules_out=self._weigher.rules_out(candidate),
             folds=min(FOLDS, self.examples.count),
-            folds_survived=self._scales.folds_survived(candidate, support),
+            folds_survived=self._weigher.folds_survived(candidate, support),
             confirmed=candidate in self._confirmed,
         )
 
@@ -156,14 +158,14 @@ class Gatherer:
         if not rules:
             return Recall(1.0, 1.0, 1.0)
         examples = self.examples
-        if self._settings.language == "paper" or examples.count < FEWEST_TO_VALIDATE:
+        if self._settings.language == "paper" or examples.count < _FEWEST_TO_VALIDATE:
             return None
         good = np.ones(examples.count, dtype=np.bool_)
         for one, facts in zip(self._written, rules, strict=True):
             if facts.exceptions:
                 good &= self._support(one.rule).broken == 0
-        if self._scales:
-            failures = self._scales.lone_failures()
+        if self._weigher:
+            failures = self._weigher.lone_failures()
         elif self._settings.tolerance:
             return None
         else:
@@ -180,7 +182,8 @@ class Gatherer:
         if verdicts is None or self._outcome.best:  # an objective ties variables together too
             return ()
         far = verdicts.allowed_by(list(self._chosen.values()))[-1]
-        return tuple(tensor.name for tensor in unexplained(self._problem, verdicts.pools, far))
+        variables = unexplained_variables(self._problem, verdicts.pools, far)
+        return tuple(tensor.name for tensor in variables)
 
     def _numbers_from_one_size(self) -> tuple[str, ...]:
         variables = self._problem.variables
@@ -202,7 +205,7 @@ class Gatherer:
         selection, kept = self._outcome.selection, set(self._outcome.rules)
         if selection:
             reasons = dict(selection.dropped)
-            for candidate, reason in self._scales.passed_over() if self._scales else ():
+            for candidate, reason in self._weigher.passed_over() if self._weigher else ():
                 reasons.setdefault(candidate, reason)
         else:
             others = sorted(self._outcome.found.candidates, key=lambda candidate: candidate.bits)

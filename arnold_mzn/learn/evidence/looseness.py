@@ -22,6 +22,7 @@ from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.words import Speaker, each
 
 _LEAST_DRAWS = 8
+_ROUNDING = 1e-6
 _MOST_CELLS = 64
 """A measure with more cells is only looked at by its extremes, and so are their pairs."""
 _FALSE_ALARM = 0.01
@@ -60,9 +61,9 @@ def looseness(
         return None
     values = np.concatenate([group.values for group in groups])
     seen = np.sort(values[:, :count], axis=1)
-    outside = (values[:, count:] < seen[:, :1] - 1e-6) | (values[:, count:] > seen[:, -1:] + 1e-6)
+    outside = _is_beyond(values[:, count:], seen[:, :1], seen[:, -1:])
     # An example is outside the others where it alone is the least or the greatest.
-    alone = (values[:, :count] < seen[:, 1:2] - 1e-6) | (values[:, :count] > seen[:, -2:-1] + 1e-6)
+    alone = _is_beyond(values[:, :count], seen[:, 1:2], seen[:, -2:-1])
     shares = outside.mean(axis=1)
     best = int(np.argmax(shares >= 0.95 * shares.max()))
     if not (_stands_out(shares[best], count, drawn.size, len(shares)) or _add_up(outside, alone)):
@@ -83,6 +84,10 @@ def looseness(
         outside=int(outside[best].sum()),
         plan=sheets_of(problem, walker.instance, plan, {}),
     )
+
+
+def _is_beyond(values: Array, least: Array, greatest: Array) -> Array:
+    return np.asarray((values < least - _ROUNDING) | (values > greatest + _ROUNDING))
 
 
 def _stands_out(share: float, examples: int, draws: int, measures: int) -> bool:
@@ -106,7 +111,7 @@ def _kept_apart(groups: Sequence[_Measures], examples: int) -> int | None:
     for group in groups:
         if group.are_distances:
             least = group.values[:, :examples].min(axis=1, keepdims=True)
-            shares = (group.values[:, examples:] < least - 1e-6).mean(axis=1)
+            shares = (group.values[:, examples:] < least - _ROUNDING).mean(axis=1)
             if (shares >= often).sum() >= max(5 * _PAIR_CHANCE * len(shares), _LEAST_PAIRS):
                 return start + int(shares.argmax())
         start += len(group.values)

@@ -31,7 +31,7 @@ _PROMISING = 0.85
 _MOST_CHANGES = 12
 
 
-class Scales:
+class Weigher:
     def __init__(
         self,
         examples: Examples,

@@ -75,7 +75,7 @@ class Refinement:
             if len(refined):
                 yield refined
 
-    def spelt(self, rows: Array) -> Array:
+    def as_terms(self, rows: Array) -> Array:
         """The candidates as rows of signed terms."""
         return np.column_stack((self._terms[rows[:, :-1]], rows[:, -1]))
 

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.learn.paper.judging import Judge, chunks
 from arnold_mzn.learn.paper.language import Language, language_of
 from arnold_mzn.learn.paper.refinement import Refinement
 from arnold_mzn.learn.paper.spelling import distinct, proper, rules_of
-from arnold_mzn.learn.paper.testing import Judge, chunks
 from arnold_mzn.problem.instances import Array, Problem
 from arnold_mzn.rules.rule import Rule
 
-DEEPEST = 8
+_DEEPEST = 8
 MOST_HOLDING = 1_000_000
 """The search stops when so many candidates hold."""
-KEPT_WHEN_CUT_SHORT = 2_000
+_KEPT_WHEN_CUT_SHORT = 2_000
 
 
 class PaperResult(NamedTuple):
@@ -52,9 +52,9 @@ def search_paper(
 
     `deadline` is on the `time.monotonic` clock.
     """
-    if max(terms, factors) > DEEPEST:
+    if max(terms, factors) > _DEEPEST:
         raise ArnoldError(
-            f"the paper's language takes at most {DEEPEST} terms of {DEEPEST} factors"
+            f"the paper's language takes at most {_DEEPEST} terms of {_DEEPEST} factors"
         )
     language = language_of(problem, factors)
     if not language.instances or not problem.variables:
@@ -94,8 +94,8 @@ class _Search:
 
     def affordable(self, rows: Array) -> Array:
         """All the rows, or once time is up, as many as can be finished at once."""
-        if len(rows) > KEPT_WHEN_CUT_SHORT and self._must_stop():
-            return rows[:KEPT_WHEN_CUT_SHORT]
+        if len(rows) > _KEPT_WHEN_CUT_SHORT and self._must_stop():
+            return rows[:_KEPT_WHEN_CUT_SHORT]
         return rows
 
     def _walk(self, judge: Judge, places: int, *, stoppable: bool = True) -> None:
@@ -108,7 +108,7 @@ class _Search:
                 continue
             if stoppable and self._must_stop():
                 return
-            rows = refinement.spelt(batch)
+            rows = refinement.as_terms(batch)
             holds = judge.holds(rows)
             self.candidates += len(batch)
             self._record(rows.compress(holds, axis=0))

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.learn.paper import language, refinement, search, spelling, testing
+from arnold_mzn.learn.paper import judging, language, refinement, search, spelling
 from arnold_mzn.learn.paper.search import Strategy, search_paper
 from arnold_mzn.problem.instances import Extent, Instance, Origin, Problem
 from arnold_mzn.problem.source import ModelSource
@@ -162,7 +162,7 @@ def test_sums_are_spelt_as_the_rule_language_spells_them():
 @pytest.mark.parametrize("columns", [0, 5, 32, 40])
 def test_rows_are_searched_by_words_as_by_cells(columns):
     table = np.random.default_rng(0).random((200, columns)) < 0.03
-    assert (testing._is_nowhere(table) == ~table.any(axis=1)).all()
+    assert (judging._is_nowhere(table) == ~table.any(axis=1)).all()
 
 
 def knapsack():
@@ -189,10 +189,10 @@ def test_small_batches_chunks_and_threads_change_nothing(seed, monkeypatch):
     problem = random_problem(seed)
     whole = search_paper(problem, 2, 1).rules
     monkeypatch.setattr(refinement, "BATCH", 50)
-    monkeypatch.setattr(testing, "CHUNK_CELLS", 1)
-    monkeypatch.setattr(testing, "_FIRST_COLUMNS", 1)
-    monkeypatch.setattr(testing, "_STEP_CELLS", 7)
-    monkeypatch.setattr(testing, "_THREAD_CELLS", 1)
+    monkeypatch.setattr(judging, "CHUNK_CELLS", 1)
+    monkeypatch.setattr(judging, "_FIRST_COLUMNS", 1)
+    monkeypatch.setattr(judging, "_STEP_CELLS", 7)
+    monkeypatch.setattr(judging, "_THREAD_CELLS", 1)
     assert search_paper(problem, 2, 1, threads=3).rules == whole
 
 

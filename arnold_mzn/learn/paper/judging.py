@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 
 import numpy as np
@@ -62,8 +63,6 @@ class Judge:
     def _shared_out(self, table: _Table, rows: Array) -> Array:
         if self._threads == 1 or len(rows) * table.columns < _THREAD_CELLS:
             return table.holds(rows)
-        from concurrent.futures import ThreadPoolExecutor
-
         with ThreadPoolExecutor(self._threads) as pool:
             return np.concatenate(list(pool.map(table.holds, np.array_split(rows, self._threads))))
 

@@ -26,7 +26,7 @@ _LOOSER = 8.0
 _Feature = tuple[Tensor, Tensor | None]
 
 
-def unexplained(problem: Problem, pools: Sequence[Pool], allowed: Array) -> list[Tensor]:
+def unexplained_variables(problem: Problem, pools: Sequence[Pool], allowed: Array) -> list[Tensor]:
     """The variables that are nearly a sum over the others in the examples, but not in the
     `allowed` members of the pools."""
     ends = np.cumsum([pool.scope.size for pool in pools])
