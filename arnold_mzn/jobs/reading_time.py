@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.formats.watch import watched_by
 from arnold_mzn.jobs.control import Control
 from arnold_mzn.solvers.driver.compiler import values_within
 
@@ -25,20 +26,26 @@ class _Overdue(BaseException):
 
 
 @contextmanager
-def read_within(seconds: float | None, control: Control, *, may_end: bool = True) -> Iterator[None]:
+def read_within(
+    seconds: float | None, control: Control, *, per_instance: bool = False
+) -> Iterator[None]:
     """Raises ArnoldError at the limit, as there is no result yet.
 
-    Unless it `may_end`, only each single question to MiniZinc is held to the limit.
+    A limit `per_instance` counts once for each instance that has been found so far.
     """
-    began = _cpu_seconds()
+    began, shares = _cpu_seconds(), 1
 
-    def ring() -> None:
-        if _cpu_seconds() - began >= _LEAST_CPU_SECONDS:
+    def look(instances: int = 1) -> None:
+        nonlocal shares
+        if per_instance:
+            shares = max(shares, instances)
+        is_late = seconds and time.monotonic() >= control.started + shares * seconds
+        if is_late and _cpu_seconds() - began >= _LEAST_CPU_SECONDS:
             raise _Overdue
 
     try:
-        deadline = control.started + seconds if seconds and may_end else None
-        with values_within(seconds), _alarm(deadline, ring):
+        deadline = control.started + seconds if seconds else None
+        with values_within(seconds), watched_by(look), _alarm(deadline, look):
             yield
     except _Overdue:
         message = "the time limit came while the input was still being read; raise --time-limit"
@@ -53,7 +60,7 @@ def _cpu_seconds() -> float:
 def _alarm(deadline: float | None, ring: Callable[[], None]) -> Iterator[None]:
     """Rings from the deadline on, until that raises. Only a signal reaches into openpyxl.
 
-    Does nothing where the signal is not ours to use.
+    Does nothing where the signal is not ours to use, which leaves the checkpoints.
     """
     if (
         deadline is None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -29,6 +28,8 @@ Start = Path | Callable[[Model, SolveInputs], Partial] | None
 """A file, or cells in memory, which have a meaning once the data has been read."""
 
 _LEAST_SECONDS = 0.001
+_FREE_SECONDS = 0.5
+"""Of reading beyond the limit, so that starting up does not use up a short one."""
 
 
 @dataclass(frozen=True)
@@ -102,11 +103,12 @@ class SolveJob:
         """Given `inputs`, those of the request are not read."""
         self._request, self._control = request, control
         control.step("Reading the data")
-        with read_within(request.time_limit, control, may_end=not _may_be_several(request.data)):
+        with read_within(request.time_limit, control, per_instance=True):
             self.model = request.model.read()
             self.inputs = inputs or _inputs(self.model, request)
             problem = self.inputs.problem
             self._excluded = request.exclude.plans(self.model, problem)
+        self._seconds_reading = time.monotonic() - control.started
         control.tell(() if inputs else [*problem.notices, *_staleness(self.model)])
         names = {instance.name for instance in problem.instances}
         if strays := [other.name for other in self._excluded if other.name not in names]:
@@ -168,9 +170,6 @@ class SolveJob:
 
     def _options(self, instance: Instance, *, is_first: bool) -> solving.Request:
         request = self._request
-        seconds = request.time_limit
-        if is_first and (deadline := self._control.deadline(seconds)):
-            seconds = max(deadline - time.monotonic(), _LEAST_SECONDS)
         return solving.Request(
             count=request.count,
             exclude=self._avoided(instance),
@@ -183,9 +182,19 @@ class SolveJob:
             solver=request.solver,
             seed=request.seed,
             threads=request.threads,
-            time_limit=seconds,
+            time_limit=self._seconds(is_first=is_first),
             output_item=self._mode == "item",
         )
+
+    def _seconds(self, *, is_first: bool) -> float | None:
+        """Reading counts towards the first instance. The others share what that cannot bear."""
+        limit = self._request.time_limit
+        if limit is None or (deadline := self._control.deadline(limit)) is None:
+            return None
+        if is_first:
+            return max(deadline - time.monotonic(), _LEAST_SECONDS)
+        excess = max(self._seconds_reading - limit - _FREE_SECONDS, 0)
+        return max(limit - excess / (len(self.inputs.problem.instances) - 1), _LEAST_SECONDS)
 
     def _avoided(self, instance: Instance) -> list[Assignment]:
         sources = [other for other in self._excluded if other.name == instance.name]
@@ -199,13 +208,6 @@ class SolveJob:
                 f"{file}: its solutions are {use}; see --exclude, --fix and --near."
             )
         return [one.example(at) for one in sources for at in range(len(one.origins))]
-
-
-def _may_be_several(data: Sources) -> bool:
-    """Each instance has a time limit of its own, so the whole has none that is known yet."""
-    if not isinstance(data, FileSources):
-        return True
-    return bool(data.instance_by) or any(map(os.path.isdir, data.paths))
 
 
 def _staleness(model: Model) -> list[str]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.errors import ArnoldError
+from arnold_mzn.formats.watch import checkpoint
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.loading.roster_defaults import with_roster_defaults
 from arnold_mzn.model.data_text import data_text
@@ -43,6 +44,7 @@ class Evaluated:
 
 
 def evaluated(model: Model, case: Case, *, is_one_of_many: bool = False) -> Evaluated:
+    checkpoint()
     scope = ModelScope(model, with_roster_defaults(model, case.data))
     try:
         scope.require_data()
@@ -77,6 +79,7 @@ def check_data(scope: ModelScope) -> None:
 
 def given_values(scope: ModelScope, assignments: Assignments) -> dict[str, Value]:
     """The values of assignments other than the scope's own data, such as a solution's."""
+    checkpoint()
     bound, values = scope.with_solution(assignments), {}
     for name, given in assignments.items():
         try:
@@ -113,6 +116,7 @@ def _refuse_cut_solutions(solutions: Sequence[Solution]) -> None:
 
 def assemble(model: Model, cases: Sequence[Case], *, need_examples: bool) -> Problem:
     """With `need_examples`, a variable that some solution lacks is no tensor."""
+    checkpoint(len(cases))
     done = [evaluated(model, case, is_one_of_many=len(cases) > 1) for case in cases]
     variables = [name for name, one in model.declarations.items() if one.is_variable]
     solutions = [solution for one in done for solution in one.solutions]
@@ -159,6 +163,7 @@ def instance_like(model: Model, problem: Problem, case: Case) -> Instance:
 
 def instance_of(done: Evaluated, tensors: Sequence[Tensor], members: Members) -> Instance:
     """Its examples have the variables that all of its solutions give."""
+    checkpoint()
     parameters = {
         tensor.name: to_array(done.scope.value(bare(tensor.name)), tensor, members)
         for tensor in tensors

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.reading import AssignmentReader
-from arnold_mzn.model.given import Batch
+from arnold_mzn.formats.reading import AssignmentReader, disagree
+from arnold_mzn.formats.watch import checkpoint
+from arnold_mzn.model.given import Assignments, Batch, Given
 from arnold_mzn.sheets import is_passed_over, is_sheet
 from arnold_mzn.syntax.text import read_text
 
@@ -55,6 +57,8 @@ class Finder:
         self._reader = reader
         self._without = {path.resolve() for path in without}
         self._seen = {Path(document.file).resolve() for document in reader.model.documents}
+        self._latest: dict[str, Given] = {}
+        self._versions: Counter[str] = Counter()
         self.files: list[Path] = []
 
     def find(self, paths: Iterable[Path]) -> Folder:
@@ -85,6 +89,7 @@ class Finder:
             return []
         folder = Folder(path.resolve().name if path.name in ("", "..") else path.name)
         for entry in sorted(path.iterdir(), key=_natural_order):
+            checkpoint()
             if is_passed_over(entry) or self._is_left_out(entry):
                 continue
             if entry.is_dir():
@@ -119,9 +124,19 @@ class Finder:
             return
         batches = self._reader.read_file(path)
         for number, batch in enumerate(batches, 1):
+            checkpoint(self._instances_with(batch.data))
             if batch.data or batch.solutions:
                 stem = path.stem if len(batches) == 1 else f"{path.stem}-{number}"
                 folder.sources.append(Source(path, stem, batch))
+
+    def _instances_with(self, data: Assignments) -> int:
+        """How many have shown themselves so far: each gives some name another value."""
+        for name, given in data.items():
+            self._versions[name] += name not in self._latest or disagree(
+                self._latest, {name: given}
+            )
+        self._latest |= data
+        return max(self._versions.values(), default=1)
 
 
 def _natural_order(path: Path) -> tuple[str, str]:

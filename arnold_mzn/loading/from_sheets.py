@@ -7,6 +7,7 @@ from functools import cache
 
 from arnold_mzn.errors import ArnoldError
 from arnold_mzn.formats.reading import AssignmentReader, combined
+from arnold_mzn.formats.watch import checkpoint
 from arnold_mzn.loading.cases import Case
 from arnold_mzn.model.given import Assignments, Solution
 from arnold_mzn.model.outline import extent_of, is_listable, members_of, outline_of
@@ -42,6 +43,7 @@ def with_sheets(case: Case, reader: AssignmentReader, instance_by: str | None) -
     reader.notices += contents.notices
     cases = []
     for instance in contents.instances:
+        checkpoint(len(contents.instances))
         name = "/".join(filter(None, (case.name, instance.name)))
         data = reader.assignments(parse_data(instance.data, f"{paths[-1]} (as data)"))
         solutions = [

@@ -12,6 +12,7 @@ import numpy as np
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.formats.reading import AssignmentReader
+from arnold_mzn.formats.watch import checkpoint
 from arnold_mzn.loading.assemble import assemble, carried_notice, instance_like
 from arnold_mzn.loading.cases import Case, find_cases, owner_of
 from arnold_mzn.loading.folders import Finder, Source
@@ -72,9 +73,11 @@ def read_cases(
 ) -> tuple[list[Case], list[Path]]:
     """At least one case, and the files that were read."""
     finder = Finder(reader, without)
+    all_found = find_cases(finder.find(paths), common)
+    checkpoint(sum(not found.is_parent for found in all_found))
     cases = [
         case.with_shared_values()
-        for found in find_cases(finder.find(paths), common)
+        for found in all_found
         for case in with_sheets(found, reader, instance_by)
         if case.solutions or not case.is_parent
     ]

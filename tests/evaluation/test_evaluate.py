@@ -1,11 +1,14 @@
+import itertools
 import json
 import random
+import threading
 from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
+from arnold_mzn import ArnoldError
 from arnold_mzn.jobs.evaluation import job
 from arnold_mzn.jobs.evaluation.protocol import CrossValidation, SamplingPlan
 from arnold_mzn.jobs.evaluation.sampling import reservoir
@@ -13,7 +16,8 @@ from arnold_mzn.jobs.evaluation.scores import FoldScore, Score, as_table
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.loading.load import load_problem
 from arnold_mzn.model.reading import read_model
-from arnold_mzn.solvers.premises import broken_constraints
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff
+from arnold_mzn.solvers.premises import Premises, broken_constraints
 
 MODELS = Path(__file__).parents[2] / "models" / "paper"
 BUDGET = """\
@@ -27,9 +31,11 @@ EVEN = "var 0..19: x;\nconstraint x mod 2 = 0;\n"
 PAPER = Settings("paper", "all", 1, 1)
 
 
-def evaluation(folder, text, *defines, **protocol):
+def evaluation(folder, text, *defines, cutoff=NEVER, **protocol):
     (folder / "m.mzn").write_text(text)
-    return CrossValidation(read_model(folder / "m.mzn"), [], defines, SamplingPlan(**protocol))
+    return CrossValidation(
+        read_model(folder / "m.mzn"), [], defines, SamplingPlan(**protocol), cutoff
+    )
 
 
 def test_the_command_reports_every_fold(run, tmp_path):
@@ -57,6 +63,28 @@ def test_constraints_are_hidden_and_precision_is_judged_by_them(tmp_path):
     fold = even.score(PAPER, 25, 0)
     assert fold.examples == 2
     assert (fold.draws, fold.precision, fold.recall) in [(20, 0.5, 1), (19, 9 / 19, 7 / 8)]
+
+
+@pytest.mark.parametrize(("batches", "draws", "precision"), [(0, 0, None), (1, 16, 1.0)])
+def test_precision_is_of_what_was_judged_in_time(tmp_path, monkeypatch, batches, draws, precision):
+    stop, decide, calls = threading.Event(), Premises.decide, itertools.count()
+    # Only a solver can tell whether the `let` has a value.
+    text = "var 0..199: x; constraint let {var 0..300: a; var 0..300: b} in a * a + b = x;"
+    hidden = evaluation(tmp_path, text, cutoff=Cutoff(stop=stop))
+
+    def until_stopped(self, batch):
+        if next(calls) == batches:
+            stop.set()
+        return decide(self, batch)
+
+    monkeypatch.setattr(Premises, "decide", until_stopped)
+    fold = hidden.score(PAPER, 25, 0)
+    assert (fold.draws, fold.precision, fold.cut_short) == (draws, precision, True)
+
+
+def test_the_complete_model_is_not_compiled_after_the_limit(tmp_path):
+    with pytest.raises(ArnoldError, match="raise --time-limit"):
+        evaluation(tmp_path, EVEN, cutoff=Cutoff(0))
 
 
 def test_a_learned_block_is_hidden_too(tmp_path):

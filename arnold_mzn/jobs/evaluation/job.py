@@ -13,9 +13,12 @@ from arnold_mzn.jobs.evaluation.scores import FoldScore, Score
 from arnold_mzn.jobs.reading_time import read_within
 from arnold_mzn.jobs.sources import NO_SOURCES, FileSources, ModelFile
 from arnold_mzn.learn.settings import Settings
+from arnold_mzn.solvers.cutoff import Cutoff
 
 _SAMPLE_SHARE = 1 / 3
 """Of the time limit, for the solutions of the complete model."""
+_SECONDS_TO_JUDGE = 0.3
+"""After the limit, as the last draws may take all the time that is left."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,10 @@ def evaluate(request: EvaluateRequest, control: Control) -> EvaluateResult:
     if settings.seconds:
         plan = replace(plan, seconds=settings.seconds * _SAMPLE_SHARE)
     control.step("Drawing solutions of the complete model")
+    cutoff = Cutoff(deadline).extended(_SECONDS_TO_JUDGE)
     with read_within(settings.seconds, control):
         evaluation = CrossValidation(
-            request.model.read(), request.data.paths, request.data.defines, plan
+            request.model.read(), request.data.paths, request.data.defines, plan, cutoff
         )
     folds: dict[int, list[FoldScore]] = {}
     runs = list(product(range(FOLDS), counts))

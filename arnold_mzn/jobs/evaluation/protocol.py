@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.solvers.backends.protocol import SolverError
+from arnold_mzn.solvers.cutoff import NEVER, Cutoff, CutOffError
 from arnold_mzn.solvers.driver.staging import Variant
 from arnold_mzn.solvers.premises import Premises, batch_of
 from arnold_mzn.solvers.task import Layout
@@ -33,6 +35,7 @@ DRAWS = 1_000
 VARIED_DRAWS = 100
 """Each varied solution costs a search of its own."""
 _LEARNING_SHARE = 0.6
+_FIRST_BATCH = 16
 
 
 @dataclass(frozen=True)
@@ -50,8 +53,14 @@ class CrossValidation:
     """A complete model with its data, and a sample of its solutions dealt into folds."""
 
     def __init__(
-        self, model: Model, paths: Sequence[Path], defines: Sequence[str], protocol: SamplingPlan
+        self,
+        model: Model,
+        paths: Sequence[Path],
+        defines: Sequence[str],
+        protocol: SamplingPlan,
+        cutoff: Cutoff = NEVER,
     ) -> None:
+        """The complete model judges nothing after the `cutoff`."""
         self._protocol = protocol
         truth = _load(model, paths, defines)
         self._hidden = _load(_without_constraints(model.source), paths, defines)
@@ -64,7 +73,11 @@ class CrossValidation:
         _require_enough(sample, model.source, protocol)
         self.solutions = len(sample.vectors)
         self._sample = self._as_examples(sample.vectors)
-        self._truth = Premises(model.source, truth.instances[0], truth.variables)
+        try:
+            self._truth = Premises(model.source, truth.instances[0], truth.variables, cutoff=cutoff)
+        except CutOffError:
+            message = "the time limit came while the model was being compiled; raise --time-limit"
+            raise ArnoldError(message, Place(str(model.source.path))) from None
         self.notices += _caveats(sample, self._hidden.source)
 
     def score(
@@ -85,14 +98,15 @@ class CrossValidation:
         seconds = time.perf_counter() - start
         self.notices += outcome.notices
         draws = self._draw(problem, outcome.rules, None if limit is None else limit - seconds)
+        verdicts = self._verdicts(draws.vectors)
         return FoldScore(
             examples=len(train.origins),
             recall=_recall(outcome.rules, test),
-            precision=self._precision(draws.vectors),
-            draws=len(draws.vectors),
+            precision=sum(verdicts) / len(verdicts) if verdicts else None,
+            draws=len(verdicts),
             rules=len(outcome.rules),
             seconds=seconds,
-            cut_short=outcome.cut_short or draws.cut_short,
+            cut_short=outcome.cut_short or draws.cut_short or len(verdicts) < len(draws.vectors),
         )
 
     def _draw(self, problem: Problem, rules: Sequence[Rule], seconds: float | None) -> Sample:
@@ -107,10 +121,13 @@ class CrossValidation:
             self.notices.append(f"No precision for a learned model: {error.message}")
             return Sample([], False)
 
-    def _precision(self, vectors: Sequence[Array]) -> float | None:
-        if not vectors:
-            return None
-        return float(self._truth.decide(batch_of(self._as_examples(vectors))).mean())
+    def _verdicts(self, vectors: Sequence[Array]) -> list[bool]:
+        """On as many as there is time for. Their order is random, so the sample is fair."""
+        verdicts: list[bool] = []
+        with suppress(CutOffError):
+            while batch := vectors[len(verdicts) : 2 * len(verdicts) + _FIRST_BATCH]:
+                verdicts += self._truth.decide(batch_of(self._as_examples(batch))).tolist()
+        return verdicts
 
     def _as_examples(self, vectors: Sequence[Array]) -> Instance:
         assignments = [self._layout.unpack(vector) for vector in vectors]

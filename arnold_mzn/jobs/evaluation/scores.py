@@ -18,13 +18,13 @@ class FoldScore:
     recall: float
     """The share of the other folds' solutions that it accepts."""
     precision: float | None
-    """The share of its own solutions that the complete model accepts; None if none was drawn."""
+    """The share of its own solutions that the complete model accepts; None if none was judged."""
     draws: int
     rules: int
     seconds: float
     """Spent learning."""
     cut_short: bool
-    """Whether the time limit stopped the learning or the drawing."""
+    """Whether the time limit stopped the learning, the drawing or the judging."""
 
 
 @dataclass(frozen=True)

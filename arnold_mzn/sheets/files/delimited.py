@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Literal
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.formats.watch import checkpoint
 from arnold_mzn.sheets.files.grid import CellGrid, check_size, tidy
 from arnold_mzn.syntax.text import read_bytes
 
@@ -45,6 +46,7 @@ class Dialect:
 
 def read_delimited(path: Path, notices: list[str]) -> CellGrid:
     fields, dialect = read_fields(path)
+    checkpoint()
     if dialect.encoding in ("cp1252", "latin-1"):
         notices.append(f"{path}: not UTF-8; read as Windows-1252")
     width = max(map(len, fields), default=0)

@@ -21,6 +21,7 @@ from openpyxl.writer.excel import ExcelWriter
 from openpyxl.xml.constants import XLSM, XLSX
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.formats.watch import checkpoint
 from arnold_mzn.sheets.files.grid import FORMULA, CellGrid, Spot, check_size, tidy
 from arnold_mzn.sheets.files.package import packed, unpacked
 from arnold_mzn.syntax import limits
@@ -40,6 +41,7 @@ def read_workbook(path: Path, notices: list[str]) -> list[CellGrid]:
     with_formulas = _load(content, path, formulas=True) if uncomputed else book
     grids = []
     for sheet, twin in zip(book.worksheets, with_formulas.worksheets, strict=True):
+        checkpoint()
         if sheet.sheet_state == "visible":
             grids.append(_grid(path, sheet, twin))
         else:
