@@ -1,6 +1,7 @@
 import json
 import math
 import re
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,20 @@ def test_names_an_exception_by_solution_and_cell(tolerant):
     assert (exception["example"]["solution"], exception["cells"]) == (7, ["Bo, day 3"])
     assert "instance 1, solution 7: Bo, day 3" in tolerant.summary
     assert "Holds in 19 of 20 examples." in tolerant.text.replace("\n% ", " ")
+
+
+def test_names_the_days_of_spreadsheets_by_their_dates(tmp_path):
+    def dates(week):
+        return [str(date(2026, 1, 5) + timedelta(7 * week + day)) for day in range(6)]
+
+    (tmp_path / "m.mzn").write_text(samples.ROTA)
+    for week, plan in enumerate(samples.rosters_with_a_slip()):
+        rows = [["", *dates(week)], *np.column_stack([samples.NURSES, plan["roster"]])]
+        (tmp_path / f"week{week}.csv").write_text("\n".join(map(",".join, rows)))
+    [rule] = arnold_mzn.complete(tmp_path / "m.mzn", tmp_path, tolerance=0.05).evidence["rules"]
+    assert rule["exceptions"][0]["cells"] == ["Bo, 2026-02-18"]
+    week = int(re.search(r"week(\d+)\.csv", rule["witness"]["example"]["file"])[1])
+    assert rule["witness"]["changes"][0]["cell"].split(", ")[1][:-1] in dates(week)
 
 
 def test_points_out_a_strong_rule_and_the_tolerance_that_admits_it(strict, tolerant):
