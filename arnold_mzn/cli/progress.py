@@ -28,6 +28,8 @@ def quiet() -> Control:
 
 def improvements(*, tells_each: bool) -> Callable[[Standing], None]:
     """A line now and then, so that a short search says nothing; or one for each better solution."""
+    from arnold_mzn.plans.solving import standing_text
+
     started = told = time.monotonic()
     last: float | None = None
 
@@ -37,7 +39,7 @@ def improvements(*, tells_each: bool) -> Callable[[Standing], None]:
         if is_due or (tells_each and standing.objective != last):
             told, last = time.monotonic(), standing.objective
             seconds = f"{told - started:.{2 * tells_each}f}"
-            options.tell([f"After {seconds} s, the best is {standing}."])
+            options.tell([f"After {seconds} s, the best is {standing_text(standing)}."])
 
     return tell
 

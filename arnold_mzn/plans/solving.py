@@ -90,6 +90,16 @@ class Result:
     was_stopped: bool = False
 
 
+def standing_text(standing: Standing) -> str:
+    """A solver's bound may lie far from any solution, so a gap in per cent would mislead."""
+    best = f"{standing.objective:.10g}"
+    if standing.bound is None:
+        return best
+    if standing.bound == standing.objective:
+        return f"{best}; no solution can be better"
+    return f"{best}; no solution can be better than {standing.bound:.10g}"
+
+
 def solve(
     model: Model,
     problem: Problem,
@@ -249,7 +259,7 @@ class _Solving:
                 break
             found.append(best)
         if found and not self._is_proved:
-            standing = Standing(found[0].objective or 0, search.bound)
+            standing = standing_text(Standing(found[0].objective or 0, search.bound))
             self._options.tell(
                 f"The search ended early, at {standing}. A longer --time-limit may do better."
             )

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from arnold_mzn.cli.progress import improvements
 from arnold_mzn.solvers.backends import minizinc as gecode
+from arnold_mzn.solvers.task import Standing
 
 PAIR = "array[0..1] of var 1..3: x; constraint x[0] < x[1];\n"
 BAG = """array[1..4] of var bool: take;
@@ -197,3 +199,12 @@ def test_the_learner_is_not_loaded_to_solve():
     code = "import sys, arnold_mzn.cli.solve; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"arnold_mzn.rules", "arnold_mzn.rosters", "jinja2"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("bound", "rest"),
+    [(None, ""), (0, "; no solution can be better than 0"), (120, "; no solution can be better")],
+)
+def test_progress_says_what_the_bound_means(capsys, bound, rest):
+    improvements(tells_each=True)(Standing(120, bound))
+    assert capsys.readouterr().err.endswith(f" s, the best is 120{rest}.\n")
