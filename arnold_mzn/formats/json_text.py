@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.errors import ArnoldError
+from arnold_mzn.model.given import Plain
 from arnold_mzn.syntax import limits
 from arnold_mzn.syntax.document import Document
 
@@ -87,5 +88,9 @@ def solution_in(message: dict[str, Any], document: Document, offset: int) -> dic
     raise ArnoldError("this solution has no `json` or `dzn` output", document.place(offset))
 
 
-def key_place(document: Document, name: str, start: int, end: int) -> Place:
-    return document.place(max(document.text.find(f'"{name}"', start, end), start))
+def plain_value(document: Document, name: str, value: object, start: int, end: int) -> Plain:
+    """What the object between those offsets gives for `name`."""
+    key = re.compile(rf'"{re.escape(name)}"\s*:').search(document.text, start, end)
+    if key is None:
+        return Plain(value, document.place(start))
+    return Plain(value, document.place(key.start()), key=(document, key.start()))

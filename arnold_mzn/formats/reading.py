@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from arnold_mzn.errors import ArnoldError, Place
-from arnold_mzn.formats.json_text import json_objects, key_place, skip_noise, solution_in
+from arnold_mzn.formats.json_text import json_objects, plain_value, skip_noise, solution_in
 from arnold_mzn.formats.printed import printed_solutions
-from arnold_mzn.model.given import Assignments, Batch, Given, Plain, Solution, Written
+from arnold_mzn.model.given import Assignments, Batch, Given, Solution, Written
 from arnold_mzn.model.reading import Model
 from arnold_mzn.model.values.stops import suggestion
 from arnold_mzn.problem.instances import Origin
@@ -127,7 +127,7 @@ class AssignmentReader:
             known = {k for k in entry if k in self.model.declarations or _is_library_option(k)}
             ignored |= dict.fromkeys(k for k in entry if k not in known and k not in _SOLVER_NAMES)
             yield {
-                name: Plain(value, key_place(document, name, start, end))
+                name: plain_value(document, name, value, start, end)
                 for name, value in entry.items()
                 if name in known
             }

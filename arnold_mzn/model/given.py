@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice, takewhile
 from typing import ClassVar
 
 from arnold_mzn.errors import ArnoldError, Place
+from arnold_mzn.model.values.stops import Mismatch, Stop
 from arnold_mzn.problem.instances import Origin
 from arnold_mzn.syntax import nodes
 from arnold_mzn.syntax.parser import Document, unpack
+
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|[-+.\w]+|\S')
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +44,24 @@ class Written:
                 return bool(node.column_labels) or any(row.label for row in node.rows)
         return not isinstance(node, nodes.Cube)
 
-    def error(
-        self, message: str, offset: int | None = None, cell: int | None = None
-    ) -> ArnoldError:
-        """An error at that offset, or else at that cell of a literal array, or at the start."""
-        if offset is None:
-            cells = [] if cell is None else self._cells(self.expression)[cell:]
-            offset = cells[0].start if cells else self.expression.start
-        return self.document.error(message, offset)
+    def error(self, message: str, offset: int | None = None) -> ArnoldError:
+        return self.document.error(message, self.expression.start if offset is None else offset)
+
+    def fault(self, stop: Stop, rank: int) -> ArnoldError:
+        """An error at the part that `stop` is about, in a value with so many axes."""
+        offset = stop.offset
+        if offset is None and isinstance(stop, Mismatch) and stop.cell is not None:
+            offset = next((cell.start for cell in self._cells(self.expression)[stop.cell :]), None)
+        elif stop.name:
+            uses = (
+                part.start
+                for node in nodes.walk(self.expression)
+                if isinstance(node, nodes.PackedArray) and node.start == stop.offset
+                for part in nodes.walk(unpack(self.document, node))
+                if isinstance(part, nodes.Name) and part.name == stop.name
+            )
+            offset = min(uses, default=offset)
+        return self.error(stop.message, offset)
 
     def _cells(self, node: nodes.Expression) -> Sequence[nodes.Expression]:
         match node:
@@ -60,6 +75,10 @@ class Written:
                 return [cell for layer in node.layers for cell in self._cells(layer)]
             case nodes.Call() if node.name.startswith("array") and node.arguments:
                 return self._cells(node.arguments[-1])
+            case nodes.Chain() if set(node.operators) == {"++"}:
+                # After a part that is not written out, the count of cells is lost.
+                parts = takewhile(bool, map(self._cells, node.operands))
+                return [cell for part in parts for cell in part]
         return []
 
 
@@ -75,13 +94,32 @@ class Plain:
     place: Place
     numbered: bool = False
     """Whether an integer may stand for an enum member or a Boolean, as in a numpy array."""
+    key: tuple[Document, int] | None = None
+    """The JSON text that it is from, and the offset of its key there."""
 
     has_indices: ClassVar[bool] = False
 
-    def error(
-        self, message: str, offset: int | None = None, cell: int | None = None
-    ) -> ArnoldError:
+    def error(self, message: str, offset: int | None = None) -> ArnoldError:
         return ArnoldError(message, self.place)
+
+    def fault(self, stop: Stop, rank: int) -> ArnoldError:
+        if self.key and isinstance(stop, Mismatch) and stop.cell is not None:
+            document, key = self.key
+            for offset in islice(_json_cells(document.text, key, rank), stop.cell, None):
+                return document.error(stop.message, offset)
+        return self.error(stop.message)
+
+
+def _json_cells(text: str, key: int, rank: int) -> Iterator[int]:
+    """Where each cell starts, in the array of that rank which follows the key."""
+    depth, before = 0, ""
+    for token in islice(_JSON_TOKEN.finditer(text, key), 2, None):
+        if depth == rank and before in ("[", ",") and token[0] != "]":
+            yield token.start()
+        before = token[0]
+        depth += (before in ("[", "{")) - (before in ("]", "}"))
+        if depth <= 0:
+            return
 
 
 Given = Written | Plain

@@ -148,6 +148,7 @@ class ModelScope:
     def read(self, name: str, given: Given) -> Value:
         """What `given` means as the value of `name`, held to its declaration."""
         declaration = self.model.declarations[name]
+        rank = len(declaration.indices)
         try:
             if declaration.is_enum:
                 return define_enum(name, given, partial(self._settle, given)).members
@@ -163,16 +164,16 @@ class ModelScope:
         except Unsupported:
             raise
         except OutOfDomain as error:
-            located = given.error(error.message, error.offset, error.cell)
+            located = given.fault(error, rank)
             raise DomainError(located.message, located.place, located.excerpt) from None
         except Mismatch as error:
             if given is declaration.definition and not declaration.is_enum:
-                raise Doubtful(given.error(error.message, error.offset, error.cell)) from None
-            raise given.error(error.message, error.offset, error.cell) from None
+                raise Doubtful(given.fault(error, rank)) from None
+            raise given.fault(error, rank) from None
         except Stop as error:
             if declaration.is_variable and given is declaration.definition:
                 raise Unsupported(error.message) from None
-            raise given.error(error.message, error.offset) from None
+            raise given.fault(error, rank) from None
 
     def _given(self, declaration: Declaration) -> Given | None:
         if declaration.is_variable:

@@ -61,6 +61,30 @@ def test_faults_in_data(write, run, content, message):
 
 
 @pytest.mark.parametrize(
+    "marked",
+    [
+        "x = [A, B, ^Bee, Bee];",
+        "x = array1d(1..4, [A, B, A, ^Bee]);",
+        "x = [A, B] ++ [A, ^Bee];",
+        "x = [A, B] ++ [A, ^2];",
+        "y = [| A, B | ^Bee, A |];",
+        "y = [| A: ^Bee: | A: A, B | B: B, A |];",
+        "s = [{A}, {A, ^Bee}];",
+        '{"x": ["A", {"e": "B"}, ^"Bee", "A"]}',
+        '{"z": "y", "y": [["A", "B"], ["A", ^7]]}',
+        '{"s": [["A", "B"], ^["Bee"]]}',
+    ],
+)
+def test_the_caret_is_under_the_member_at_fault(write, run, marked):
+    model = """enum E = {A, B}; array[1..4] of var E: x; array[E, E] of var E: y;
+        array[1..2] of var set of E: s;"""
+    write({"model.mzn": model, "d.dzn": marked.replace("^", "")})
+    result, before = run("check", "model.mzn", "d.dzn"), marked.index("^")
+    assert result.stderr.startswith(f"d.dzn:1.{before + 1}: ")
+    assert result.stderr.splitlines()[-1] == f"  {' ' * before}^"
+
+
+@pytest.mark.parametrize(
     ("model", "message"),
     [
         ("array[1..1000000000] of var int: x;", "1.1: 1,000,000,000 cells are over the limit"),

@@ -166,12 +166,19 @@ class Evaluator:
         return arrays.reshape(axes, ArrayValue.listing([c for one in layers for c in one.cells]))
 
     def _packed(self, node: nodes.PackedArray, _: Locals) -> ArrayValue:
-        cells = arrays.packed_cells(node, [self.scope.value(name) for name in node.names])
+        cells = arrays.packed_cells(node, [self._packed_name(name) for name in node.names])
         labels = [
-            [self.scope.value(label) if isinstance(label, str) else label for label in axis]
+            [self._packed_name(label) if isinstance(label, str) else label for label in axis]
             for axis in node.labels
         ]
         return arrays.labelled(node.shape, labels, cells)
+
+    def _packed_name(self, name: str) -> Value:
+        try:
+            return self.scope.value(name)
+        except Stop as stop:
+            stop.name = name
+            raise
 
     def _record(self, node: nodes.RecordLiteral, local: Locals) -> Value:
         fields: Sequence[Any] = node.fields

@@ -84,7 +84,9 @@ class PlainReader:
             same = [axis and axis.size for axis in declared.axes] == shape
             indices = [axis for axis in declared.axes if axis] if same else axes
             where = cell_name(name, indices, len(read))
-            raise Mismatch(error.message.replace("\0", where)) from None
+            located = Mismatch(error.message.replace("\0", where))
+            located.cell = len(read)
+            raise located from None
         return ArrayValue(axes, read)
 
     def _set(self, data: Any, declared: ValueType, name: str) -> Value:

@@ -15,6 +15,8 @@ class Stop(Exception):
         super().__init__(message)
         self.message = message
         self.offset: int | None = None
+        self.name = ""
+        """The name at fault within a packed array at `offset`, whose cells have no offsets."""
 
 
 class Unsupported(Stop):
