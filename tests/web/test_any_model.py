@@ -1,6 +1,32 @@
 """The Plan screen in a real browser, for a model that is no project of `init`."""
 
-from tests.web.conftest import HOSTILE
+from arnold_mzn.jobs.workspace import evidence
+from arnold_mzn.jobs.workspace.folder import Workspace
+from arnold_mzn.learn.evidence.facts import Sheet
+from arnold_mzn.problem.block import END
+from tests.web.conftest import HOSTILE, ROTA
+
+NIGHTS = """% Cost: the nights.
+int: nights_weight = 1;
+var int: nights = count(roster, Night);
+
+solve minimize nights_weight * nights;
+
+"""
+
+
+def with_a_term_and_its_evidence(folder):
+    """As learning from best plans would leave the folder, but at once."""
+    (folder / "rota.mzn").write_text(ROTA.replace("solve satisfy;", "").replace(END, NIGHTS + END))
+    plan = Sheet("roster", ("Ash",), ("1", "2"), (("Night", "Off"),), (), False, False)
+    facts = {
+        "examples": 1,
+        "hints": [],
+        "warnings": ["warning: the model may be incomplete"],
+        "objective": {"terms": [{"name": "nights", "share": 0.4, "settles": 0.25}]},
+        "looseness": {"plan": [vars(plan)]},
+    }
+    evidence._write(Workspace(folder), evidence.KeptEvidence(facts=facts))
 
 
 def test_editing_by_keyboard_with_conflicts_undo_and_alternatives(serve, rota, tab, run):
@@ -42,6 +68,13 @@ def test_editing_by_keyboard_with_conflicts_undo_and_alternatives(serve, rota, t
     tab.cell(2, 3).click(modifiers=["Shift"])
     tab.click("[data-type=Off]")
     assert tab.text(".total.off b") == "▼0\n▼0" and "2 places" in tab.text("#verdict")
+
+    with_a_term_and_its_evidence(rota)
+    tab.click("#to-rules")
+    assert tab.text("#rule-nights-why > summary") == "40% of the score of past plans"
+    tab.page.click("#rule-nights-why > summary")
+    assert "25% are worse than the past plan only because" in tab.text("#rule-nights-why")
+    assert tab.text("#loose tbody th") == "Ash" and tab.text("#loose td.c") == "Night\nOff"
 
 
 def test_long_work_outlives_a_reload_and_a_stop_keeps_the_best(serve, tmp_path, tab):

@@ -1,5 +1,6 @@
 """Two made-up teams, in a real browser, from their workbooks to a repaired plan."""
 
+import re
 from pathlib import Path
 
 import openpyxl
@@ -61,6 +62,8 @@ def test_from_upload_to_download(serve, tab, run, tmp_path, team, person, shift,
 
     day = 15
     row = next(number for number, cells in enumerate(plan) if cells[day] == shift)
+    assert tab.cell(row, day).locator("abbr[data-short=Co]").count() == (shift == "Consultant")
+    assert ("Co Consultant" in tab.text(".letters")) == (shift == "Consultant")
     tab.cell(row, day).click()
     tab.click(f".code[data-type={leave}]")
     assert "Rules are broken" in tab.text("#verdict") and tab.text(".total.off")
@@ -69,6 +72,13 @@ def test_from_upload_to_download(serve, tab, run, tmp_path, team, person, shift,
     assert "Every rule holds" in tab.text("#verdict") and tab.text("td.changed")
     assert [cells[:day] for cells in repaired] == [cells[:day] for cells in plan]
     assert repaired[row][day] == leave
+    names = tab.text("#grid-1 tbody th").splitlines()
+    changed = tab.page.eval_on_selector_all(
+        "td.changed",
+        "cells => cells.map(c => [c.parentNode.sectionRowIndex, c.dataset.was, c.textContent])",
+    )
+    listed = re.findall(r"(?m)^(.+?), .*: (.*) → (.*)$", tab.text("#changes li"))
+    assert listed == [(names[line], was, now) for line, was, now in changed][:12]
 
     with tab.page.expect_download() as download:
         tab.page.click("#download")
