@@ -11,13 +11,13 @@ from arnold_mzn.rules.idioms import Implies, statement
 from arnold_mzn.rules.leaves import Label, Learned, Number, Read
 from arnold_mzn.rules.logic import Compare, unguarded
 from arnold_mzn.rules.node import Node, unique
-from arnold_mzn.rules.phrasing import forbidden_sequence
+from arnold_mzn.rules.phrasing import forbidden_sequence, sequence_name
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.arrangement import BoxesApart, Circuit, Inverse, LexOrder, Precedes
 from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.interval import PeakUse
 from arnold_mzn.rules.views.label import Among
-from arnold_mzn.rules.views.lookup import At
+from arnold_mzn.rules.views.lookup import At, looked_up_flag
 from arnold_mzn.rules.views.offset import Room
 from arnold_mzn.rules.views.pair import Distinct, Uniform
 from arnold_mzn.rules.views.table import Table
@@ -66,13 +66,9 @@ def rule_name(rule: Rule) -> str:
         return identifier(lengths[0])
     said = statement(rule.left, rule.op, rule.right)
     if sequence := forbidden_sequence(said, rule.conditions):
-        steps = sequence[1]
-        names = [step.name() if step.inside else f"not {step.name()}" for step in steps]
-        if len(steps) > 2 or not steps[0].inside:
-            return identifier("no", *names)
-        gap = steps[1].steps - steps[0].steps
-        after = "after" if gap == 1 else f"{gap} after"
-        return identifier("no" if steps[1].inside else "only", steps[1].name(), after, names[0])
+        return identifier(sequence_name(sequence[1]))
+    if flag := looked_up_flag(unguarded(said)):
+        return identifier(flag.name) if flag.is_true else identifier("not", flag.name)
     if isinstance(said, Implies) and any(isinstance(c, Room) for c in rule.conditions):
         return identifier("sequence", variables[0])
     if len(variables) > 1:

@@ -10,11 +10,11 @@ from arnold_mzn.rules.arithmetic import factors_of, terms_of
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.idioms import Implies
 from arnold_mzn.rules.leaves import ONE, Label, Number, Read
-from arnold_mzn.rules.logic import Compare, negate, unguarded
+from arnold_mzn.rules.logic import Compare, alternatives, negate, unguarded
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.snippet import Code
 from arnold_mzn.rules.views.fold import Sum
-from arnold_mzn.rules.views.label import Among
+from arnold_mzn.rules.views.label import Among, Member
 from arnold_mzn.rules.views.lookup import At
 from arnold_mzn.rules.views.offset import Room
 from arnold_mzn.rules.words import listed, noun, plural
@@ -27,9 +27,28 @@ class Step(NamedTuple):
     labels: tuple[str, ...]
     inside: bool
     steps: int
+    within: str = ""
+    """A named set that its value is in, too."""
 
     def name(self, word: str = "or") -> str:
         return listed([label.strip("'") for label in self.labels], word)
+
+    @property
+    def phrase(self) -> str:
+        if self.inside:
+            return self.name()
+        if not self.within:
+            return f"anything but {self.name()}"
+        return f"any {self.within} but {self.name()}" if self.labels else f"any {self.within}"
+
+    @property
+    def tag(self) -> str:
+        """Shorter than its phrase."""
+        if self.inside:
+            return self.name()
+        if not self.within:
+            return f"not {self.name()}"
+        return f"{self.within} but {self.name()}" if self.labels else self.within
 
 
 def _moved(node: Node, index: Index) -> tuple[Node, int] | None:
@@ -48,17 +67,46 @@ def _moved(node: Node, index: Index) -> tuple[Node, int] | None:
 def _step(literal: Node, index: Index) -> Step | None:
     if not (outer := _moved(literal, index)):
         return None
-    test, steps = outer
+    (test, steps), within = outer, ""
     if isinstance(test, Compare) and isinstance(test.right, Label) and test.op in ("=", "!="):
         body, labels, inside = test.left, (test.right,), test.op == "="
     elif isinstance(test, Among):
         body, labels, inside = test.body, test.labels, test.inside  # type: ignore[assignment]
+    elif isinstance(test, Member):
+        body, labels, inside, within = test.body, (), False, test.of.name  # type: ignore[assignment]
     else:
         return None
     inner = _moved(body, index)
     if not inner or not isinstance(inner[0], Read) or not inner[0].tensor.is_enum:
         return None
-    return Step(inner[0], tuple(label.spelling for label in labels), inside, steps + inner[1])
+    return Step(
+        inner[0], tuple(label.spelling for label in labels), inside, steps + inner[1], within
+    )
+
+
+def _echo(literal: Node, index: Index, known: list[Step]) -> Step | None:
+    """A comparison of two cells, as a test of one, where the other's label is known."""
+    test, steps = _moved(literal, index) or (None, 0)
+    if not isinstance(test, Compare) or test.op not in ("=", "!="):
+        return None
+    sides = _moved(test.left, index), _moved(test.right, index)
+    for here, there in (sides, sides[::-1]):
+        if here and there and here[0] == there[0]:
+            for step in (one for one in known if one.inside and len(one.labels) == 1):
+                if (step.read, step.steps) == (here[0], steps + here[1]):
+                    return step._replace(inside=test.op == "=", steps=steps + there[1])
+    return None
+
+
+def _joined(steps: list[Step]) -> Step | None:
+    """Several tests of one cell as one, where they only rule labels out."""
+    if len(steps) == 1:
+        return steps[0]
+    sets = {step.within for step in steps if step.within}
+    if len(sets) > 1 or any(step.inside for step in steps):
+        return None
+    labels = tuple(dict.fromkeys(label for step in steps for label in step.labels))
+    return steps[0]._replace(labels=labels, within="".join(sets))
 
 
 def forbidden_sequence(said: Node, conditions: tuple[Node, ...]) -> tuple[Index, list[Step]] | None:
@@ -67,28 +115,61 @@ def forbidden_sequence(said: Node, conditions: tuple[Node, ...]) -> tuple[Index,
     if not isinstance(said, Implies) or not rooms:
         return None
     index = rooms[0].index
-    steps = [_step(part, index) for part in (*factors_of(said.premise), negate(said.conclusion))]
+    parts = (*factors_of(said.premise), *map(negate, alternatives(said.conclusion)))
+    known = [step for part in parts if (step := _step(part, index))]
+    steps = [_step(part, index) or _echo(part, index, known) for part in parts]
     found = sorted((step for step in steps if step), key=lambda step: step.steps)
-    is_whole = len(found) == len(steps) == len({step.steps for step in found})
-    return (index, found) if is_whole and len({step.read for step in found}) == 1 else None
+    if len(found) < len(steps) or len({step.read for step in found}) > 1:
+        return None
+    cells = [_joined([*same]) for _, same in itertools.groupby(found, lambda step: step.steps)]
+    return (index, [cell for cell in cells if cell]) if len(cells) > 1 and all(cells) else None
+
+
+class _Pair(NamedTuple):
+    """Two steps, as in `no Early` `after` `Night`."""
+
+    subject: Step
+    side: str
+    anchor: Step
+
+    @property
+    def opening(self) -> str:
+        step = self.subject
+        return f"no {step.tag}" if step.inside or step.within else f"only {step.name()}"
+
+    @property
+    def gap(self) -> int:
+        return abs(self.subject.steps - self.anchor.steps)
+
+
+def _pair(steps: list[Step]) -> _Pair | None:
+    if len(steps) != 2:
+        return None
+    first, second = steps
+    if first.inside or first.within:
+        return _Pair(second, "after", first)
+    return _Pair(first, "before", second) if second.inside else None
+
+
+def sequence_name(steps: list[Step]) -> str:
+    if not (pair := _pair(steps)):
+        return " ".join(["no", *(step.tag for step in steps)])
+    side = pair.side if pair.gap == 1 else f"{pair.gap} {pair.side}"
+    return f"{pair.opening} {side} {pair.anchor.tag}"
 
 
 def sequence_words(index: Index, steps: list[Step]) -> str:
     unit = noun(index).lower()
-
-    def phrase(step: Step) -> str:
-        return step.name() if step.inside else f"anything but {step.name()}"
-
-    if len(steps) > 2 or not steps[0].inside:
+    if not (pair := _pair(steps)):
         gaps = [after.steps - before.steps for before, after in itertools.pairwise(steps)]
         thens = ["then" if gap == 1 else f"then {gap} {plural(unit)} later" for gap in gaps]
-        rest = (f"{then} {phrase(step)}" for then, step in zip(thens, steps[1:], strict=True))
-        return f"never {', '.join([phrase(steps[0]), *rest])}"
-    first, second = steps
-    gap = second.steps - first.steps
-    when = f"on the {unit} after" if gap == 1 else f"{gap} {plural(unit)} after"
-    article = "an" if first.name()[:1].lower() in "aeiou" else "a"
-    return f"{'no' if second.inside else 'only'} {second.name()} {when} {article} {first.name()}"
+        rest = (f"{then} {step.phrase}" for then, step in zip(thens, steps[1:], strict=True))
+        return f"never {', '.join([steps[0].phrase, *rest])}"
+    when = f"on the {unit}" if pair.gap == 1 else f"{pair.gap} {plural(unit)}"
+    anchor = pair.anchor.phrase
+    if pair.anchor.inside:
+        anchor = f"{'an' if anchor[:1].lower() in 'aeiou' else 'a'} {anchor}"
+    return f"{pair.opening} {when} {pair.side} {anchor}"
 
 
 def global_code(said: Node, conditions: tuple[Node, ...], printer: Printer) -> Code | None:

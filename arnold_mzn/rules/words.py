@@ -22,23 +22,29 @@ RELATIONS = {
 class Speaker:
     phrases: Mapping[Index, str] = field(default_factory=dict)
     """For indices that do not stand where the reader expects, such as `the next DAY`."""
+    is_mid_sentence: bool = False
+    """Then conditions go in brackets, or the reader could not tell where they end."""
 
     def placing(self, phrases: Mapping[Index, str]) -> Speaker:
         return replace(self, phrases={**self.phrases, **phrases})
 
     def binding(self, indices: Sequence[Index]) -> Speaker:
-        return Speaker({i: phrase for i, phrase in self.phrases.items() if i not in indices})
+        return replace(self, phrases={i: p for i, p in self.phrases.items() if i not in indices})
 
     def index(self, index: Index) -> str:
         return self.phrases.get(index) or f"{'the other' if index.copy else 'that'} {noun(index)}"
 
     def where(self, conditions: Sequence[Node]) -> str:
-        said = [c.words(self) for c in conditions if not isinstance(c, Narrowing)]
-        return f" where {listed(said)}" if said else ""
+        said = listed([c.words(self) for c in conditions if not isinstance(c, Narrowing)])
+        return said and (f" (where {said})" if self.is_mid_sentence else f" where {said}")
 
     def quantity(self, node: Node) -> str:
         """A noun phrase, for a Boolean node too."""
-        return f"(1 if {node.words(self)})" if node.is_boolean else node.words(self)
+        return (
+            f"(1 if {node.words(self)})"
+            if node.is_boolean
+            else node.words(replace(self, is_mid_sentence=True))
+        )
 
 
 def noun(index: Index) -> str:

@@ -148,7 +148,8 @@ class Extremum(Fold):
         speaker = speaker.binding(self.over)
         which = "greatest" if self.function == "max" else "least"
         where = speaker.where(self.where)
-        return f"the {which} {speaker.quantity(self.body)} of any {each(self.over)}{where}"
+        amount = speaker.quantity(self.body).removeprefix("the ")
+        return f"the {which} {amount} of any {each(self.over)}{where}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.problem.tensors import Kind
 from arnold_mzn.rules.arithmetic import Linear, terms_of
 from arnold_mzn.rules.code import Printer, is_named
 from arnold_mzn.rules.grid import Grid, ordered
 from arnold_mzn.rules.leaves import ONE, Read
-from arnold_mzn.rules.logic import negate
+from arnold_mzn.rules.logic import Not, negate
 from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Code
-from arnold_mzn.rules.words import Speaker, noun
+from arnold_mzn.rules.words import Speaker, listed, noun
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +80,43 @@ class At(Node):
         return self.body.code(printer.renaming(names))
 
     def words(self, speaker: Speaker) -> str:
+        if (flag := looked_up_flag(self)) and flag.is_whole:
+            owners = {_owner(key, speaker) for key in flag.keys}
+            if len(owners) == 1 and (owner := owners.pop()):
+                keys = listed([key.tensor.name for key in flag.keys])
+                return f"{flag.name} is {str(flag.is_true).lower()} for {owner} {keys}"
         phrases = {index: _phrase(index, position, speaker) for index, position in self.places}
         return self.body.words(speaker.placing(phrases))
+
+
+class Flag(NamedTuple):
+    """Such as `not away[surgeon[o], day[o]]`."""
+
+    name: str
+    keys: tuple[Read, ...]
+    is_true: bool
+    is_whole: bool
+    """Whether every subscript is looked up."""
+
+
+def looked_up_flag(node: Node) -> Flag | None:
+    """If the node affirms or denies a Boolean array, at positions that other tensors give."""
+    keys: dict[Index, Read] = {}
+    is_true = True
+    while isinstance(node, At | Not):
+        if isinstance(node, Not):
+            is_true = not is_true
+        else:
+            outer = set(keys)
+            for index, position in node.places:
+                if not isinstance(position, Read) or outer.intersection(position.indices):
+                    return None
+                keys[index] = position
+        node = node.body
+    if not keys or not isinstance(node, Read) or node.tensor.kind is not Kind.BOOL:
+        return None
+    used = tuple(keys[index] for index in node.subscripts if index in keys)
+    return Flag(node.tensor.name, used, is_true, len(used) == len(node.subscripts))
 
 
 def at(body: Node, *places: tuple[Index, Node]) -> Node:
@@ -109,6 +146,16 @@ def subscript(index: Index, position: Node, printer: Printer) -> Code:
     return Code(f"to_enum({enum}, {position.code(printer).text})")
 
 
+def _owner(position: Node, speaker: Speaker) -> str:
+    """`the OP's`, for a position such as `surgeon[o]`; or else nothing."""
+    if not isinstance(position, Read) or len(position.subscripts) != 1:
+        return ""
+    [index] = position.subscripts
+    if not is_named(index) or index in speaker.phrases:
+        return ""
+    return f"the {'other ' if index.copy else ''}{noun(index)}'s"
+
+
 def _phrase(index: Index, position: Node, speaker: Speaker) -> str:
     (scale, start), *rest = terms_of(position)
     if scale == 1 and isinstance(start, Index) and start not in speaker.phrases and len(rest) == 1:
@@ -116,6 +163,8 @@ def _phrase(index: Index, position: Node, speaker: Speaker) -> str:
         if step == ONE:
             return f"the {'next' if sign > 0 else 'previous'} {noun(index)}"
         return f"the {noun(index)} {step.words(speaker)} {'later' if sign > 0 else 'earlier'}"
+    if isinstance(position, Read) and (owner := _owner(position, speaker)):
+        return f"{owner} {position.tensor.name}"
     said = position.words(speaker)
     if isinstance(position, Read) and position.is_variable:
         return said

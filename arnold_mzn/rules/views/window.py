@@ -103,7 +103,7 @@ class Window(Stretch):
         width = Number(steps.value + 1) if isinstance(steps, Number) else plus(steps, ONE)
         stretch = f"{width.words(speaker)} {plural(noun(self.index))} in a row from there"
         if self.body.is_boolean:
-            return f"the number of the {stretch} where {self.body.words(speaker)}"
+            return f"the number of the {stretch}{speaker.where([self.body])}"
         return f"the total of {self.body.words(speaker)} over the {stretch}"
 
 
