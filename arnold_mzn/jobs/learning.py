@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -22,10 +22,10 @@ from arnold_mzn.jobs.reading_time import read_within
 from arnold_mzn.jobs.sources import NO_SOURCES, ModelFile, Sources
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.evidence.exhibits import FromHalf, exhibits_of, rules_from_half, spreads_of
+from arnold_mzn.learn.evidence.curve import Curve
+from arnold_mzn.learn.evidence.exhibits import exhibits_of, spreads_of
 from arnold_mzn.learn.evidence.facts import Evidence, Spread
 from arnold_mzn.learn.evidence.gathering import Gatherer
-from arnold_mzn.learn.forking import run_ahead
 from arnold_mzn.learn.pipeline import Outcome, learn_problem
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
@@ -57,8 +57,8 @@ class GeneralResult(LearnResult):
     block: str
     evidence: Evidence
     gatherer: Gatherer
+    curve: Curve
     kept_files: Sequence[Path] = ()
-    from_half: FromHalf | None = None
 
     @cached_property
     def details(self) -> Evidence:
@@ -73,9 +73,7 @@ class GeneralResult(LearnResult):
 
         details = self.details
         with self.outcome.clock.phase("report"):
-            exhibits = exhibits_of(
-                self.gatherer.examples, self.settings, self.outcome, details, self.from_half
-            )
+            exhibits = exhibits_of(self.gatherer.examples, self.outcome, details, self.curve)
             return report_page(details, exhibits)
 
     def statistics(self) -> Mapping[str, float]:
@@ -124,14 +122,8 @@ def prepare(request: LearnRequest, control: Control) -> History:
 
 def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResult:
     """Learn, and write the outputs. The model comes first, so a failed report cannot lose it."""
-    settings, problem = request.settings, history.problem
-    # Under a time limit, the model gets all the cores. A model of `init` has settings of its own.
-    is_beside = request.report and not settings.seconds and not may_be_of_init(problem.source)
-    relearn = partial(rules_from_half, problem, settings)
-    with run_ahead(relearn, settings.processes if is_beside else 1, clock) as from_half:
-        result = _learned(settings, history, clock)
-        if is_beside and isinstance(result, GeneralResult):
-            result = replace(result, from_half=from_half)
+    with ExitStack() as until_written:
+        result = _learned(request, history, clock, until_written)
         if request.output:
             result.save(request.output)
         if request.report:
@@ -140,7 +132,10 @@ def conclude(request: LearnRequest, history: History, clock: Clock) -> LearnResu
     return result
 
 
-def _learned(settings: Settings, history: History, clock: Clock) -> LearnResult:
+def _learned(
+    request: LearnRequest, history: History, clock: Clock, until_written: ExitStack
+) -> LearnResult:
+    settings = request.settings
     if may_be_of_init(history.problem.source):
         from arnold_mzn.jobs import roster_learning
         from arnold_mzn.rosters.completing import team_of
@@ -151,8 +146,11 @@ def _learned(settings: Settings, history: History, clock: Clock) -> LearnResult:
             return roster_learning.complete_roster(history, team, chosen, clock)
         settings = roster_learning.with_presumptions(settings, history.problem)
     guidance, warnings = guidance_of(history)
+    curve = Curve(history.problem, settings, clock)
+    if request.report:
+        until_written.enter_context(curve.begun())
     result = complete_problem(history.problem, settings, guidance, clock, warnings)
-    return replace(_changed(result, history), kept_files=history.kept_files)
+    return replace(_changed(result, history), curve=curve, kept_files=history.kept_files)
 
 
 def _changed(result: GeneralResult, history: History) -> GeneralResult:
@@ -205,7 +203,8 @@ def complete_problem(
             compiled()
             warnings = (*warnings, *contradicted(), *outcome.notices, *warnings_of(evidence))
     evidence = replace(evidence, warnings=tuple(warnings))
-    return GeneralResult(problem, settings, outcome, block, evidence, gatherer)
+    curve = Curve(problem, settings, clock)
+    return GeneralResult(problem, settings, outcome, block, evidence, gatherer, curve)
 
 
 @contextmanager

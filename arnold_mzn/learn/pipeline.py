@@ -6,6 +6,7 @@ import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.learn.asking.guidance import (
@@ -28,16 +29,17 @@ from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.grammar.search import search
 from arnold_mzn.learn.grammar.sets import normalised
-from arnold_mzn.learn.objective.findings import BestPlans
 from arnold_mzn.learn.objective.glance import looks_optimised
-from arnold_mzn.learn.objective.learning import NoObjectiveError, learn_from_best
-from arnold_mzn.learn.select.greedy import Selection, select
+from arnold_mzn.learn.select.greedy import GreedySelector, Selection
 from arnold_mzn.learn.select.prune import without_entailed
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Instance, Origin, Problem
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.solvers.cutoff import CutOffError
 from arnold_mzn.solvers.worker.client import warm_up
+
+if TYPE_CHECKING:
+    from arnold_mzn.learn.objective.findings import BestPlans
 
 _REVISIONS = 6
 _MOST_WOKEN = 80
@@ -85,6 +87,8 @@ def learn_problem(
     accepted, rejected = _judged_rules(problem, guidance, outcome)
     bad = unexplained(problem, guidance.bad, clock)
     if settings.optimal:
+        from arnold_mzn.learn.objective.learning import NoObjectiveError, learn_from_best
+
         with clock.phase("objective", share=0.9):
             try:
                 outcome.best = learn_from_best(
@@ -227,19 +231,17 @@ def _useful(
     for candidate in accepted:
         reviser.accept_rule(candidate)
     if outcome.best:
-        selection = _adopt(outcome.best, found, reviser, sampler, clock)
+        selection = _adopt(outcome.best, found, reviser, sampler)
     else:
-        selection = _select(found, reviser, sampler, guidance, rejected, clock)
+        selection = _select(found, reviser, sampler, guidance, rejected, clock, settings.processes)
     outcome.verdicts = sampler.last
     return selection
 
 
-def _adopt(
-    best: BestPlans, found: Found, reviser: Reviser, sampler: Sampler, clock: Clock
-) -> Selection:
+def _adopt(best: BestPlans, found: Found, reviser: Reviser, sampler: Sampler) -> Selection:
     """The rules chosen with the objective, and the near misses that their evidence needs."""
     reviser.chosen = list(best.chosen)
-    sampler.verdicts(list(dict.fromkeys((*best.chosen, *found.nearly))), best.chosen, clock)
+    sampler.verdicts(list(dict.fromkeys((*best.chosen, *found.nearly))), best.chosen)
     return Selection(list(best.chosen))
 
 
@@ -250,6 +252,7 @@ def _select(
     guidance: Guidance,
     rejected: Sequence[Candidate],
     clock: Clock,
+    processes: int,
 ) -> Selection:
     prover = partial(_not_entailed, reviser.problem, clock)
 
@@ -258,7 +261,9 @@ def _select(
         reviser.candidates += woken
         return woken
 
-    selection = select(reviser.candidates, sampler, prover, clock, reviser.fixed, wake)
+    selection = GreedySelector(
+        reviser.candidates, sampler, prover, clock, reviser.fixed, wake, processes
+    ).run()
     reviser.chosen = list(selection.chosen)
     # Rejected rules go only now, so that the others are chosen as they were.
     for candidate in rejected:
@@ -266,7 +271,7 @@ def _select(
         selection.dropped[candidate] = "you rejected it"
     selection.chosen = list(reviser.chosen)
     if rejected:
-        sampler.verdicts(reviser.chosen, reviser.chosen, clock)
+        sampler.verdicts(reviser.chosen, reviser.chosen)
     if not guidance.has_answers and refusals(reviser.chosen, reviser.bad).any(axis=0).all():
         return selection
     beliefs = reviser.revise(_REVISIONS, only_add=not guidance.has_answers)

@@ -11,7 +11,7 @@ from arnold_mzn.learn.contrast.verdicts import tally
 from arnold_mzn.learn.counting import count_true
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.grammar.frames import frames_of
-from arnold_mzn.learn.grammar.relations.findings import Finding, Relation, as_bits, sieved
+from arnold_mzn.learn.grammar.relations.findings import Finding, Relation, rows_as_bits, sieved
 from arnold_mzn.learn.grammar.relations.fitting import against_numbers
 from arnold_mzn.learn.grammar.relations.forms import Forms
 from arnold_mzn.learn.grammar.relations.heats import Heat, against_forms
@@ -126,7 +126,7 @@ def test_findings_hold_and_refuse_what_their_columns_say(problem, table):
     assert not any(one.build().refuses(Examples(problem).stacks[0]).any() for one in found)
     rows = {t.name: k for k, c in enumerate(table.columns) if (t := getattr(c.node, "tensor", 0))}
     x, y, cap = (table.values[rows[name], table.shown :] for name in ("x", "y", "cap"))
-    assert {as_bits(x + y > cap), as_bits(x > 6)} <= {one.refused for one in found}
+    assert {*rows_as_bits(np.array([x + y > cap, x > 6]))} <= {one.refused for one in found}
 
 
 def test_cheap_findings_that_do_little_do_not_crowd_out_one_that_does_much(table):

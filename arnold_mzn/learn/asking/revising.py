@@ -55,7 +55,7 @@ class Reviser:
         """Its look-alikes go too, which refuse much the same near misses. Chosen rules stay."""
         others = [one for one in self.chosen if one.rule != candidate.rule]
         live = [one for one in self.candidates if one.rule != candidate.rule]
-        verdicts = self._sampler.verdicts([*live, candidate], others, self._clock)
+        verdicts = self._sampler.verdicts([*live, candidate], others)
         refused = verdicts.refused[:, verdicts.allowed_by(others).any(axis=0)]
         own = refused[-1]
         shared = (refused & own).sum(axis=1)
@@ -69,7 +69,7 @@ class Reviser:
     def beliefs(self) -> Beliefs:
         """On a new pool of near misses."""
         live = self._live()
-        verdicts = self._sampler.verdicts(live, self.chosen, self._clock)
+        verdicts = self._sampler.verdicts(live, self.chosen)
         bad, count = refusals(live, self.bad), self.problem.example_count
         beliefs = Beliefs(verdicts, self.chosen, self.fixed, bad, count)
         for candidate, is_shortest in zip(live, beliefs.is_shortest.tolist(), strict=True):

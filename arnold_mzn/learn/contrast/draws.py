@@ -12,6 +12,7 @@ import numpy as np
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.space import State
 from arnold_mzn.learn.contrast.walk import Walker
+from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rules.claims import as_claims
 from arnold_mzn.rules.rule import Rule
@@ -24,14 +25,59 @@ _EFFORT = 0.4
 """Deterministic seconds, for all of them."""
 
 
-class Draw:
-    """It can be started ahead, in a thread, as it mostly waits for other processes."""
+class Draws:
+    """They go to one walker. One can be begun ahead, in a thread, as it mostly waits for other
+    processes."""
 
+    def __init__(self, problem: Problem, walker: Walker, settings: Settings, clock: Clock) -> None:
+        self._problem, self._walker, self._settings, self._clock = problem, walker, settings, clock
+        self._begun: list[_Draw] = []
+
+    def begin(self, rules: Sequence[Rule]) -> None:
+        """In case `add` is soon called for just these rules."""
+        if self._settings.threads > 1 and not self._is_begun(rules):
+            self._give_up()
+            self._begun.append(self._draw(rules))
+            self._begun[-1].start()
+
+    def add(self, rules: Sequence[Rule]) -> None:
+        """Nothing is added if the solver finds no solution in its time."""
+        state = (self._begun[-1] if self._is_begun(rules) else self._draw(rules)).state()
+        self.stop()
+        if state:
+            self._walker.draws.append(state)
+        else:
+            self._clock.is_up()
+
+    def stop(self) -> None:
+        """Afterwards no solver runs."""
+        self._give_up()
+        while self._begun:
+            self._begun.pop().wait()
+
+    def _is_begun(self, rules: Sequence[Rule]) -> bool:
+        return bool(self._begun) and self._begun[-1].rules == rules
+
+    def _give_up(self) -> None:
+        for draw in self._begun:
+            draw.give_up()
+
+    def _draw(self, rules: Sequence[Rule]) -> _Draw:
+        seed = self._settings.seed + len(self._walker.draws)
+        return _Draw(self._problem, self._walker, rules, seed, self._clock.deadline)
+
+
+class _Draw:
     def __init__(
-        self, problem: Problem, walker: Walker, rules: Sequence[Rule], seed: int, clock: Clock
+        self,
+        problem: Problem,
+        walker: Walker,
+        rules: Sequence[Rule],
+        seed: int,
+        deadline: float | None,
     ) -> None:
-        self.rules, self._clock, self._stop = rules, clock, threading.Event()
-        extra, cutoff = _model_items(problem, walker, rules), Cutoff(clock.deadline, self._stop)
+        self.rules, self._stop = rules, threading.Event()
+        extra, cutoff = _model_items(problem, walker, rules), Cutoff(deadline, self._stop)
         self._run = partial(_drawn_state, problem, walker, extra, seed, cutoff)
         self._early: Future[State | None] | None = None
 
@@ -48,11 +94,7 @@ class Draw:
             self._early.exception()
 
     def state(self) -> State | None:
-        """None if the solver finds none in its time."""
-        state = self._early.result() if self._early else self._run()
-        if state is None:
-            self._clock.is_up()
-        return state
+        return self._early.result() if self._early else self._run()
 
 
 def _model_items(problem: Problem, walker: Walker, rules: Sequence[Rule]) -> str:

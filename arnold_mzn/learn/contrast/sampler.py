@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.definitions import Definition, definition_in
-from arnold_mzn.learn.contrast.draws import Draw
+from arnold_mzn.learn.contrast.draws import Draws
 from arnold_mzn.learn.contrast.verdicts import Verdicts
-from arnold_mzn.learn.contrast.walk import Pool, Walker
+from arnold_mzn.learn.contrast.walk import Given, Part, Pool, Walker
 from arnold_mzn.learn.examples import Examples, table_cells
 from arnold_mzn.learn.settings import Settings
 
@@ -27,15 +28,23 @@ _CELLS_TO_DRAW = 100
 """A smaller instance may hide a rule, and a larger one takes a solver long."""
 
 
+class _Order(NamedTuple):
+    """For walks from each instance."""
+
+    rules: Given
+    sizes: tuple[int, ...]
+    effort: int
+
+
 class Sampler:
     def __init__(
         self, examples: Examples, candidates: Sequence[Candidate], settings: Settings, clock: Clock
     ) -> None:
         """Raises `CutOffError` if the expert's constraints are not flattened in time."""
-        self.settings, self.problem = settings, examples.problem
+        self.problem, self._threads, self._clock = examples.problem, settings.threads, clock
         self.last: Verdicts | None = None
         """The latest verdicts, so that the evidence needs no pool of its own."""
-        self._examples, self._count = examples, examples.count
+        self._examples = examples
         self._rng = np.random.default_rng(settings.seed)
         last = len(examples.instances) - 1
         picked = np.linspace(0, last, min(last + 1, _MOST_INSTANCES)).round().astype(int)
@@ -43,75 +52,58 @@ class Sampler:
         self.walkers = [
             Walker(examples.problem, examples.instances[k], likely, clock.cutoff) for k in picked
         ]
-        self._ahead: list[Draw] = []
         self.typical = min(self.walkers, key=lambda one: abs(one.cells - _CELLS_TO_DRAW))
-
-    def pools(self, chosen: Sequence[Candidate], effort: int = 1, work: int = 0) -> list[Pool]:
-        """`work` is that of the candidates on one plan of the largest instance."""
-        rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
-        pools = []
-        for walker in self.walkers:
-            affordable = min(
-                _MOST_MEMBERS,
-                _POOL_CELLS // max(walker.cells, table_cells(walker.instance) // 8, 1),
-            )
-            own_work = work * walker.cells // max(self.walkers[-1].cells, 1)
-            affordable = min(affordable, _POOL_WORK // max(own_work, 1))
-            size = max(affordable // len(self.walkers), _LEAST_MEMBERS)
-            pools.append(walker.draw(rules, size, self._rng, effort))
-        return pools
+        self.draws = Draws(self.problem, self.typical, settings, clock)
+        self._most_work = 0
+        self._walked_ahead: dict[_Order, list[list[Part]]] = {}
 
     def verdicts(
-        self,
-        candidates: Sequence[Candidate],
-        chosen: Sequence[Candidate],
-        clock: Clock,
-        effort: int = 1,
+        self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], effort: int = 1
     ) -> Verdicts:
         self.last = None  # one pool in memory at a time
-        threads = self.settings.threads
-        pools = self.pools(chosen, effort, sum(self._examples.work(c.rule) for c in candidates))
-        self.last = Verdicts(pools, list(candidates), chosen, self._count, clock, threads)
+        work = sum(self._examples.work(candidate.rule) for candidate in candidates)
+        self._most_work = max(self._most_work, work)
+        pools, count = self._pools(self._order(chosen, effort, work)), self._examples.count
+        self.last = Verdicts(pools, list(candidates), chosen, count, self._clock, self._threads)
         return self.last
 
-    def draw_ahead(self, chosen: Sequence[Candidate], clock: Clock) -> None:
-        """In case `draw` is soon called for just these rules."""
-        for draw in self._ahead:
-            draw.give_up()
-        if self.settings.threads > 1:
-            self._ahead.append(self._draw(chosen, clock))
-            self._ahead[-1].start()
-
-    def stop_drawing(self) -> None:
-        """Afterwards no solver runs."""
-        for draw in self._ahead:
-            draw.give_up()
-        while self._ahead:
-            self._ahead.pop().wait()
-
-    def draw(self, chosen: Sequence[Candidate], clock: Clock) -> None:
-        """Add a solver's solutions of the model to all later pools."""
-        is_begun = self._ahead and self._ahead[-1].rules == [one.rule for one in chosen]
-        state = (self._ahead[-1] if is_begun else self._draw(chosen, clock)).state()
-        self.stop_drawing()
-        if state:
-            self.typical.draws.append(state)
-
-    def _draw(self, chosen: Sequence[Candidate], clock: Clock) -> Draw:
-        walker, rules = self.typical, [candidate.rule for candidate in chosen]
-        return Draw(self.problem, walker, rules, self.settings.seed + len(walker.draws), clock)
-
-    def screening_pool(self, chosen: Sequence[Candidate]) -> Pool:
-        rules = [(candidate.rule, candidate.broken_cells > 0) for candidate in chosen]
-        size = int(np.clip(_SCREEN_CELLS // max(self.typical.cells, 1), _LEAST_MEMBERS, 600))
-        return self.typical.draw(rules, size * 5 // 3, self._rng, 0)
-
     def closer_verdicts(
-        self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], clock: Clock
+        self, candidates: Sequence[Candidate], chosen: Sequence[Candidate]
     ) -> Verdicts:
         """From more near misses and longer walks, which only a few candidates can afford."""
-        pools = self.pools(chosen, _CLOSER_LOOK)
-        return Verdicts(pools, candidates, chosen, self._count, clock)
+        pools = self._pools(self._order(chosen, _CLOSER_LOOK))
+        return Verdicts(pools, candidates, chosen, self._examples.count, self._clock)
+
+    def screening_pool(self, chosen: Sequence[Candidate]) -> Pool:
+        """A small one. It and all later pools get a solver's solutions of the model."""
+        rules, order = [candidate.rule for candidate in chosen], self._order(chosen, 1)
+        self.draws.begin(rules)
+        size = int(np.clip(_SCREEN_CELLS // max(self.typical.cells, 1), _LEAST_MEMBERS, 600))
+        walked = self.typical.walk(order.rules, size * 5 // 3, self._rng, 0)
+        # While the solver runs, the next pool's walks are made, if their size can be foreseen.
+        if order == self._order(chosen, 1, 2 * self._most_work) and not self._clock.is_up():
+            self._walked_ahead = {order: self._walks(order)}
+        self.draws.add(rules)
+        return self.typical.pool(walked)
+
+    def _order(self, chosen: Sequence[Candidate], effort: int, work: int = 0) -> _Order:
+        """`work` is that of the candidates on one plan of the largest instance."""
+        sizes = []
+        for walker in self.walkers:
+            cells = max(walker.cells, table_cells(walker.instance) // 8, 1)
+            own_work = work * walker.cells // max(self.walkers[-1].cells, 1)
+            affordable = min(_MOST_MEMBERS, _POOL_CELLS // cells, _POOL_WORK // max(own_work, 1))
+            sizes.append(max(affordable // len(self.walkers), _LEAST_MEMBERS))
+        rules = tuple((candidate.rule, candidate.broken_cells > 0) for candidate in chosen)
+        return _Order(rules, tuple(sizes), effort)
+
+    def _walks(self, order: _Order) -> list[list[Part]]:
+        sized = zip(self.walkers, order.sizes, strict=True)
+        return [walker.walk(order.rules, size, self._rng, order.effort) for walker, size in sized]
+
+    def _pools(self, order: _Order) -> list[Pool]:
+        walks, self._walked_ahead = self._walked_ahead.get(order) or self._walks(order), {}
+        return [walker.pool(parts) for walker, parts in zip(self.walkers, walks, strict=True)]
 
 
 def likely_definitions(candidates: Sequence[Candidate]) -> list[Definition]:

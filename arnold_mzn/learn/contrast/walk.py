@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,16 @@ _FEW_CELLS = 40
 _TRIES = 6
 _WITNESSES = 0.1
 _IGNORE_DEFINITION = 0.2
+
+Given = Sequence[tuple[Rule, bool]]
+"""The rules that a walk keeps, each with whether it has exceptions."""
+
+
+class Part(NamedTuple):
+    state: State
+    origins: Array
+    strata: Array | int
+    weights: Array | float
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,27 +105,24 @@ class Walker:
             self._baselines[rule] = rule.breaks(self.examples.on(self.examples.batch))
         return np.asarray(rule.breaks(scope) > self._baselines[rule][origins])
 
-    def draw(
-        self,
-        rules: Sequence[tuple[Rule, bool]],
-        size: int,
-        rng: np.random.Generator,
-        effort: int = 1,
-    ) -> Pool:
-        """About `size` assignments. Each rule comes with whether it has exceptions.
-        With no effort there are no longer walks."""
+    def draw(self, rules: Given, size: int, rng: np.random.Generator) -> Pool:
+        return self.pool(self.walk(rules, size, rng, 1))
+
+    def walk(self, rules: Given, size: int, rng: np.random.Generator, effort: int) -> list[Part]:
+        """About `size` assignments. With no effort there are no longer walks."""
         walk = _Walk(self, rules, rng)
         parts = walk.near(size * max(effort, 1) * 3 // 5) if walk.moves else []
         if walk.moves and effort:
             parts += walk.far(size // 3, _STEPS * min(effort, 2))
-        for number, state in enumerate(self.draws, 1):
-            origins = np.resize(self.origins, next(iter(state.values())).shape[-1])
-            parts.append(_Part(state, origins, NEAR - number, 1.0))
-        return self.pool(
-            [*parts, _Part(_take(self.start, self.origins[:1]), self.origins[:1], FAR, 0.0)]
-        )
+        return parts
 
-    def pool(self, parts: Sequence[_Part]) -> Pool:
+    def pool(self, walked: Sequence[Part]) -> Pool:
+        """With the solver's draws so far, and one example, so that it is never empty."""
+        parts = list(walked)
+        for number, drawn in enumerate(self.draws, 1):
+            origins = np.resize(self.origins, next(iter(drawn.values())).shape[-1])
+            parts.append(Part(drawn, origins, NEAR - number, 1.0))
+        parts.append(Part(_take(self.start, self.origins[:1]), self.origins[:1], FAR, 0.0))
         state = {
             name: np.concatenate([p.state[name] for p in parts], axis=1) for name in self.start
         }
@@ -130,22 +138,12 @@ class Walker:
         )
 
 
-@dataclass(frozen=True, eq=False)
-class _Part:
-    state: State
-    origins: Array
-    strata: Array | int
-    weights: Array | float
-
-
 def _take(state: State, columns: Array) -> State:
     return {name: values.take(columns, axis=1) for name, values in state.items()}
 
 
 class _Walk:
-    def __init__(
-        self, walker: Walker, rules: Sequence[tuple[Rule, bool]], rng: np.random.Generator
-    ) -> None:
+    def __init__(self, walker: Walker, rules: Given, rng: np.random.Generator) -> None:
         self._walker, self._rules, self._rng = walker, rules, rng
         self._by_name = {variable.name: variable for variable in walker.variables}
         self._definitions: list[tuple[int, Definition]] = []
@@ -169,7 +167,7 @@ class _Walk:
             shares += [weight * move.share / sum(m.share for m in own) for move in own]
         self._shares = np.array(shares) / (sum(shares) or 1)
 
-    def near(self, size: int) -> list[_Part]:
+    def near(self, size: int) -> list[Part]:
         """Single moves from the examples: those that the rules allow, and some that they do not."""
         batches, wanted, allowed = [], size, 0
         for _ in range(_ROUNDS):
@@ -196,7 +194,7 @@ class _Walk:
             )
         return self._thin(batches, size)
 
-    def _thin(self, batches: list[tuple[State, Array, Array, Array]], size: int) -> list[_Part]:
+    def _thin(self, batches: list[tuple[State, Array, Array, Array]], size: int) -> list[Part]:
         """Keep a fair sample of each group: allowed, refused by one given rule, or by several."""
         if not batches:
             return []
@@ -212,7 +210,7 @@ class _Walk:
         for state, origins, strata, groups in batches:
             kept = np.flatnonzero(self._rng.random(len(groups)) < rates[groups - _INVALID])
             parts.append(
-                _Part(
+                Part(
                     _take(state, kept),
                     origins[kept],
                     strata[kept],
@@ -221,7 +219,7 @@ class _Walk:
             )
         return parts
 
-    def far(self, size: int, steps: int) -> list[_Part]:
+    def far(self, size: int, steps: int) -> list[Part]:
         """The ends of longer walks. Half of them ignore one rule each, and so can pass through to
         allowed assignments that no allowed moves lead to: the last such one is kept too."""
         origins = self._rng.choice(self._walker.origins, size)
@@ -254,8 +252,8 @@ class _Walk:
                     lawful[name][:, moved[back]] = values[:, back]
         through = np.flatnonzero(returned)
         return [
-            _Part(state, origins, ignored, 1.0),
-            _Part(_take(lawful, through), origins[through], FAR, 1.0),
+            Part(state, origins, ignored, 1.0),
+            Part(_take(lawful, through), origins[through], FAR, 1.0),
         ]
 
     def _from_examples(self, count: int) -> tuple[State, Array, Array, Array]:

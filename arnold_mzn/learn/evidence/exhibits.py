@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.evidence.cells import broken_spots, is_measured
-from arnold_mzn.learn.evidence.facts import CurvePoint, Evidence, Exhibits, Picture, Spread
+from arnold_mzn.learn.evidence.curve import Curve
+from arnold_mzn.learn.evidence.facts import Evidence, Exhibits, Picture, Spread
 from arnold_mzn.learn.evidence.sheets import sheets_of
 from arnold_mzn.learn.evidence.support import breaks, example_at
 from arnold_mzn.learn.examples import Examples
-from arnold_mzn.learn.pipeline import Outcome, learn_problem
-from arnold_mzn.learn.settings import Settings
-from arnold_mzn.problem.instances import Array, Problem
+from arnold_mzn.learn.pipeline import Outcome
+from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.idioms import Implies, statement
 from arnold_mzn.rules.leaves import Read
@@ -28,22 +26,13 @@ _MOST_RULES = 60
 _MOST_PICTURES = 12
 _LEAST_PICTURES = 3
 
-FromHalf = Callable[[], list[Rule] | None]
-"""`rules_from_half`, if that is under way."""
 
-
-def exhibits_of(
-    examples: Examples,
-    settings: Settings,
-    outcome: Outcome,
-    evidence: Evidence,
-    from_half: FromHalf | None,
-) -> Exhibits:
+def exhibits_of(examples: Examples, outcome: Outcome, evidence: Evidence, curve: Curve) -> Exhibits:
     """Of a very long model, only the first rules get a plot."""
     return Exhibits(
         spreads_of(examples, outcome),
         tuple(_pictures(examples, outcome.rules, evidence)),
-        tuple(_curve(examples.problem, settings, outcome, from_half)),
+        tuple(curve.points(outcome)),
     )
 
 
@@ -101,64 +90,3 @@ def _mark(marks: dict[str, Array], rule: Rule, scope: Scope, column: int) -> Non
                 index = next((index for index in free if index.set == axis), None)
                 cut.append(slice(None) if index is None else free.pop(index))
             marks[tensor.name][tuple(cut)] = True
-
-
-def rules_from_half(
-    problem: Problem, settings: Settings, deadline: float | None = None
-) -> list[Rule] | None:
-    """For the learning curve. Each further point would cost as much as the learning did."""
-    clock, (taken, _) = Clock(), _halves(problem, settings)
-    clock.deadline = deadline
-    if not len(taken) or settings.optimal or clock.is_up():
-        return None
-    rules = learn_problem(_only(problem, taken), settings, clock=clock).rules
-    return None if clock.ran_out else rules
-
-
-def _halves(problem: Problem, settings: Settings) -> tuple[Array, Array]:
-    order = np.random.default_rng(settings.seed).permutation(problem.example_count)
-    return order[: len(order) // 2], order[len(order) // 2 :]
-
-
-def _curve(
-    problem: Problem, settings: Settings, outcome: Outcome, from_half: FromHalf | None
-) -> Iterator[CurvePoint]:
-    if not outcome.rules:
-        return
-    outcome.clock.report("Drawing the learning curve")
-    rules = from_half() if from_half else rules_from_half(problem, settings, outcome.clock.deadline)
-    if rules is None:
-        return
-    taken, others = _halves(problem, settings)
-    held_out = [Scope.of_examples(one) for one in _only(problem, others).instances]
-    if (is_good := ~_refused(outcome.rules, held_out)).any():
-        recall = 1 - _refused(rules, held_out)[is_good].mean()
-        yield CurvePoint(len(taken), float(recall), _found(rules, outcome))
-
-
-def _found(rules: Sequence[Rule], outcome: Outcome) -> float:
-    """Without near misses to judge by, the share of the final rules that are there."""
-    if outcome.verdicts:
-        scopes = [pool.scope for pool in outcome.verdicts.pools]
-        if (is_bad := _refused(outcome.rules, scopes)).any():
-            return float(_refused(rules, scopes)[is_bad].mean())
-    return len(set(outcome.rules).intersection(rules)) / len(outcome.rules)
-
-
-def _refused(rules: Sequence[Rule], scopes: Sequence[Scope]) -> Array:
-    verdicts = [np.zeros(scope.size, dtype=np.bool_) for scope in scopes]
-    for scope, refused in zip(scopes, verdicts, strict=True):
-        for rule in rules:
-            refused |= rule.refuses(scope)
-    return np.concatenate(verdicts)
-
-
-def _only(problem: Problem, numbers: Array) -> Problem:
-    """With just those examples, counted through all instances."""
-    instances, start = [], 0
-    for instance in problem.instances:
-        end = start + len(instance.origins)
-        if own := sorted(int(k) - start for k in numbers if start <= k < end):
-            instances.append(instance.only(own))
-        start = end
-    return replace(problem, instances=tuple(instances))

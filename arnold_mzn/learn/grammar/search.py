@@ -98,6 +98,8 @@ def _follow(leads: list[Lead], checker: Checker, stock: Stock) -> None:
     # A large problem has smaller pools, so work is counted against the size of its variables.
     unit = max(3 * variable_cells(stock.examples.instances[-1]) / WORK_EACH, 1)
     for rank, lead in enumerate(leads):
+        if len(waiting) >= _MOST_WAITING * stock.scale or clock.is_up():
+            break
         check = partial(checker.check, lead.rule, lead.most_evidence, lead.is_fitted)
         work = int(lead.work / unit)
         if rank < _CHECKED_AT_ONCE * stock.scale and work <= spare / 8 and not clock.is_up():
@@ -106,8 +108,6 @@ def _follow(leads: list[Lead], checker: Checker, stock: Stock) -> None:
         elif work <= WORK_EACH or spare_later > 0:
             waiting.append(Suggestion(lead.rule, lead.bits, work, check))
             spare_later -= 2 * work
-        if len(waiting) >= _MOST_WAITING * stock.scale:
-            break
 
 
 def _within_budget(frames: list[Frame], stock: Stock) -> list[Frame]:

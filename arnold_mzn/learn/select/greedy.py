@@ -46,22 +46,9 @@ class Selection:
     """Rules that were chosen for a while, and why they went."""
 
 
-def select(
-    candidates: Sequence[Candidate],
-    sampler: Sampler,
-    prover: Prover,
-    clock: Clock,
-    fixed: Sequence[Candidate],
-    wake: Waker,
-) -> Selection:
+class GreedySelector:
     """`fixed` rules are in from the start, and stay."""
-    try:
-        return _Selector(candidates, sampler, prover, clock, fixed, wake).run()
-    finally:
-        sampler.stop_drawing()
 
-
-class _Selector:
     def __init__(
         self,
         candidates: Sequence[Candidate],
@@ -70,8 +57,9 @@ class _Selector:
         clock: Clock,
         fixed: Sequence[Candidate],
         wake: Waker,
+        processes: int,
     ) -> None:
-        self._wake = wake
+        self._wake, self._processes = wake, processes
         self._all = list(dict.fromkeys((*fixed, *candidates)))
         self._resting: set[Candidate] = set()
         self._sampler, self._prover, self._clock = sampler, prover, clock
@@ -83,17 +71,24 @@ class _Selector:
         self._memory = Memory()
 
     def run(self) -> Selection:
+        try:
+            self._make_passes()
+        finally:
+            self._sampler.draws.stop()
+        dropped = {c: why for c, why in self._dropped.items() if c not in self._chosen}
+        return Selection(self._chosen, dropped)
+
+    def _make_passes(self) -> None:
         rounds, drawn_for = 0, None
         for _ in range(_MOST_PASSES):
             self._clock.report(f"Choosing rules: {len(self._chosen)} so far")
             awake = [c for c in self._all if c not in self._resting or c in self._chosen]
             # The first rules are plain to see, without long walks.
-            verdicts = self._sampler.verdicts(awake, self._chosen, self._clock, min(rounds, 1))
+            verdicts = self._sampler.verdicts(awake, self._chosen, min(rounds, 1))
             before = list(self._chosen)
             self._revise(verdicts)
             if self._chosen == before and rounds and (close := self._borderline(verdicts)):
-                closer = self._sampler.closer_verdicts(close, self._chosen, self._clock)
-                self._revise(closer)
+                self._revise(self._sampler.closer_verdicts(close, self._chosen))
             if self._chosen == before and rounds:
                 self._prove(verdicts)
             if self._clock.is_up():
@@ -101,21 +96,18 @@ class _Selector:
             self._rest(verdicts)
             if self._chosen != before:
                 if rounds < _MOST_ROUNDS_OF_DRAWS and drawn_for != set(self._chosen):
-                    self._sampler.draw_ahead(self._chosen, self._clock)
+                    self._sampler.draws.begin([candidate.rule for candidate in self._chosen])
                 continue
             if rounds == _MOST_ROUNDS_OF_DRAWS or drawn_for == set(before):
                 break
             rounds, drawn_for = rounds + 1, set(before)
             self._look_further()
-        dropped = {c: why for c, why in self._dropped.items() if c not in self._chosen}
-        return Selection(self._chosen, dropped)
 
     def _look_further(self) -> None:
         """Have a solver draw from the model, and wake the rules that have work to do."""
         self._clock.report("Drawing plans from the model so far")
-        self._sampler.draw(self._chosen, self._clock)
         pool, resting = self._sampler.screening_pool(self._chosen), list(self._resting)
-        screen = Screen(pool, self._chosen, self._clock, self._sampler.settings.processes)
+        screen = Screen(pool, self._chosen, self._clock, self._processes)
         work = screen.work([candidate.rule for candidate in resting])
         self._resting.difference_update(itertools.compress(resting, work))
         self._all += self._wake(screen.work)

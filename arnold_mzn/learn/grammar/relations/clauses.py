@@ -13,8 +13,8 @@ from arnold_mzn.learn.counting import count_true
 from arnold_mzn.learn.grammar.relations.findings import (
     Finding,
     Relation,
-    as_bits,
     is_promising,
+    rows_as_bits,
     slips_allowed,
     stated,
 )
@@ -133,7 +133,8 @@ class Clauses:
             broken |= false[clauses[rows] ^ 1].all(axis=1)
         expected = count_true(broken) * table.shown / max(false.shape[1], 1)
         keep = is_promising(table, self._allowance, bits[rows], expected, slips[rows])
-        for row, cases in zip(rows[keep][:most].tolist(), broken[keep], strict=False):
+        refusals = rows_as_bits(broken[keep][:most])
+        for row, cases in zip(rows[keep][:most].tolist(), refusals, strict=True):
             build = partial(
                 self._equivalence if is_equality else self._clause, clauses[row].tolist()
             )
@@ -141,7 +142,7 @@ class Clauses:
             kind = Relation.BOUND if clauses.shape[1] == 1 else Relation.CLAUSE
             kind = Relation.SAME_TRUTH if is_equality else kind
             made_of = partial(frozenset[object], clauses[row].tolist())
-            yield Finding(bits[row], as_bits(cases), int(slips[row]), build, kind, made_of, cap)
+            yield Finding(bits[row], cases, int(slips[row]), build, kind, made_of, cap)
 
     def _by_chance_within(self, clauses: Array) -> Array:
         """The same, example by example. Whole plans differ, in how full they are for one, and that

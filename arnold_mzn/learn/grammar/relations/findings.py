@@ -58,10 +58,6 @@ class Finding(NamedTuple):
     most_evidence: float = math.inf
 
 
-def as_bits(cases: Array) -> int:
-    return int.from_bytes(np.packbits(cases).tobytes())
-
-
 def rows_as_bits(cases: Array) -> list[int]:
     packed = np.packbits(cases, axis=1)
     data, width = packed.tobytes(), packed.shape[1]

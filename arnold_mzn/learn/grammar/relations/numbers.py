@@ -9,7 +9,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from arnold_mzn.learn.grammar.relations.findings import Finding, Relation, as_bits, stated
+from arnold_mzn.learn.grammar.relations.findings import Finding, Relation, rows_as_bits, stated
 from arnold_mzn.learn.grammar.relations.forms import Forms
 from arnold_mzn.learn.grammar.relations.table import CaseTable
 from arnold_mzn.learn.score.edges import edge_bits
@@ -65,9 +65,8 @@ def _finding(
     bits: float, broken: Array, build: partial[Rule], most: float = math.inf
 ) -> Iterator[Finding]:
     if broken.any() and most > bits / 2:
-        yield Finding(
-            bits, as_bits(broken), 0, build, Relation.EXACT, lambda: frozenset([build]), most
-        )
+        [refused] = rows_as_bits(broken[None])
+        yield Finding(bits, refused, 0, build, Relation.EXACT, lambda: frozenset([build]), most)
 
 
 def _multiple(table: CaseTable, column: int, divisor: Node) -> Rule:
