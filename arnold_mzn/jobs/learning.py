@@ -52,7 +52,6 @@ class LearnRequest:
 @dataclass(frozen=True, eq=False)
 class GeneralResult(LearnResult):
     problem: Problem
-    settings: Settings
     outcome: Outcome
     block: str
     evidence: Evidence
@@ -149,8 +148,8 @@ def _learned(
     curve = Curve(history.problem, settings, clock)
     if request.report:
         until_written.enter_context(curve.begun())
-    result = complete_problem(history.problem, settings, guidance, clock, warnings)
-    return replace(_changed(result, history), curve=curve, kept_files=history.kept_files)
+    result = complete_problem(history.problem, settings, guidance, clock, warnings, curve)
+    return replace(_changed(result, history), kept_files=history.kept_files)
 
 
 def _changed(result: GeneralResult, history: History) -> GeneralResult:
@@ -179,6 +178,7 @@ def complete_problem(
     guidance: Guidance | None = None,
     clock: Clock | None = None,
     warnings: Sequence[str] = (),
+    curve: Curve | None = None,
 ) -> GeneralResult:
     """Raises ArnoldError unless MiniZinc compiles the result."""
     source, guidance = problem.source, guidance or Guidance()
@@ -203,8 +203,8 @@ def complete_problem(
             compiled()
             warnings = (*warnings, *contradicted(), *outcome.notices, *warnings_of(evidence))
     evidence = replace(evidence, warnings=tuple(warnings))
-    curve = Curve(problem, settings, clock)
-    return GeneralResult(problem, settings, outcome, block, evidence, gatherer, curve)
+    curve = curve or Curve(problem, settings, clock)
+    return GeneralResult(problem, outcome, block, evidence, gatherer, curve)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.definitions import Definition, definition_in
 from arnold_mzn.learn.contrast.draws import Draws
 from arnold_mzn.learn.contrast.verdicts import Verdicts
-from arnold_mzn.learn.contrast.walk import Given, Part, Pool, Walker
+from arnold_mzn.learn.contrast.walk import Part, Pool, Walker
 from arnold_mzn.learn.examples import Examples, table_cells
 from arnold_mzn.learn.settings import Settings
 
@@ -31,7 +31,7 @@ _CELLS_TO_DRAW = 100
 class _Order(NamedTuple):
     """For walks from each instance."""
 
-    rules: Given
+    rules: tuple[Candidate, ...]
     sizes: tuple[int, ...]
     effort: int
 
@@ -79,7 +79,7 @@ class Sampler:
         rules, order = [candidate.rule for candidate in chosen], self._order(chosen, 1)
         self.draws.begin(rules)
         size = int(np.clip(_SCREEN_CELLS // max(self.typical.cells, 1), _LEAST_MEMBERS, 600))
-        walked = self.typical.walk(order.rules, size * 5 // 3, self._rng, 0)
+        walked = self.typical.walk(chosen, size * 5 // 3, self._rng, 0)
         # While the solver runs, the next pool's walks are made, if their size can be foreseen.
         if order == self._order(chosen, 1, 2 * self._most_work) and not self._clock.is_up():
             self._walked_ahead = {order: self._walks(order)}
@@ -94,8 +94,7 @@ class Sampler:
             own_work = work * walker.cells // max(self.walkers[-1].cells, 1)
             affordable = min(_MOST_MEMBERS, _POOL_CELLS // cells, _POOL_WORK // max(own_work, 1))
             sizes.append(max(affordable // len(self.walkers), _LEAST_MEMBERS))
-        rules = tuple((candidate.rule, candidate.broken_cells > 0) for candidate in chosen)
-        return _Order(rules, tuple(sizes), effort)
+        return _Order(tuple(chosen), tuple(sizes), effort)
 
     def _walks(self, order: _Order) -> list[list[Part]]:
         sized = zip(self.walkers, order.sizes, strict=True)

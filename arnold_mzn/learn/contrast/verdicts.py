@@ -77,8 +77,7 @@ class Verdicts:
             own = replace(pool, scope=pool.scope.on(pool.scope.batch))  # a cache for each thread
             for candidate in candidates:
                 if candidate in self._drawn_with or not clock.is_up():
-                    refusals = own.refusals(candidate.rule, candidate.broken_cells > 0)
-                    self.refused[self.row[candidate], span] = refusals
+                    self.refused[self.row[candidate], span] = own.refusals(candidate)
 
         if threads == 1 or pool.scope.size * pool.walker.cells < _CELLS_WORTH_THREADS:
             judge(self.candidates)

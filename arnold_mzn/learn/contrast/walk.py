@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.contrast.definitions import Definition, definition_in
 from arnold_mzn.learn.contrast.moves import Edit, Move, effective, moves_of
 from arnold_mzn.learn.contrast.space import State, shaped, variables_in
@@ -32,9 +33,6 @@ _TRIES = 6
 _WITNESSES = 0.1
 _IGNORE_DEFINITION = 0.2
 
-Given = Sequence[tuple[Rule, bool]]
-"""The rules that a walk keeps, each with whether it has exceptions."""
-
 
 class Part(NamedTuple):
     state: State
@@ -57,8 +55,8 @@ class Pool:
     changes: Array
     """(variables, assignments): the share of the variable that was drawn anew, in effect."""
 
-    def refusals(self, rule: Rule, has_exceptions: bool) -> Array:
-        return self.walker.refusals(rule, has_exceptions, self.scope, self.origins)
+    def refusals(self, candidate: Candidate) -> Array:
+        return self.walker.refusals(candidate, self.scope, self.origins)
 
     def only(self, columns: Array) -> Pool:
         picked = (a[..., columns] for a in (self.origins, self.strata, self.weights, self.changes))
@@ -97,18 +95,21 @@ class Walker:
             self._reaches[rule] = [min(reach.get(v.name, 0), v.size) for v in self.variables]
         return self._reaches[rule]
 
-    def refusals(self, rule: Rule, has_exceptions: bool, scope: Scope, origins: Array) -> Array:
+    def refusals(self, candidate: Candidate, scope: Scope, origins: Array) -> Array:
         """A rule that an example breaks refuses only what breaks it in more cells."""
-        if not has_exceptions:
+        rule = candidate.rule
+        if not candidate.broken_cells:
             return rule.refuses(scope)
         if rule not in self._baselines:
             self._baselines[rule] = rule.breaks(self.examples.on(self.examples.batch))
         return np.asarray(rule.breaks(scope) > self._baselines[rule][origins])
 
-    def draw(self, rules: Given, size: int, rng: np.random.Generator) -> Pool:
+    def draw(self, rules: Sequence[Candidate], size: int, rng: np.random.Generator) -> Pool:
         return self.pool(self.walk(rules, size, rng, 1))
 
-    def walk(self, rules: Given, size: int, rng: np.random.Generator, effort: int) -> list[Part]:
+    def walk(
+        self, rules: Sequence[Candidate], size: int, rng: np.random.Generator, effort: int
+    ) -> list[Part]:
         """About `size` assignments. With no effort there are no longer walks."""
         walk = _Walk(self, rules, rng)
         parts = walk.near(size * max(effort, 1) * 3 // 5) if walk.moves else []
@@ -143,12 +144,14 @@ def _take(state: State, columns: Array) -> State:
 
 
 class _Walk:
-    def __init__(self, walker: Walker, rules: Given, rng: np.random.Generator) -> None:
+    def __init__(
+        self, walker: Walker, rules: Sequence[Candidate], rng: np.random.Generator
+    ) -> None:
         self._walker, self._rules, self._rng = walker, rules, rng
         self._by_name = {variable.name: variable for variable in walker.variables}
         self._definitions: list[tuple[int, Definition]] = []
         given = {variable.name for variable in walker.variables if variable.is_defined}
-        chosen = [(k, definition_in(rule)) for k, (rule, _) in enumerate(rules)]
+        chosen = [(k, definition_in(one.rule)) for k, one in enumerate(rules)]
         for position, definition in chosen:
             if definition and definition.subject.tensor.name not in given:
                 self._definitions.append((position, definition))
@@ -301,7 +304,7 @@ class _Walk:
                 valid &= variable.allows(values).all(axis=0)
                 np.copyto(state[variable.name], values, casting="unsafe")
             scope.forget()
-        refused = [walker.refusals(rule, flawed, scope, origins) for rule, flawed in self._rules]
+        refused = [walker.refusals(one, scope, origins) for one in self._rules]
         valid &= walker.premises.accepts(scope.batch)
         return np.array(refused, dtype=np.bool_).reshape(len(refused), len(origins)), valid
 

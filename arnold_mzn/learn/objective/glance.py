@@ -74,10 +74,10 @@ def _other_pools(
 ) -> list[Pool]:
     taken = [pool.walker.instance.name for pool in pools]
     others = [one for one in examples.instances if one.name not in taken]
-    given, rng = [(one.rule, one.broken_cells > 0) for one in rules], np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     likely, size = pools[0].walker.likely, pools[0].scope.size
     return [
-        Walker(examples.problem, instance, likely, clock.cutoff).draw(given, size, rng)
+        Walker(examples.problem, instance, likely, clock.cutoff).draw(rules, size, rng)
         for instance in others[: 2 * _FEWEST_POOLS]
     ]
 

@@ -73,7 +73,6 @@ class Scout:
 
     def by_moves(self, rules: Sequence[Candidate], share: float) -> dict[int, Sequence[Assignment]]:
         """Near misses that the rules allow, and some that break one of them."""
-        given = [(candidate.rule, candidate.broken_cells > 0) for candidate in rules]
         found: dict[int, Sequence[Assignment]] = {}
         for number, contest in enumerate(self._contests):
             if self._clock.is_up():
@@ -87,7 +86,7 @@ class Scout:
                     continue
             most = min(_MOST_MOVES, _MOVED_CELLS // max(variable_cells(contest.instance), 1))
             size = max(int(share * most) // max(len(self._contests), _LEAST_SHARES), _LEAST_MOVES)
-            scope = self._walkers[number].draw(given, size, self._random).scope
+            scope = self._walkers[number].draw(rules, size, self._random).scope
             batch = scope.batch.items()
             found[number] = [{name: v[..., k] for name, v in batch} for k in range(scope.size)]
         return found

@@ -52,7 +52,7 @@ def _allowed_share(pools: Sequence[Pool], rules: Sequence[Candidate]) -> float:
     for pool in pools:
         refused = np.zeros(pool.scope.size, dtype=np.bool_)
         for other in rules:
-            refused |= pool.refusals(other.rule, other.broken_cells > 0)
+            refused |= pool.refusals(other)
         pool.scope.forget()
         allowed.append(~refused)
     return float(np.concatenate(allowed).mean())

@@ -25,7 +25,7 @@ class Screen:
         self, pool: Pool, chosen: Sequence[Candidate], clock: Clock, processes: int
     ) -> None:
         self._processes = processes
-        refused = [pool.refusals(one.rule, one.broken_cells > 0) for one in chosen]
+        refused = [pool.refusals(one) for one in chosen]
         table = np.array(refused, dtype=np.bool_).reshape(len(chosen), pool.scope.size)
         counts = table.sum(axis=0)
         allowed = np.flatnonzero(counts == 0)

@@ -97,12 +97,12 @@ class Race:
         if not table.is_complete.all():
             cases = np.where(np.isnan(cases), 0.5, cases)
         changes = cases - cases[:, :1]
-        prints = np.einsum("ij,j->i", changes, _salt()[: table.shown]).round(6)
+        prints = np.einsum("ij,j->i", changes, _fingerprint_weights()[: table.shown]).round(6)
         is_first = np.zeros(len(cases), dtype=np.bool_)
         is_first[np.unique(prints, return_index=True)[1]] = True
         return np.asarray(is_first & (changes != 0).any(axis=1))
 
 
 @cache
-def _salt() -> Array:
+def _fingerprint_weights() -> Array:
     return np.random.default_rng(0).random(MOST_SHOWN)

@@ -91,7 +91,7 @@ def _is_independent(table: CaseTable, forms: Forms) -> Array:
 
 
 @cache
-def _salt() -> Array:
+def _hash_weights() -> Array:
     return np.random.default_rng(0).integers(1, 2**63, MOST_SHOWN)
 
 
@@ -104,8 +104,8 @@ class _Hasher:
 
     def sums(self, matrix: Array, columns: Array) -> Iterator[dict[int, int]]:
         table, keys = self._table, np.zeros(len(matrix), dtype=np.int64)
-        salt = _salt()[: matrix.shape[1]]
-        keys[columns] = matrix.take(columns, 0).astype(np.int64) @ salt
+        weights = _hash_weights()[: matrix.shape[1]]
+        keys[columns] = matrix.take(columns, 0).astype(np.int64) @ weights
         originals: dict[int, tuple[int, int]] = {}
         for column, key in zip(columns.tolist(), keys[columns].tolist(), strict=True):
             original, own = originals.setdefault(abs(key), (column, key))
