@@ -17,6 +17,7 @@ from arnold_mzn.jobs.sources import FileSources, ModelFile
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.syntax.text import readable
 
+_LARGEST_REUSED = 16 * 2**20
 _SHARED = (
     click.argument("model_path", metavar="MODEL", type=options.PATH),
     click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=options.PATH),
@@ -91,6 +92,8 @@ def command(**given: Any) -> None:
     """
     if given["as_json"] and not given["output"]:
         raise click.UsageError("--json takes standard output, so give -o for the model")
+    # Once so large a block is freed, glibc reuses the pages of smaller arrays. Else it maps each.
+    bytes(_LARGEST_REUSED)
     settings = Settings(
         **{
             key: given[key]

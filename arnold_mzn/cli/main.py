@@ -68,6 +68,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # A run makes many small objects that live to its end, and few cycles.
     gc.set_threshold(200_000, 50, 50)
+    # Threads that talk to solvers wait so long for the interpreter, at each message.
+    sys.setswitchinterval(0.0005)
     # Our matrices are small, and BLAS's idle threads would spin on the cores that we need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

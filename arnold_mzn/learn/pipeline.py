@@ -179,7 +179,10 @@ def _recovered(
 ) -> list[Candidate]:
     """Accepted rules that the search proposes for the examples, but not with the plans added."""
     known = spelt(problem, found.candidates + found.nearly, guidance.accepted)
-    if not guidance.good or not (lost := [text for text in guidance.accepted if text not in known]):
+    if not guidance.good or not (
+        lost := [text for text in guidance.accepted if text not in known],
+        outcome.clock,
+    ):
         return []
     candidates = _search(problem, settings, Guidance(), clock).candidates
     return unrefuted(problem, list(spelt(problem, candidates, lost).values()), guidance.good)
@@ -202,7 +205,7 @@ def _judged_rules(
         f"warning: you accepted `{text}`, but the examples no longer suggest it; "
         "write it into the model to keep it"
         for text in guidance.accepted
-        if text not in known
+        if text not in known and not outcome.clock.ran_out
     ]
     accepted = [known[text] for text in guidance.accepted if text in known]
     rejected = [known[text] for text in guidance.rejected if text in known]

@@ -98,7 +98,6 @@ class Compare(Node):
             right = self.right if self.op == "=" else negate(self.right)
             return f"{self.left.words(speaker)} exactly when {right.words(speaker)}"
         left = speaker.quantity(self.left)
-        left += "," if " where " in left else ""
         return f"{left} {RELATIONS[self.op]} {speaker.quantity(self.right)}"
 
 

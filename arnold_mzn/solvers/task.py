@@ -200,12 +200,6 @@ class Standing:
     bound: int | float | None = None
     """No solution is better than this. Not every solver can tell."""
 
-    def __str__(self) -> str:
-        if self.bound is None:
-            return f"{self.objective:.10g}"
-        gap = abs(self.objective - self.bound) / (max(abs(self.objective), abs(self.bound)) or 1)
-        return f"{self.objective:.10g}; the bound is {self.bound:.10g}, {gap:.1%} away"
-
 
 class End(Enum):
     """How a run ended."""

@@ -25,11 +25,11 @@ def meant(
     problem: Problem,
     candidates: Sequence[Candidate],
     expressions: Sequence[str],
-    clock: Clock | None = None,
+    clock: Clock,
 ) -> dict[str, Candidate]:
     """For each expression, the shortest candidate of the same tensors that refuses the very same
     near misses, as MiniZinc reads it. When the time is up, those that were found by then."""
-    clock, found = clock or Clock(), {}
+    found = {}
     try:
         for text, candidate in _matches(problem, candidates, expressions, clock):
             found[text] = candidate
