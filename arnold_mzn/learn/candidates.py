@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.contrast.definitions import definition_in
+from arnold_mzn.learn.contrast.definitions import Definition, definition_in
 from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.score.coincidences import Coincidence
 from arnold_mzn.learn.score.prices import ordered_axes
@@ -68,10 +68,10 @@ class Candidate:
         return ordered_axes(self.rule)
 
     @cached
-    def defines(self) -> bool:
-        """Whether it gives every cell of a variable from other variables."""
-        definition = definition_in(self.rule) if self.rule.op == "=" else None
-        return definition is not None and definition.is_whole and definition.value.is_variable
+    def definition(self) -> Definition | None:
+        """If it gives every cell of a variable from other variables."""
+        found = definition_in(self.rule) if self.rule.op == "=" else None
+        return found if found and found.is_whole and found.value.is_variable else None
 
     @cached
     def form(self) -> tuple[str, ...]:

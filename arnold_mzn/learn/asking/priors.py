@@ -31,4 +31,4 @@ def plausibility(candidate: Candidate) -> float:
 
 def is_sum_definition(candidate: Candidate) -> bool:
     """Whether it gives a variable as a sum over others."""
-    return any(part.bound_indices for part in candidate.rule.parts) and candidate.defines
+    return any(part.bound_indices for part in candidate.rule.parts) and bool(candidate.definition)

@@ -9,7 +9,7 @@ import numpy as np
 
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.contrast.definitions import Definition, definition_in
+from arnold_mzn.learn.contrast.definitions import Definition
 from arnold_mzn.learn.contrast.draws import Draws
 from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.contrast.walk import Part, Pool, Walker
@@ -109,7 +109,7 @@ def likely_definitions(candidates: Sequence[Candidate]) -> list[Definition]:
     """The shortest definition of each variable. If the expert has written it already, it is never
     chosen, and without it no move would pass the expert's constraints."""
     found: dict[str, Definition] = {}
-    for candidate in sorted((c for c in candidates if c.defines), key=lambda c: c.bits):
-        if definition := definition_in(candidate.rule):
+    for candidate in sorted(candidates, key=lambda c: c.bits):
+        if definition := candidate.definition:
             found.setdefault(definition.subject.tensor.name, definition)
     return list(found.values())

@@ -71,6 +71,11 @@ class Verdicts:
         self._footings: dict[tuple[Candidate, tuple[Candidate, ...]], Footing] = {}
         self.prices = Prices(candidates)
         self.most = np.array([candidate.most_evidence for candidate in candidates])
+        self._movers = np.concatenate([pool.lone_movers() for pool in pools])
+        names = [variable.name for variable in pools[0].walker.variables]
+        self._subjects = np.array(
+            [names.index(d.subject.tensor.name) if (d := c.definition) else -1 for c in candidates]
+        )
 
     def _fill(self, pool: Pool, span: slice, clock: Clock, threads: int) -> None:
         def judge(candidates: Sequence[Candidate]) -> None:
@@ -128,6 +133,7 @@ class Verdicts:
             evidence = np.maximum(evidence, np.minimum(bits * sure, most))
             hope = np.maximum(hope, bits * (members.sum() >= _RARE * members_in_all))
             witnesses += count
+        evidence = np.maximum(evidence, self._free_choices(rows, near))
         most = self.most[rows]
         return Worth(np.minimum(evidence, most), gain, witnesses, np.minimum(hope, most))
 
@@ -163,6 +169,17 @@ class Verdicts:
             after = candidate.rule.difference(pool.scope)[:, columns]
             count += int((before != after).any(axis=0).sum())
         return count
+
+    def _free_choices(self, rows: Array, near: Array) -> Array:
+        """A bit for each example in which a defined variable could alone have been otherwise.
+        Among the moves of all variables, such moves may be too few to count."""
+        bits = np.zeros(len(rows))
+        for k in np.flatnonzero(self._subjects[rows] >= 0).tolist():
+            witnesses = near & self.refused[rows[k]] & (self._movers == self._subjects[rows[k]])
+            for pool, span, examples in zip(self.pools, self._spans, self._examples, strict=True):
+                origins = set(pool.origins[witnesses[span]].tolist())
+                bits[k] += examples * len(origins) / pool.walker.examples.size
+        return bits
 
     def _touched(self, pool: Pool, rows: Array, changes: Array) -> Array:
         """The chance that one cell of each rule was put to the test by a near miss. A rule on few

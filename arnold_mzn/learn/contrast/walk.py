@@ -58,6 +58,12 @@ class Pool:
     def refusals(self, candidate: Candidate) -> Array:
         return self.walker.refusals(candidate, self.scope, self.origins)
 
+    def lone_movers(self) -> Array:
+        """For each, the number of the one variable that a small move changed, or else -1. Those
+        that their declarations define do not count."""
+        moved = (self.changes > 0) & [[not v.is_defined] for v in self.walker.variables]
+        return np.where((moved.sum(axis=0) == 1) & (self.strata == NEAR), moved.argmax(axis=0), -1)
+
     def only(self, columns: Array) -> Pool:
         picked = (a[..., columns] for a in (self.origins, self.strata, self.weights, self.changes))
         return Pool(self.walker, self.scope.columns(columns), *picked)

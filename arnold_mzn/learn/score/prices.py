@@ -145,7 +145,9 @@ class Pricer:
                     inner + extra + choice(len({*body.indices, *over})) + _MISFIT * is_sum_of_names
                 )
             case PeakUse(start, duration, need):
-                return self._operands("factor", [n for n in (start, duration, need) if n != ONE])
+                # A task may as well be given by its end as by its duration.
+                parts = start, linear(t for t in terms_of(duration) if t != (-1, start)), need
+                return self._operands("factor", [part for part in parts if part != ONE])
             case Table(entries=entries):
                 return sum(choice(3) for entry in entries if isinstance(entry, Number)) + len(
                     entries
@@ -154,9 +156,10 @@ class Pricer:
 
     def _generators(self, rule: Rule) -> float:
         """Beyond those that the variables call for, which are free."""
-        terms = (term for side in (rule.left, rule.right) for _, term in terms_of(unguarded(side)))
-        own = {index for term in terms if term.is_variable for index in term.indices}
-        bits = 2 * _MISFIT * len(set(unguarded(rule.right).indices) - own)
+        sides = unguarded(rule.left), unguarded(rule.right)
+        terms = [term for side in sides for _, term in terms_of(side) if term.is_variable]
+        ranged = {index for part in (sides[1], *terms) for index in part.indices}
+        bits = 2 * _MISFIT * len(ranged.difference(*map(_own_indices, terms)))
         reads = (part for part in rule.parts if isinstance(part, Read))
         paired = {
             axis for read in reads for axis, n in Counter(read.tensor.array_axes).items() if n > 1
@@ -344,6 +347,16 @@ def ordered_axes(rule: Rule) -> tuple[IndexSet, ...]:
         elif isinstance(part, At):
             found += [i.set for i, to in part.places if isinstance(to, Linear) and to.indices]
     return unique(found)
+
+
+def _own_indices(term: Node) -> set[Index]:
+    """Those of a variable term, but for any that only a weight of it has."""
+    if isinstance(term, Product):
+        return {i for factor in term.factors if factor.is_variable for i in _own_indices(factor)}
+    if isinstance(term, At) and term.body.is_variable:
+        places = dict(term.places)
+        return {i for own in _own_indices(term.body) for i in places.get(own, own).indices}
+    return set(term.indices)
 
 
 def _skips_totals(node: Node) -> bool:

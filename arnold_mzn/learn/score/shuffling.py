@@ -51,7 +51,11 @@ class Shuffler:
             return math.inf
         bits = 0.0
         for scope in self._shuffled(axis):
-            bits += _BITS_PER_BREAK * _separate_breaks(rule, scope) / self._copies
+            breaks = _separate_breaks(rule, scope)
+            if rule.indices:
+                bits += _BITS_PER_BREAK * breaks / self._copies
+            else:  # one case a plan, so the chance that no example breaks it is known
+                bits -= scope.size * math.log2(1 - breaks / (scope.size + 1)) / self._copies
             scope.forget()
             if bits > _PLENTY:
                 return math.inf

@@ -145,7 +145,7 @@ class GreedySelector:
                 return
             rows, gain = rows[deserving], worth.gain[deserving]
             listed = [verdicts.candidates[row] for row in rows.tolist()]
-            bonus = [_DEFINITION_BONUS if candidate.defines else 1 for candidate in listed]
+            bonus = [_DEFINITION_BONUS if candidate.definition else 1 for candidate in listed]
             lengths = verdicts.prices.lengths(self._chosen)[rows]
             self._chosen.append(
                 listed[int(np.round(gain * bonus / lengths**_LENGTH_POWER, 9).argmax())]

@@ -12,7 +12,7 @@ from arnold_mzn.learn.grammar.relations.fitting import number
 from arnold_mzn.learn.grammar.terms.stock import Term, cheapest, placed
 from arnold_mzn.learn.grammar.terms.variables import Variables
 from arnold_mzn.learn.score.productions import core
-from arnold_mzn.rules.arithmetic import plus
+from arnold_mzn.rules.arithmetic import minus, plus
 from arnold_mzn.rules.leaves import ONE, Read
 from arnold_mzn.rules.logic import compare
 from arnold_mzn.rules.node import Node
@@ -30,6 +30,9 @@ def produce(variables: Variables) -> Iterator[Rule]:
     uses = [use for use in _uses(variables) if stock.examples.affords(use)]
     for use in sorted(uses, key=stock.pricer.bits)[: int(_MOST_USES * stock.scale)]:
         yield from _limits(variables, use)
+    for use in itertools.islice(_uses_at_given_times(variables), int(_MOST_USES * stock.scale)):
+        if stock.examples.affords(use):
+            yield from _limits(variables, use)
     for start in _starts(variables):
         yield from itertools.islice(_precedences(variables, start), int(_MOST_USES * stock.scale))
 
@@ -87,11 +90,34 @@ def _uses(variables: Variables) -> Iterator[PeakUse]:
                     yield PeakUse(start.node, duration, need, tasks, has_empty)
 
 
+def _uses_at_given_times(variables: Variables) -> Iterator[PeakUse]:
+    """The data says when each task runs, and the plan who takes it, or whether anyone does."""
+    stock = variables.stock
+    times = [
+        term
+        for term in cheapest(variables.data.lengths)
+        if len(term.signature) == 1 and not term.node.conditions and term.tensors <= stock.unused
+        if isinstance(core(term.node), Read)
+    ]
+    takers = [t for t in (*variables.reads, *variables.labels) if t.is_flag]
+    for start, other in itertools.permutations(times[:_MOST_ENDS], 2):
+        if start.signature != other.signature or start.high - start.low < _LEAST_MOMENTS:
+            continue
+        length, lengths = minus(other.node, start.node), [other.node]
+        if stock.examples.span(length)[0] >= 0:  # an end, which the task may include
+            lengths = [length, plus(length, ONE)]
+        for duration, taker in itertools.product(lengths, takers):
+            if start.signature[0] in taker.signature and not taker.node.conditions:
+                has_empty = stock.examples.span(duration)[0] <= 0
+                yield PeakUse(start.node, duration, taker.node, start.signature, has_empty)
+
+
 def _needs(variables: Variables, start: Term) -> Iterator[Node]:
     """How much a task takes of each resource, by the data or by where it is assigned."""
     yield ONE
     data = variables.data
     varying = [*variables.labels, *variables.flags, *variables.lookups]
+    varying += [t for t in variables.reads if not t.is_flag and _is_natural(variables, t)]
     for term in cheapest([*data.weights, *data.memberships, *varying]):
         if not term.is_whole or term.low < 0 or term.node.conditions or not term.is_amount:
             continue
@@ -100,6 +126,11 @@ def _needs(variables: Variables, start: Term) -> Iterator[Node]:
                 yield from (n for n in placed(term.node, start.signature, new=new) if n.indices)
         elif set(start.signature) <= set(term.signature) and not term.tensors & start.tensors:
             yield term.node
+
+
+def _is_decided_capacity(term: Term) -> bool:
+    is_free = isinstance(term.node, Read) and not (term.signature or term.node.tensor.defined)
+    return is_free and bool(term.domain) and term.is_amount and not term.is_flag
 
 
 def _limits(variables: Variables, use: PeakUse) -> Iterator[Rule]:
@@ -113,7 +144,7 @@ def _limits(variables: Variables, use: PeakUse) -> Iterator[Rule]:
     if not peaks.values.size or not has_domains:
         return
     used = {read.tensor.name for read in reads}
-    for term in variables.data.lengths:
+    for term in (*variables.data.lengths, *filter(_is_decided_capacity, variables.reads)):
         for bound in placed(term.node, use.indices):
             limits = scope.value(bound).over(peaks.indices)
             is_near = compare(2 * peaks.values.astype(np.int64), ">", limits).any()

@@ -13,7 +13,7 @@ from arnold_mzn.learn.grammar.terms.reading import (
     other_readings,
     read_through,
 )
-from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, pairs, placed
+from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, pairs, placed, renamed
 from arnold_mzn.problem.tensors import IndexSet, is_named
 from arnold_mzn.rules.arithmetic import Distance, factors_of, plus, product
 from arnold_mzn.rules.leaves import ZERO, Read
@@ -59,6 +59,7 @@ class Variables:
         self.sums += admit(self._sums(self.products), 220)
         self.sums += admit(self._sums(joint), 30)
         self.sums += admit(self._triangles(), 16)
+        self.sums += admit(self._pair_totals(), 12)
         admit(self._extremes([*self.amounts, *self.measures, *self.sums]), 50)
         admit(self._scaled_sums(), 30)
 
@@ -269,6 +270,20 @@ class Variables:
             for row, column in itertools.combinations(body.signature, 2):
                 if row.set == column.set and not body.node.conditions:
                     yield total(Where(body.node, Compare(row, "<", column)), (row, column))
+
+    def _pair_totals(self) -> Iterator[Node]:
+        """The weight of the pairs that are together, apart, or both picked."""
+        tables = (t for t in (*self.data.weights, *self.data.guards) if len(t.signature) == 2)
+        for table, term in pairs(tables, (t for t in self.reads if len(t.signature) == 1)):
+            row, column = table.node.indices
+            if not row.set == column.set == term.signature[0].set:
+                continue
+            here, there = (renamed(term.node, {term.signature[0]: to}) for to in (row, column))
+            tests: list[Node] = [Compare(here, op, there) for op in ("=", "!=")]
+            for test in tests + [product(here, there)] * term.is_flag:
+                body = product(table.node, test)
+                yield total(Where(body, Compare(row, "<", column)), (row, column))
+                yield total(body, (row, column))
 
     def _extremes(self, bodies: list[Term]) -> Iterator[Node]:
         for body in cheapest(bodies, lambda term: not term.is_flag and not term.node.conditions):
