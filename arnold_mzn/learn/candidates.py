@@ -12,11 +12,13 @@ from arnold_mzn.learn.contrast.definitions import Definition, definition_in
 from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.score.coincidences import Coincidence
 from arnold_mzn.learn.score.prices import ordered_axes
+from arnold_mzn.learn.score.productions import core
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.leaves import Number
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.rule import Rule
+from arnold_mzn.rules.views.fold import Extremum
 
 FEW_EXAMPLES = 5
 WORK_EACH = 4000
@@ -59,9 +61,11 @@ class Candidate:
 
     @cached
     def is_equality(self) -> bool:
-        """That a flag is down is none: it is no more unlikely than a bound."""
-        is_ban = self.rule.left.limits == (0, 1) and isinstance(self.rule.right, Number)
-        return self.rule.op == "=" and not is_ban
+        """That a flag is down is none, nor that some cell has the last value of its range: they are
+        no more unlikely than a bound."""
+        left, right = self.rule.left, self.rule.right
+        is_likely = left.limits == (0, 1) or isinstance(core(left), Extremum)
+        return self.rule.op == "=" and not (is_likely and isinstance(right, Number))
 
     @cached
     def ordered(self) -> tuple[IndexSet, ...]:

@@ -30,6 +30,7 @@ from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.grammar.search import search
 from arnold_mzn.learn.grammar.sets import normalised
 from arnold_mzn.learn.objective.glance import looks_optimised
+from arnold_mzn.learn.score.mentions import untied_objective
 from arnold_mzn.learn.select.greedy import GreedySelector, Selection
 from arnold_mzn.learn.select.prune import without_entailed
 from arnold_mzn.learn.settings import Settings
@@ -124,6 +125,11 @@ def learn_problem(
             kept = {*accepted, *_not_entailed(problem, clock, chosen, doubted)}
             chosen = [candidate for candidate in chosen if candidate in kept]
     outcome.rules = [candidate.rule for candidate in chosen]
+    if name := untied_objective(problem, outcome.rules):
+        outcome.notices.append(
+            f"warning: the model may be incomplete: it optimises {name}, but no rule ties that to "
+            "the other variables. Write its definition into the model."
+        )
     verdicts = zip(origins_of(bad), refusals(chosen, bad).T, strict=True)
     outcome.unrefused = [origin for origin, refused in verdicts if not refused.any()]
     return outcome

@@ -104,3 +104,40 @@ def test_a_deadline_among_the_members_of_an_enum(learned, kind):
         plans = [{"day": rng.integers(1, np.where(urgent, due, 5) + 1)} for _ in range(2)]
         weeks.append(({"urgent": urgent, "due": due}, plans))
     assert learned(model, weeks) == {"forall(j in JOB where urgent[j])(day[j] <= due)"}
+
+
+@pytest.mark.parametrize(
+    ("test", "text"), [(np.equal, "side[p] = side[q]"), (np.not_equal, "side[p] != side[q]")]
+)
+def test_a_total_over_the_pairs_that_are_together_or_apart(learned, test, text):
+    rng = np.random.default_rng(0)
+    tie, sides = np.triu(rng.integers(9, size=(7, 7)), 1), rng.integers(1, 4, size=(20, 7))
+    model = """set of int: P = 1..7; array[P, P] of int: tie; array[P] of var 1..3: side;
+        var 0..200: score;"""
+    plans = [{"side": side, "score": (tie * test(side, side[:, None])).sum()} for side in sides]
+    assert learned(model, [({"tie": tie + tie.T}, plans)]) == {
+        f"score = sum(p, q in P where p < q)(tie[p, q] * ({text}))"
+    }
+
+
+def test_a_variable_that_is_the_greatest_of_others_is_not_merely_above_them(learned, draw):
+    model = """set of int: J = 1..4; array[J] of int: takes; array[J] of var 0..160: start;
+        array[J] of var 0..320: end; var 0..100: last;"""
+    takes = np.array([30, 10, 15, 15])
+    plans = draw(lambda r: {"start": r.integers(91, size=4)}, lambda start: start[0] <= 70, 25)
+    plans = [{**p, "end": p["start"] + takes} for p in plans if max(p["start"] + takes) <= 100]
+    plans = [{**plan, "last": max(plan["end"])} for plan in plans]
+    assert "last = max(end)" in learned(model, [({"takes": takes}, plans)])
+
+
+def test_an_unused_table_does_not_pay_for_a_rule_that_has_no_need_of_it(learned, draw):
+    model = """set of int: I = 1..8; array[I, I] of int: near;
+        array[I] of var 0..1: open; array[I] of var 0..1: large;"""
+    near = np.random.default_rng(0).integers(2, size=(8, 8))
+    plans = draw(
+        lambda r: {"open": r.integers(2, size=8), "large": r.integers(2, size=8)},
+        lambda **plan: all(plan["open"] >= plan["large"]),
+        25,
+    )
+    [rule] = learned(model, [({"near": near}, plans)])
+    assert "near" not in rule

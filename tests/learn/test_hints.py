@@ -3,6 +3,7 @@
 import subprocess
 
 import numpy as np
+import pytest
 
 import arnold_mzn
 from arnold_mzn import Instance, ModelText
@@ -59,3 +60,19 @@ def test_minizinc_accepts_floats_that_add_up_but_for_rounding(tmp_path, draw):
     assert "due" in completion.rules[0].constraint
     rounded = next(plan["x"] for plan in plans if sum((tenths / 10 * plan["x"]).tolist()) != 2.3)
     assert plain_minizinc_accepts(tmp_path, completion, f"x = {rounded.tolist()};")
+
+
+@pytest.mark.parametrize(
+    ("cost", "own", "is_warned"),
+    [
+        (lambda x: sum(x * x * x) % 37, "", True),
+        (lambda x: sum(x), "", False),
+        (lambda x: sum(x * x * x) % 37, "constraint cost = sum(v in x)(v * v * v) mod 37;", False),
+    ],
+)
+def test_a_warning_where_nothing_ties_the_objective_to_the_plan(cost, own, is_warned):
+    plans = [{"x": x, "cost": cost(x)} for x in np.random.default_rng(0).integers(9, size=(15, 4))]
+    model = f"array[1..4] of var 0..8: x; var 0..36: cost; {own} solve minimize cost;"
+    completion = arnold_mzn.complete(ModelText(model), Instance({}, plans), threads=1)
+    warnings = completion.evidence["warnings"]
+    assert any("may be incomplete: it optimises cost" in one for one in warnings) == is_warned

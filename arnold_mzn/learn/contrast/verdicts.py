@@ -108,7 +108,8 @@ class Verdicts:
         table = self.refused.take(rows, 0)
         members_in_all = near.sum() + far.sum()
         for members in (*(near & (self._strata == k) for k in np.unique(self._strata[near])), far):
-            bits, count = np.zeros(len(rows)), np.zeros(len(rows))
+            bits, count, different = np.zeros((3, len(rows)))
+            is_rare = members.sum() < _RARE * members_in_all
             for pool, span, examples in zip(self.pools, self._spans, self._examples, strict=True):
                 columns = np.flatnonzero(members[span])
                 if not len(columns):
@@ -126,12 +127,15 @@ class Verdicts:
                 bits[active] += examples * surprise[active] / np.maximum(touched, 1e-6)
                 gain += surprise * len(columns) / members_in_all
                 count += count_true(refused)
+                if is_rare:
+                    different += count_true(refused.take(pool.without_repeats(columns), 1))
             # A few witnesses may be luck: take their number one standard error lower, less one.
             sure = np.maximum(count - np.sqrt(count) - 1, 0) / np.maximum(count, 1)
             # The best of several kinds of move is taken, so a rare kind gets a bit a witness.
-            most = count if members.sum() < _RARE * members_in_all else np.inf
-            evidence = np.maximum(evidence, np.minimum(bits * sure, most))
-            hope = np.maximum(hope, bits * (members.sum() >= _RARE * members_in_all))
+            evidence = np.maximum(
+                evidence, np.minimum(bits * sure, different if is_rare else np.inf)
+            )
+            hope = np.maximum(hope, bits * (not is_rare))
             witnesses += count
         evidence = np.maximum(evidence, self._free_choices(rows, near))
         most = self.most[rows]

@@ -64,6 +64,14 @@ class Pool:
         moved = (self.changes > 0) & [[not v.is_defined] for v in self.walker.variables]
         return np.where((moved.sum(axis=0) == 1) & (self.strata == NEAR), moved.argmax(axis=0), -1)
 
+    def without_repeats(self, columns: Array) -> list[int]:
+        """The positions of those of the columns that differ from each other."""
+        tables = [
+            values[..., columns].reshape(-1, len(columns)) for values in self.scope.batch.values()
+        ]
+        plans = np.ascontiguousarray(np.concatenate(tables).T)
+        return list({plan.tobytes(): k for k, plan in enumerate(plans)}.values())
+
     def only(self, columns: Array) -> Pool:
         picked = (a[..., columns] for a in (self.origins, self.strata, self.weights, self.changes))
         return Pool(self.walker, self.scope.columns(columns), *picked)

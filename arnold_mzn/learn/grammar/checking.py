@@ -12,7 +12,6 @@ from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
 from arnold_mzn.learn.score.coincidences import Coincidence, coincidence_of
 from arnold_mzn.learn.score.edges import edge_bits
 from arnold_mzn.learn.score.mentions import unmentioned
-from arnold_mzn.learn.score.names import is_named_for
 from arnold_mzn.learn.score.prices import Pricer, is_single_datum
 from arnold_mzn.learn.score.productions import core, digits
 from arnold_mzn.learn.score.shuffling import Shuffler
@@ -24,13 +23,11 @@ from arnold_mzn.rules.leaves import ONE, Extreme, Learned, Read, Real
 from arnold_mzn.rules.logic import FLOAT_TOLERANCE, Compare, has_float_variable, leeway, unguarded
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule
-from arnold_mzn.rules.views.fold import Sum
 from arnold_mzn.rules.views.table import is_fitted
 from arnold_mzn.rules.views.window import Lasts, Stretch, Window
 
 _PILED_UP = 3
 """A bound that fewer values reach is moved outwards, to the roundest number nearby."""
-_NAME_BITS = 4.0
 _ROUNDING_ROOM = Real(1e-6)
 
 
@@ -72,10 +69,6 @@ class Checker:
                 names -= {bound}
             elif isinstance(core(rule.right), Read):
                 coincidence = found
-                if isinstance(left := core(rule.left), Read | Sum) and is_named_for(
-                    bound, rule.op, _names(left)
-                ):
-                    coincidence = Coincidence(found.bits + _NAME_BITS, recurs=True)
         return Candidate(
             rule,
             self._pricer.bits(rule),
@@ -245,10 +238,6 @@ class Checker:
 
 def _is_measured(rule: Rule) -> bool:
     return rule.op in ("<=", ">=") and not rule.left.is_boolean
-
-
-def _names(node: Node) -> list[str]:
-    return [part.tensor.name for part in node.parts if isinstance(part, Read)]
 
 
 def _is_run(rule: Rule) -> bool:

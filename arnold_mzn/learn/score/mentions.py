@@ -5,17 +5,37 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.problem.instances import Problem
+from arnold_mzn.problem.source import Span
 from arnold_mzn.problem.tensors import Tensor
+from arnold_mzn.rules.rule import Rule
 
 _TOKENS = re.compile(r"""%.*|/\*[\s\S]*?\*/|"(?:\\.|[^"\\])*"|('[^'\n]*'|\w+|::|[;:=]|\S)""")
 
 
 def unmentioned(problem: Problem, expressions: Sequence[str] = ()) -> list[Tensor]:
     """The tensors that are only declared and assigned, and are not in `expressions` either."""
+    return _unmentioned(problem, expressions, problem.source.outputs)
+
+
+def untied_objective(problem: Problem, rules: Sequence[Rule]) -> str | None:
+    """The variable that the model optimises, if nothing relates it to any other."""
+    source = problem.source
+    if not (source.solve and source.solve.span) or len(problem.variables) < 2:
+        return None
+    name, related = source.solve.objective.strip(), [tensors_of(r, variable=True) for r in rules]
+    idle = _unmentioned(problem, (), (*source.outputs, source.solve.span))
+    is_idle = any(t.name == name and t.is_variable and not t.defined for t in idle)
+    return name if is_idle and not any(name in own and len(own) > 1 for own in related) else None
+
+
+def _unmentioned(
+    problem: Problem, expressions: Sequence[str], skipped: Sequence[Span]
+) -> list[Tensor]:
     source = problem.source
     text = source.text
-    for start, end in source.outputs:
+    for start, end in skipped:
         text = text[:start] + " " * (end - start) + text[end:]
     tokens = [";", *filter(None, _TOKENS.findall(text)), ";"]
     spoken = {

@@ -1,0 +1,46 @@
+"""Tasks that share a person or a resource."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import arnold_mzn
+from arnold_mzn import Instance, ModelText
+
+BEGINS = np.array([0, 2, 5, 7, 8, 12, 13, 17])
+ENDS = np.array([4, 6, 8, 11, 13, 15, 18, 20])
+MOMENTS = np.arange(30)[:, None]
+
+
+def peak(starts, ends, needs):
+    return ((starts <= MOMENTS) & (ends > MOMENTS)).dot(needs).max()
+
+
+@pytest.mark.parametrize(("second", "values"), [("end", ENDS), ("takes", ENDS - BEGINS)])
+def test_nobody_has_two_tasks_whose_given_times_overlap(draw, second, values):
+    def is_valid(who):
+        return all(peak(BEGINS, ENDS, (np.array(who) == w).astype(int)) <= 1 for w in (1, 2, 3))
+
+    model = f"""set of int: T = 1..8; set of int: W = 1..3; array[T] of var W: who; solve satisfy;
+        array[T] of int: begin = {BEGINS.tolist()}; array[T] of int: {second} = {values.tolist()};"""
+    plans = draw(lambda r: {"who": r.integers(1, 4, size=8)}, is_valid, 25)
+    completion = arnold_mzn.complete(ModelText(model), Instance({}, plans), threads=1)
+    [rule] = completion.rules
+    assert "disjunctive(begin, " in rule.constraint
+    solutions = arnold_mzn.solve(ModelText(completion.text), count=None, solver="gecode")
+    every = itertools.product((1, 2, 3), repeat=8)
+    assert {tuple(solution["who"]) for solution in solutions} == set(filter(is_valid, every))
+
+
+def test_a_capacity_that_the_plan_decides(learned, draw):
+    takes, needs = np.array([5, 3, 4, 6, 2]), np.array([3, 1, 3, 2, 2])
+    model = """set of int: J = 1..5; array[J] of int: takes; array[J] of int: needs;
+        array[J] of var 0..15: start; var 0..7: crew;"""
+    plans = draw(
+        lambda r: {"start": r.integers(16, size=5), "crew": r.integers(8)},
+        lambda start, crew: peak(start, start + takes, needs) <= crew,
+        40,
+    )
+    rules = learned(model, [({"takes": takes, "needs": needs}, plans)])
+    assert rules == {"cumulative(start, takes, needs, crew)"}
