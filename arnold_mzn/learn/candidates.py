@@ -61,7 +61,7 @@ class Candidate:
 
     @cached
     def is_equality(self) -> bool:
-        """That a flag is down is none, nor that some cell has the last value of its range: they are
+        """That a flag is down is none, nor that the greatest or least cell is some number: they are
         no more unlikely than a bound."""
         left, right = self.rule.left, self.rule.right
         is_likely = left.limits == (0, 1) or isinstance(core(left), Extremum)
