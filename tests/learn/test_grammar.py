@@ -141,3 +141,20 @@ def test_an_unused_table_does_not_pay_for_a_rule_that_has_no_need_of_it(learned,
     )
     [rule] = learned(model, [({"near": near}, plans)])
     assert "near" not in rule
+
+
+@pytest.mark.parametrize(
+    ("highest", "test", "text"),
+    [
+        (1, np.less_equal, "x[link[l, 1]] = 1 -> x[link[l, 2]] = 1"),
+        (4, np.less, "x[link[l, 1]] < x[link[l, 2]]"),
+    ],
+)
+def test_a_rule_along_a_list_of_links_names_both_ends(learned, draw, highest, test, text):
+    link = np.array([[3, 12], [4, 12], [8, 7], [10, 2], [11, 2]])
+    model = f"""set of int: P = 1..12; set of int: L = 1..5; array[L, 1..2] of P: link;
+        array[P] of var 0..{highest}: x;"""
+    plans = draw(
+        lambda r: {"x": r.integers(highest + 1, size=12)}, lambda x: test(*x[link.T - 1]).all(), 25
+    )
+    assert learned(model, [({"link": link}, plans)]) == {f"forall(l in L)({text})"}

@@ -170,6 +170,9 @@ class Pricer:
         pinned = {i.set for part in named for i, to in part.places if isinstance(to, Label)}
         axes = ordered_axes(rule)
         is_roundabout = not rule.indices and not pinned.isdisjoint(axes)
+        # So is ranging over the two ends of a link while naming one of them.
+        ranging = (index for index in rule.indices if index.set in pinned)
+        is_roundabout |= any(max(self._examples.sizes(index)) == 2 for index in ranging)
         return bits + ORDER_BITS * len(axes) + 2 * _MISFIT * is_roundabout
 
     def _operands(self, place: str, operands: Sequence[Node]) -> float:

@@ -7,6 +7,7 @@ from arnold_mzn.learn.grammar.special import (
     distinct,
     groups,
     limits,
+    links,
     marks,
     schedules,
     sequences,
@@ -22,6 +23,7 @@ SPECIAL_PRODUCTIONS: tuple[Callable[[Variables], Iterator[Rule]], ...] = (
     sequences.produce,
     groups.produce,
     limits.produce,
+    links.produce,
     marks.produce,
     successions.produce,
 )
