@@ -30,6 +30,7 @@ def report_page(evidence: Evidence, exhibits: Exhibits) -> str:
         title=PurePath(evidence.model).name,
         evidence=evidence,
         rules=list(zip(evidence.rules, plots, strict=False)),
+        may_be_incomplete=any(summary.INCOMPLETE in warning for warning in evidence.warnings),
         warnings=[warning.replace("warning: ", "", 1) for warning in evidence.warnings],
         pictures=exhibits.pictures,
         colours=_colours([*(s for p in exhibits.pictures for s in p.sheets), *drawn]),

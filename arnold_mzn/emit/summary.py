@@ -9,6 +9,7 @@ if TYPE_CHECKING:  # `solve` uses the wording, and should not wait for the learn
     from arnold_mzn.learn.evidence.facts import Evidence, Looseness, Outlier, Recall, RuleFacts
     from arnold_mzn.learn.objective.facts import HardOrCostly, ObjectiveFacts
 
+INCOMPLETE = "warning: the model may be incomplete:"
 _FEW_EXAMPLES = 5
 _MOST_LISTED = 12
 _MOST_CELLS = 3
@@ -133,14 +134,14 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
         )
     if names := evidence.unexplained_variables:
         yield (
-            f"warning: the model may be incomplete: in the examples, {_listed(names)} "
+            f"{INCOMPLETE} in the examples, {_listed(names)} "
             f"closely follow{'s' * (len(names) == 1)} the other variables, but no rule says how."
         )
     if loose := evidence.looseness:
-        yield f"warning: the model may be incomplete: {looseness_text(loose)}"
+        yield f"{INCOMPLETE} {looseness_text(loose)}"
     elif evidence.unused_parameters and not evidence.rules and not evidence.unexplained_variables:
         yield (
-            "warning: the model may be incomplete: no rule was found, and nothing uses "
+            f"{INCOMPLETE} no rule was found, and nothing uses "
             f"{_listed(evidence.unused_parameters)}."
         )
     if evidence.objective and evidence.objective.may_be_incomplete:
@@ -148,7 +149,7 @@ def warnings_of(evidence: Evidence) -> Iterator[str]:
         if 2 * evidence.objective.unbeaten >= len(evidence.objective.trials):
             how = "some past plans though most are the best"
         yield (
-            f"warning: the model may be incomplete: it beats {how}, so a rule or a cost may be "
+            f"{INCOMPLETE} it beats {how}, so a rule or a cost may be "
             "missing. Check the next plan before you use it."
         )
     if evidence.skipped:

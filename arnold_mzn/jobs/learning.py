@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from arnold_mzn.emit.block import block_text
 from arnold_mzn.emit.model import with_block
-from arnold_mzn.emit.summary import warnings_of
+from arnold_mzn.emit.summary import INCOMPLETE, warnings_of
 from arnold_mzn.errors import ArnoldError, Place
 from arnold_mzn.jobs.completed import LearnResult
 from arnold_mzn.jobs.control import Control
@@ -199,10 +199,11 @@ def complete_problem(
             )
         with clock.phase("evidence"):
             evidence = gatherer.evidence()
+            signs = [f"{INCOMPLETE} {sign}" for sign in gatherer.signs_of_missing_rules()]
         with clock.phase("write"):
             compiled()
-            warnings = (*warnings, *contradicted(), *outcome.notices, *warnings_of(evidence))
-    evidence = replace(evidence, warnings=tuple(warnings))
+            warnings = (*warnings, *contradicted(), *outcome.notices, *signs)
+    evidence = replace(evidence, warnings=(*warnings, *warnings_of(evidence)))
     curve = curve or Curve(problem, settings, clock)
     return GeneralResult(problem, outcome, block, evidence, gatherer, curve)
 

@@ -30,7 +30,6 @@ from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.grammar.search import search
 from arnold_mzn.learn.grammar.sets import normalised
 from arnold_mzn.learn.objective.glance import looks_optimised
-from arnold_mzn.learn.score.mentions import untied_objective
 from arnold_mzn.learn.select.greedy import GreedySelector, Selection
 from arnold_mzn.learn.select.prune import without_entailed
 from arnold_mzn.learn.settings import Settings
@@ -125,11 +124,6 @@ def learn_problem(
             kept = {*accepted, *_not_entailed(problem, clock, chosen, doubted)}
             chosen = [candidate for candidate in chosen if candidate in kept]
     outcome.rules = [candidate.rule for candidate in chosen]
-    if name := untied_objective(problem, outcome.rules):
-        outcome.notices.append(
-            f"warning: the model may be incomplete: it optimises {name}, but no rule ties that to "
-            "the other variables. Write its definition into the model."
-        )
     verdicts = zip(origins_of(bad), refusals(chosen, bad).T, strict=True)
     outcome.unrefused = [origin for origin, refused in verdicts if not refused.any()]
     return outcome
@@ -185,10 +179,7 @@ def _recovered(
 ) -> list[Candidate]:
     """Accepted rules that the search proposes for the examples, but not with the plans added."""
     known = spelt(problem, found.candidates + found.nearly, guidance.accepted)
-    if not guidance.good or not (
-        lost := [text for text in guidance.accepted if text not in known],
-        outcome.clock,
-    ):
+    if not guidance.good or not (lost := [text for text in guidance.accepted if text not in known]):
         return []
     candidates = _search(problem, settings, Guidance(), clock).candidates
     return unrefuted(problem, list(spelt(problem, candidates, lost).values()), guidance.good)
@@ -206,7 +197,7 @@ def _judged_rules(
         waiting = [Candidate(one.rule, one.bits) for one in found.waiting]
         listed = [*found.candidates, *found.nearly, *waiting]
         known |= spelt(problem, waiting, lost)
-        known |= meant(problem, listed, [text for text in lost if text not in known])
+        known |= meant(problem, listed, [text for text in lost if text not in known], outcome.clock)
     outcome.notices += [
         f"warning: you accepted `{text}`, but the examples no longer suggest it; "
         "write it into the model to keep it"

@@ -70,9 +70,26 @@ def test_minizinc_accepts_floats_that_add_up_but_for_rounding(tmp_path, draw):
         (lambda x: sum(x * x * x) % 37, "constraint cost = sum(v in x)(v * v * v) mod 37;", False),
     ],
 )
-def test_a_warning_where_nothing_ties_the_objective_to_the_plan(cost, own, is_warned):
+def test_a_warning_where_nothing_ties_the_objective_to_the_plan(tmp_path, cost, own, is_warned):
     plans = [{"x": x, "cost": cost(x)} for x in np.random.default_rng(0).integers(9, size=(15, 4))]
     model = f"array[1..4] of var 0..8: x; var 0..36: cost; {own} solve minimize cost;"
     completion = arnold_mzn.complete(ModelText(model), Instance({}, plans), threads=1)
     warnings = completion.evidence["warnings"]
     assert any("may be incomplete: it optimises cost" in one for one in warnings) == is_warned
+    completion.save_report(tmp_path / "report.html")
+    assert ("<strong>May be incomplete" in (tmp_path / "report.html").read_text()) == is_warned
+
+
+@pytest.mark.parametrize(("pairs", "is_warned"), [(2, False), (4, True)])
+def test_a_warning_where_several_rules_only_just_have_their_evidence(draw, pairs, is_warned):
+    model = "".join(f"var 1..4: a{k}; var 1..4: b{k};" for k in range(pairs))
+    plans = draw(
+        lambda r: {f"{side}{k}": r.integers(1, 5) for k in range(pairs) for side in "ab"},
+        lambda **plan: all(plan[f"a{k}"] != plan[f"b{k}"] for k in range(pairs)),
+        22,
+    )
+    completion = arnold_mzn.complete(ModelText(model), Instance({}, plans), threads=1)
+    assert len(completion.rules) == pairs
+    said = [one for one in completion.evidence["warnings"] if "only just have" in one]
+    assert bool(said) == is_warned
+    assert all(rule.name in one for one in said for rule in completion.rules)

@@ -23,7 +23,8 @@ def test_nobody_has_two_tasks_whose_given_times_overlap(draw, second, values):
         return all(peak(BEGINS, ENDS, (np.array(who) == w).astype(int)) <= 1 for w in (1, 2, 3))
 
     model = f"""set of int: T = 1..8; set of int: W = 1..3; array[T] of var W: who; solve satisfy;
-        array[T] of int: begin = {BEGINS.tolist()}; array[T] of int: {second} = {values.tolist()};"""
+        array[T] of int: begin = {BEGINS.tolist()};
+        array[T] of int: {second} = {values.tolist()};"""
     plans = draw(lambda r: {"who": r.integers(1, 4, size=8)}, is_valid, 25)
     completion = arnold_mzn.complete(ModelText(model), Instance({}, plans), threads=1)
     [rule] = completion.rules

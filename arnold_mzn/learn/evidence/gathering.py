@@ -20,7 +20,7 @@ from arnold_mzn.learn.evidence.unexplained import unexplained_variables
 from arnold_mzn.learn.evidence.weighing import FOLDS, Weigher
 from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.pipeline import Outcome
-from arnold_mzn.learn.score.mentions import unmentioned
+from arnold_mzn.learn.score.mentions import unmentioned, untied_objective
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.rules.claims import as_claims
@@ -33,6 +33,8 @@ _FEWEST_TO_VALIDATE = 5
 """With fewer examples, leaving one out says too little to give a recall."""
 _MOST_DROPPED = 40
 _GOOD_RECALL = 0.8
+_PATCHWORK = 3
+"""Right models often have one or two marginal rules."""
 
 
 class Gatherer:
@@ -105,6 +107,24 @@ class Gatherer:
             objective=outcome.best.facts_for(self._written) if outcome.best else None,
             looseness=loose,
         )
+
+    def signs_of_missing_rules(self) -> Iterator[str]:
+        """Those that are only told as warnings."""
+        outcome = self._outcome
+        if name := untied_objective(self._problem, outcome.rules):
+            yield (
+                f"it optimises {name}, but no rule ties that to the other variables. "
+                "Write its definition into the model."
+            )
+        if not self._weigher or outcome.best or self.examples.count < _FEWEST_TO_VALIDATE:
+            return
+        doubted = (one for one in self._written if self._chosen[one.rule] not in self._confirmed)
+        names = [one.name for one in doubted if self._weigher.is_marginal(self._chosen[one.rule])]
+        if len(names) >= _PATCHWORK:
+            yield (
+                f"{len(names)} rules only just have their evidence ({', '.join(names)}). "
+                "Together they may stand in for one that could not be learned."
+            )
 
     def detailed(self, evidence: Evidence) -> Evidence:
         rules = []

@@ -22,7 +22,7 @@ from arnold_mzn.solvers.draws import Drawer
 from arnold_mzn.solvers.driver.program import MiniZincError
 
 FOLDS = 5
-_FEW_WITNESSES = 6
+_FEW_WITNESSES, _ENOUGH_WITNESSES = 6, 20
 _MOST_NEARLY = 300
 _MOST_HINTS = 3
 _STRONG = 1.5
@@ -71,6 +71,12 @@ class Weigher:
                 evidence = min(evidence, candidate.most_evidence * share) * is_attained
             survived += bool(evidence >= need or candidate.is_presumed)
         return survived
+
+    def is_marginal(self, candidate: Candidate) -> bool:
+        """Whether it is not strong, though enough near misses have tested it."""
+        evidence, price, witnesses = self._verdicts.footing(candidate, self._chosen)
+        is_tested = witnesses > _ENOUGH_WITNESSES
+        return is_tested and evidence < _STRONG * price and not candidate.is_presumed
 
     def lone_failures(self) -> Array:
         """For each example, whether leaving it out would bring in a rule that refuses it."""

@@ -146,8 +146,8 @@ class Pricer:
                 )
             case PeakUse(start, duration, need):
                 # A task may as well be given by its end as by its duration.
-                parts = start, linear(t for t in terms_of(duration) if t != (-1, start)), need
-                return self._operands("factor", [part for part in parts if part != ONE])
+                given = linear(term for term in terms_of(duration) if term != (-1, start))
+                return self._operands("factor", [n for n in (start, given, need) if n != ONE])
             case Table(entries=entries):
                 return sum(choice(3) for entry in entries if isinstance(entry, Number)) + len(
                     entries

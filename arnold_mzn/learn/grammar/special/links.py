@@ -22,9 +22,10 @@ def produce(variables: Variables) -> Iterator[Rule]:
     ends: dict[object, list[Term]] = {}
     for term in cheapest(variables.lookups, lambda term: term.is_amount):
         node = term.node
-        if isinstance(node, At) and isinstance(node.body, Read) and not node.conditions:
-            if not any(place.is_variable for _, place in node.places):
-                ends.setdefault((node.body.tensor, term.signature), []).append(term)
+        if not isinstance(node, At) or not isinstance(node.body, Read) or node.conditions:
+            continue
+        if not any(place.is_variable for _, place in node.places):
+            ends.setdefault((node.body.tensor, term.signature), []).append(term)
     for alike in ends.values():
         for first, second in itertools.permutations(alike[:_MOST_ENDS], 2):
             if first.is_flag:
