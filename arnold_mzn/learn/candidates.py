@@ -42,7 +42,7 @@ class Candidate:
     most_evidence: float = math.inf
     """What the examples alone allow it, whatever the contrast plans say."""
     parameters: frozenset[str] = frozenset()
-    """Those that it uses and the model does not."""
+    """Those that it uses and the model does not, and such variables as have a definition."""
     coincidence: Coincidence = _NO_COINCIDENCE
     """How closely the examples go up to its bound, if that is such a parameter."""
     bound: str = ""

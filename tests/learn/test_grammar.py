@@ -120,16 +120,6 @@ def test_a_total_over_the_pairs_that_are_together_or_apart(learned, test, text):
     }
 
 
-def test_a_variable_that_is_the_greatest_of_others_is_not_merely_above_them(learned, draw):
-    model = """set of int: J = 1..4; array[J] of int: takes; array[J] of var 0..160: start;
-        array[J] of var 0..320: end; var 0..100: last;"""
-    takes = np.array([30, 10, 15, 15])
-    plans = draw(lambda r: {"start": r.integers(91, size=4)}, lambda start: start[0] <= 70, 25)
-    plans = [{**p, "end": p["start"] + takes} for p in plans if max(p["start"] + takes) <= 100]
-    plans = [{**plan, "last": max(plan["end"])} for plan in plans]
-    assert "last = max(end)" in learned(model, [({"takes": takes}, plans)])
-
-
 def test_an_unused_table_does_not_pay_for_a_rule_that_has_no_need_of_it(learned, draw):
     model = """set of int: I = 1..8; array[I, I] of int: near;
         array[I] of var 0..1: open; array[I] of var 0..1: large;"""

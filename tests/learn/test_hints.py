@@ -93,3 +93,26 @@ def test_a_warning_where_several_rules_only_just_have_their_evidence(draw, pairs
     said = [one for one in completion.evidence["warnings"] if "only just have" in one]
     assert bool(said) == is_warned
     assert all(rule.name in one for one in said for rule in completion.rules)
+
+
+def test_a_total_that_nothing_uses_is_there_to_be_bounded(learned, draw):
+    weight = np.array([9, 13, 153, 50, 15, 68, 27, 39, 23, 52, 11, 32, 24, 48, 73, 42, 43, 22])
+    model = """set of int: I = 1..18; array[I] of int: weight; array[I] of var 0..1: x;
+        var int: load = sum(i in I)(weight[i] * x[i]);"""
+    plans = draw(lambda r: {"x": r.integers(2, size=18)}, lambda x: x @ weight <= 300, 14, seed=2)
+    plans = [{**plan, "load": plan["x"] @ weight} for plan in plans]
+    assert learned(model, [({"weight": weight}, plans)]) == {"load <= 300"}
+
+
+def test_a_count_whose_range_is_by_chance_a_named_set_is_still_summed(learned):
+    model = """int: racks = 5; int: most = 4; set of int: R = 0..racks - 1; set of int: C = 1..3;
+        array[C] of int: wanted; array[R, C] of var 0..most: placed;"""
+    rng, wanted = np.random.default_rng(0), [4, 2, 3]
+    plans = [{"placed": rng.multinomial(wanted, [0.2] * 5).T} for _ in range(20)]
+    rules = learned(model, [({"wanted": wanted}, plans)])
+    assert "forall(c in C)(sum(r in R)(placed[r, c]) = wanted[c])" in rules
+
+
+def test_one_cell_that_happens_never_to_be_up_is_no_rule(learned, draw):
+    plans = draw(lambda r: {"x": 1 * (r.random(8) < 0.22)}, lambda x: not x[7], 30, seed=1)
+    assert learned("array[1..8] of var 0..1: x;", [({}, plans)]) == set()

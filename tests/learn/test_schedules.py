@@ -45,3 +45,18 @@ def test_a_capacity_that_the_plan_decides(learned, draw):
     )
     rules = learned(model, [({"takes": takes, "needs": needs}, plans)])
     assert rules == {"cumulative(start, takes, needs, crew)"}
+
+
+def test_precedences_from_a_list_whose_range_is_wider_than_the_tasks(learned, draw):
+    takes, link = np.array([5, 7, 10, 2, 9]), np.array([[1, 2], [1, 4], [2, 3], [4, 5]])
+    first, second = link.T - 1
+    model = """int: n = 5; set of int: L = 1..4; array[1..n] of int: takes;
+        array[L, 1..2] of 0..n: link; array[1..n] of var 0..30: start;"""
+    plans = draw(
+        lambda r: {"start": r.integers(31, size=5)},
+        lambda start: (start[first] + takes[first] <= start[second]).all(),
+        25,
+    )
+    assert learned(model, [({"takes": takes, "link": link}, plans)]) == {
+        "forall(l in L)(start[link[l, 1]] + takes[link[l, 1]] <= start[link[l, 2]])"
+    }

@@ -45,7 +45,9 @@ class Checker:
             allowance,
         )
         self._is_tolerant = bool(settings.tolerance)
-        self._unused = {t.name for t in unmentioned(examples.problem) if not t.is_variable}
+        self._unused = {
+            t.name for t in unmentioned(examples.problem) if t.defined or not t.is_variable
+        }
         self._sizes = {name for one in examples.axes for name in one.sized_by}
         self._shuffler = Shuffler(examples)
         self._seen: set[Rule] = set()
@@ -229,8 +231,10 @@ class Checker:
         return Rule(rule.left, rule.op, Learned(best)) if best > 1 else rule
 
     def _first_uses(self, rule: Rule) -> frozenset[str]:
-        """The parameters that the model has no use for and the rule has."""
+        """Of what the model has no use for: the rule's parameters, and a total that it bounds."""
         names = set(tensors_of(rule, variable=False))
+        if isinstance(rule.left, Read) and not rule.right.is_variable:
+            names.add(rule.left.tensor.name)
         for datum in filter(is_single_datum, rule.parts):
             names.difference_update(tensors_of(datum, variable=False))
         return frozenset(names & self._unused)

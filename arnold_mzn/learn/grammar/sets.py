@@ -31,6 +31,8 @@ def normalised(problem: Problem) -> Problem:
                 kept.append(one)
     for one in domains:
         twins = [other for other in kept if _is_twin(problem, one, other)]
+        # A count up to one constant may by chance have the members of a set of another.
+        twins = [t for t in twins if t.sized_by & one.sized_by or not (is_named(t) and t.sized_by)]
         if not is_named(one) and one.sized_by and len(twins) == 1:
             same[one] = twins[0]
 

@@ -18,6 +18,8 @@ from arnold_mzn.rules.views.window import Window
 _LEAST_SHUFFLES = 2
 _SHUFFLED_EXAMPLES = 48
 _BITS_PER_BREAK = 2.0
+_BEST_PLACE_BITS = 2.0
+"""Several places are about as cheap to name, and the luckiest of them is the one seen."""
 _PLENTY = 200.0
 
 
@@ -44,7 +46,8 @@ class Shuffler:
             for index, place in part.places
             if not (place.indices or place.is_variable or self._examples.has_names(index.set))
         )
-        return max((self._most_evidence(rule, axis) for axis in axes), default=math.inf)
+        bits = max((self._most_evidence(rule, axis) for axis in axes), default=math.inf)
+        return max(bits - _BEST_PLACE_BITS, 0)
 
     def _most_evidence(self, rule: Rule, axis: IndexSet) -> float:
         if not any(axis in tensor.axes for tensor in self._examples.problem.variables):

@@ -45,11 +45,12 @@ def _starts(variables: Variables) -> list[Term]:
 def _precedences(variables: Variables, start: Term) -> Iterator[Rule]:
     """Along a list of pairs in the data, one task ends before the other starts."""
     stock, task = variables.stock, start.signature[-1]
+    pointers = {node for node, target in variables.data.pointers if stock.within(target, task.set)}
     ends = [
         term
         for term in cheapest(stock.terms, lambda term: not term.node.is_variable)
         if len(term.tensors) == len(term.signature) == 1 and not term.node.conditions
-        if term.domain and stock.within(term.domain, task.set)
+        if term.node in pointers or (term.domain and stock.within(term.domain, task.set))
         if term.signature[0] not in start.signature and isinstance(core(term.node), Read)
     ]
     for duration in durations(variables, start)[:_MOST_DURATIONS_IN_PAIRS]:

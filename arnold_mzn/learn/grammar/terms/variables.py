@@ -16,7 +16,7 @@ from arnold_mzn.learn.grammar.terms.reading import (
 from arnold_mzn.learn.grammar.terms.stock import Stock, Term, cheapest, pairs, placed, renamed
 from arnold_mzn.problem.tensors import IndexSet, is_named
 from arnold_mzn.rules.arithmetic import Distance, factors_of, plus, product
-from arnold_mzn.rules.leaves import ZERO, Read
+from arnold_mzn.rules.leaves import ONE, ZERO, Read
 from arnold_mzn.rules.logic import Compare, Where, negate, truth
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.views.fold import Extremum, Quantified, total
@@ -272,18 +272,20 @@ class Variables:
                     yield total(Where(body.node, Compare(row, "<", column)), (row, column))
 
     def _pair_totals(self) -> Iterator[Node]:
-        """The weight of the pairs that are together, apart, or both picked."""
-        tables = (t for t in (*self.data.weights, *self.data.guards) if len(t.signature) == 2)
-        for table, term in pairs(tables, (t for t in self.reads if len(t.signature) == 1)):
-            row, column = table.node.indices
-            if not row.set == column.set == term.signature[0].set:
-                continue
-            here, there = (renamed(term.node, {term.signature[0]: to}) for to in (row, column))
+        """The number or weight of the pairs that are together, apart, or both picked."""
+        tables = cheapest([*self.data.weights, *self.data.guards], lambda t: len(t.signature) == 2)
+        for term in cheapest(self.reads, lambda term: len(term.signature) == 1):
+            [row] = term.signature
+            column = row.beside([row])
+            here, there = term.node, renamed(term.node, {row: column})
             tests: list[Node] = [Compare(here, op, there) for op in ("=", "!=")]
-            for test in tests + [product(here, there)] * term.is_flag:
-                body = product(table.node, test)
+            weights = [t.node for t in tables if t.node.indices == (row, column)]
+            for weight, test in itertools.product(
+                [*weights, ONE], tests + [product(here, there)] * term.is_flag
+            ):
+                body = product(weight, test)
                 yield total(Where(body, Compare(row, "<", column)), (row, column))
-                yield total(body, (row, column))
+                yield from [total(body, (row, column))] * (weight != ONE)
 
     def _extremes(self, bodies: list[Term]) -> Iterator[Node]:
         for body in cheapest(bodies, lambda term: not term.is_flag and not term.node.conditions):
