@@ -35,14 +35,15 @@ class Draws:
 
     def begin(self, rules: Sequence[Rule]) -> None:
         """In case `add` is soon called for just these rules."""
-        if self._settings.threads > 1 and not self._is_begun(rules):
+        if self._settings.threads > 1:
             self._give_up()
             self._begun.append(self._draw(rules))
             self._begun[-1].start()
 
     def add(self, rules: Sequence[Rule]) -> None:
         """Nothing is added if the solver finds no solution in its time."""
-        state = (self._begun[-1] if self._is_begun(rules) else self._draw(rules)).state()
+        is_begun = self._begun and self._begun[-1].rules == rules
+        state = (self._begun[-1] if is_begun else self._draw(rules)).state()
         self.stop()
         if state:
             self._walker.draws.append(state)
@@ -54,9 +55,6 @@ class Draws:
         self._give_up()
         while self._begun:
             self._begun.pop().wait()
-
-    def _is_begun(self, rules: Sequence[Rule]) -> bool:
-        return bool(self._begun) and self._begun[-1].rules == rules
 
     def _give_up(self) -> None:
         for draw in self._begun:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.definitions import Definition
 from arnold_mzn.learn.contrast.draws import Draws
 from arnold_mzn.learn.contrast.verdicts import Verdicts
-from arnold_mzn.learn.contrast.walk import Part, Pool, Walker
+from arnold_mzn.learn.contrast.walk import Pool, Walker
 from arnold_mzn.learn.examples import Examples, table_cells
 from arnold_mzn.learn.settings import Settings
 
@@ -26,14 +25,6 @@ _POOL_WORK = 1_500_000_000
 _SCREEN_CELLS = 80_000
 _CELLS_TO_DRAW = 100
 """A smaller instance may hide a rule, and a larger one takes a solver long."""
-
-
-class _Order(NamedTuple):
-    """For walks from each instance."""
-
-    rules: tuple[Candidate, ...]
-    sizes: tuple[int, ...]
-    effort: int
 
 
 class Sampler:
@@ -54,16 +45,13 @@ class Sampler:
         ]
         self.typical = min(self.walkers, key=lambda one: abs(one.cells - _CELLS_TO_DRAW))
         self.draws = Draws(self.problem, self.typical, settings, clock)
-        self._most_work = 0
-        self._walked_ahead: dict[_Order, list[list[Part]]] = {}
 
     def verdicts(
         self, candidates: Sequence[Candidate], chosen: Sequence[Candidate], effort: int = 1
     ) -> Verdicts:
         self.last = None  # one pool in memory at a time
         work = sum(self._examples.work(candidate.rule) for candidate in candidates)
-        self._most_work = max(self._most_work, work)
-        pools, count = self._pools(self._order(chosen, effort, work)), self._examples.count
+        pools, count = self._pools(chosen, effort, work), self._examples.count
         self.last = Verdicts(pools, list(candidates), chosen, count, self._clock, self._threads)
         return self.last
 
@@ -71,38 +59,25 @@ class Sampler:
         self, candidates: Sequence[Candidate], chosen: Sequence[Candidate]
     ) -> Verdicts:
         """From more near misses and longer walks, which only a few candidates can afford."""
-        pools = self._pools(self._order(chosen, _CLOSER_LOOK))
+        pools = self._pools(chosen, _CLOSER_LOOK)
         return Verdicts(pools, candidates, chosen, self._examples.count, self._clock)
 
     def screening_pool(self, chosen: Sequence[Candidate]) -> Pool:
         """A small one. It and all later pools get a solver's solutions of the model."""
-        rules, order = [candidate.rule for candidate in chosen], self._order(chosen, 1)
-        self.draws.begin(rules)
+        self.draws.add([candidate.rule for candidate in chosen])
         size = int(np.clip(_SCREEN_CELLS // max(self.typical.cells, 1), _LEAST_MEMBERS, 600))
-        walked = self.typical.walk(chosen, size * 5 // 3, self._rng, 0)
-        # While the solver runs, the next pool's walks are made, if their size can be foreseen.
-        if order == self._order(chosen, 1, 2 * self._most_work) and not self._clock.is_up():
-            self._walked_ahead = {order: self._walks(order)}
-        self.draws.add(rules)
-        return self.typical.pool(walked)
+        return self.typical.draw(chosen, size * 5 // 3, self._rng, 0)
 
-    def _order(self, chosen: Sequence[Candidate], effort: int, work: int = 0) -> _Order:
+    def _pools(self, chosen: Sequence[Candidate], effort: int, work: int = 0) -> list[Pool]:
         """`work` is that of the candidates on one plan of the largest instance."""
-        sizes = []
+        pools = []
         for walker in self.walkers:
             cells = max(walker.cells, table_cells(walker.instance) // 8, 1)
             own_work = work * walker.cells // max(self.walkers[-1].cells, 1)
             affordable = min(_MOST_MEMBERS, _POOL_CELLS // cells, _POOL_WORK // max(own_work, 1))
-            sizes.append(max(affordable // len(self.walkers), _LEAST_MEMBERS))
-        return _Order(tuple(chosen), tuple(sizes), effort)
-
-    def _walks(self, order: _Order) -> list[list[Part]]:
-        sized = zip(self.walkers, order.sizes, strict=True)
-        return [walker.walk(order.rules, size, self._rng, order.effort) for walker, size in sized]
-
-    def _pools(self, order: _Order) -> list[Pool]:
-        walks, self._walked_ahead = self._walked_ahead.get(order) or self._walks(order), {}
-        return [walker.pool(parts) for walker, parts in zip(self.walkers, walks, strict=True)]
+            size = max(affordable // len(self.walkers), _LEAST_MEMBERS)
+            pools.append(walker.draw(chosen, size, self._rng, effort))
+        return pools
 
 
 def likely_definitions(candidates: Sequence[Candidate]) -> list[Definition]:

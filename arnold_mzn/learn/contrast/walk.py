@@ -34,7 +34,7 @@ _WITNESSES = 0.1
 _IGNORE_DEFINITION = 0.2
 
 
-class Part(NamedTuple):
+class _Part(NamedTuple):
     state: State
     origins: Array
     strata: Array | int
@@ -118,26 +118,21 @@ class Walker:
             self._baselines[rule] = rule.breaks(self.examples.on(self.examples.batch))
         return np.asarray(rule.breaks(scope) > self._baselines[rule][origins])
 
-    def draw(self, rules: Sequence[Candidate], size: int, rng: np.random.Generator) -> Pool:
-        return self.pool(self.walk(rules, size, rng, 1))
-
-    def walk(
-        self, rules: Sequence[Candidate], size: int, rng: np.random.Generator, effort: int
-    ) -> list[Part]:
-        """About `size` assignments. With no effort there are no longer walks."""
+    def draw(
+        self, rules: Sequence[Candidate], size: int, rng: np.random.Generator, effort: int = 1
+    ) -> Pool:
+        """About `size` assignments, and the solver's. With no effort there are no longer walks."""
         walk = _Walk(self, rules, rng)
         parts = walk.near(size * max(effort, 1) * 3 // 5) if walk.moves else []
         if walk.moves and effort:
             parts += walk.far(size // 3, _STEPS * min(effort, 2))
-        return parts
-
-    def pool(self, walked: Sequence[Part]) -> Pool:
-        """With the solver's draws so far, and one example, so that it is never empty."""
-        parts = list(walked)
         for number, drawn in enumerate(self.draws, 1):
             origins = np.resize(self.origins, next(iter(drawn.values())).shape[-1])
-            parts.append(Part(drawn, origins, NEAR - number, 1.0))
-        parts.append(Part(_take(self.start, self.origins[:1]), self.origins[:1], FAR, 0.0))
+            parts.append(_Part(drawn, origins, NEAR - number, 1.0))
+        parts.append(_Part(_take(self.start, self.origins[:1]), self.origins[:1], FAR, 0.0))
+        return self._pool(parts)
+
+    def _pool(self, parts: Sequence[_Part]) -> Pool:
         state = {
             name: np.concatenate([p.state[name] for p in parts], axis=1) for name in self.start
         }
@@ -184,7 +179,7 @@ class _Walk:
             shares += [weight * move.share / sum(m.share for m in own) for move in own]
         self._shares = np.array(shares) / (sum(shares) or 1)
 
-    def near(self, size: int) -> list[Part]:
+    def near(self, size: int) -> list[_Part]:
         """Single moves from the examples: those that the rules allow, and some that they do not."""
         batches, wanted, allowed = [], size, 0
         for _ in range(_ROUNDS):
@@ -211,7 +206,7 @@ class _Walk:
             )
         return self._thin(batches, size)
 
-    def _thin(self, batches: list[tuple[State, Array, Array, Array]], size: int) -> list[Part]:
+    def _thin(self, batches: list[tuple[State, Array, Array, Array]], size: int) -> list[_Part]:
         """Keep a fair sample of each group: allowed, refused by one given rule, or by several."""
         if not batches:
             return []
@@ -227,7 +222,7 @@ class _Walk:
         for state, origins, strata, groups in batches:
             kept = np.flatnonzero(self._rng.random(len(groups)) < rates[groups - _INVALID])
             parts.append(
-                Part(
+                _Part(
                     _take(state, kept),
                     origins[kept],
                     strata[kept],
@@ -236,7 +231,7 @@ class _Walk:
             )
         return parts
 
-    def far(self, size: int, steps: int) -> list[Part]:
+    def far(self, size: int, steps: int) -> list[_Part]:
         """The ends of longer walks. Half of them ignore one rule each, and so can pass through to
         allowed assignments that no allowed moves lead to: the last such one is kept too."""
         origins = self._rng.choice(self._walker.origins, size)
@@ -269,8 +264,8 @@ class _Walk:
                     lawful[name][:, moved[back]] = values[:, back]
         through = np.flatnonzero(returned)
         return [
-            Part(state, origins, ignored, 1.0),
-            Part(_take(lawful, through), origins[through], FAR, 1.0),
+            _Part(state, origins, ignored, 1.0),
+            _Part(_take(lawful, through), origins[through], FAR, 1.0),
         ]
 
     def _from_examples(self, count: int) -> tuple[State, Array, Array, Array]:
