@@ -233,7 +233,7 @@ def _useful(
     if outcome.best:
         selection = _adopt(outcome.best, found, reviser, sampler)
     else:
-        selection = _select(found, reviser, sampler, guidance, rejected, clock, settings.processes)
+        selection = _select(found, reviser, sampler, guidance, rejected, clock, settings)
     outcome.verdicts = sampler.last
     return selection
 
@@ -252,7 +252,7 @@ def _select(
     guidance: Guidance,
     rejected: Sequence[Candidate],
     clock: Clock,
-    processes: int,
+    settings: Settings,
 ) -> Selection:
     prover = partial(_not_entailed, reviser.problem, clock)
 
@@ -262,7 +262,7 @@ def _select(
         return woken
 
     selection = GreedySelector(
-        reviser.candidates, sampler, prover, clock, reviser.fixed, wake, processes
+        reviser.candidates, sampler, prover, clock, reviser.fixed, wake, settings
     ).run()
     reviser.chosen = list(selection.chosen)
     # Rejected rules go only now, so that the others are chosen as they were.

@@ -32,6 +32,8 @@ class Settings:
     """Candidates beside the grammar's."""
     optimal: bool = False
     """Whether the examples are best plans, or nearly."""
+    most_draws: int = 5
+    """How often selection may have a solver draw from the model so far."""
     may_fork: bool = False
     """Only a program that knows all its threads can allow it."""
 

@@ -18,6 +18,9 @@ from arnold_mzn.problem.instances import Array, Problem
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope
 
+_MOST_DRAWS = 2
+"""With half the evidence, doubtful rules come and go for many rounds, and change little."""
+
 
 class Curve:
     def __init__(self, problem: Problem, settings: Settings, clock: Clock) -> None:
@@ -56,7 +59,8 @@ class Curve:
         clock.deadline = self._clock.deadline
         if clock.is_up():
             return None
-        rules = learn_problem(_only(self._problem, self._taken), self._settings, clock=clock).rules
+        settings = replace(self._settings, most_draws=_MOST_DRAWS, may_fork=False)
+        rules = learn_problem(_only(self._problem, self._taken), settings, clock=clock).rules
         return None if clock.ran_out else rules
 
 

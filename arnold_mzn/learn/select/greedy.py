@@ -17,6 +17,7 @@ from arnold_mzn.learn.contrast.verdicts import Verdicts
 from arnold_mzn.learn.select.exchanges import LEAST_WITNESSES, MOST_MISSED, best_exchange
 from arnold_mzn.learn.select.memory import Memory
 from arnold_mzn.learn.select.screen import Screen
+from arnold_mzn.learn.settings import Settings
 
 Prover = Callable[[Sequence[Candidate], Sequence[Candidate]], Sequence[Candidate]]
 """Given the chosen rules and the doubted ones among them, those that are not entailed."""
@@ -25,7 +26,6 @@ Waker = Callable[[Work], Sequence[Candidate]]
 """Gives further candidates, of the rules that have work to do."""
 
 _MOST_PASSES = 16
-_MOST_ROUNDS_OF_DRAWS = 5
 _LENGTH_POWER = 2.0
 """A long rule that does the work of two short ones must not come in before them."""
 _DEFINITION_BONUS = 4.0
@@ -57,9 +57,9 @@ class GreedySelector:
         clock: Clock,
         fixed: Sequence[Candidate],
         wake: Waker,
-        processes: int,
+        settings: Settings,
     ) -> None:
-        self._wake, self._processes = wake, processes
+        self._wake, self._settings = wake, settings
         self._all = list(dict.fromkeys((*fixed, *candidates)))
         self._resting: set[Candidate] = set()
         self._sampler, self._prover, self._clock = sampler, prover, clock
@@ -95,10 +95,10 @@ class GreedySelector:
                 break
             self._rest(verdicts)
             if self._chosen != before:
-                if rounds < _MOST_ROUNDS_OF_DRAWS and drawn_for != set(self._chosen):
+                if rounds < self._settings.most_draws and drawn_for != set(self._chosen):
                     self._sampler.draws.begin([candidate.rule for candidate in self._chosen])
                 continue
-            if rounds == _MOST_ROUNDS_OF_DRAWS or drawn_for == set(before):
+            if rounds == self._settings.most_draws or drawn_for == set(before):
                 break
             rounds, drawn_for = rounds + 1, set(before)
             self._look_further()
@@ -107,7 +107,7 @@ class GreedySelector:
         """Have a solver draw from the model, and wake the rules that have work to do."""
         self._clock.report("Drawing plans from the model so far")
         pool, resting = self._sampler.screening_pool(self._chosen), list(self._resting)
-        screen = Screen(pool, self._chosen, self._clock, self._processes)
+        screen = Screen(pool, self._chosen, self._clock, self._settings.processes)
         work = screen.work([candidate.rule for candidate in resting])
         self._resting.difference_update(itertools.compress(resting, work))
         self._all += self._wake(screen.work)
