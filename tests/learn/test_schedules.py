@@ -60,3 +60,25 @@ def test_precedences_from_a_list_whose_range_is_wider_than_the_tasks(learned, dr
     assert learned(model, [({"takes": takes, "link": link}, plans)]) == {
         "forall(l in L)(start[link[l, 1]] + takes[link[l, 1]] <= start[link[l, 2]])"
     }
+
+
+def test_a_capacity_for_each_room_and_day(learned, draw):
+    model = """enum ROOM = {North, South}; set of int: DAY = 1..3; set of int: J = 1..7;
+        array[J] of int: hours; array[ROOM, DAY] of int: open;
+        array[J] of var ROOM: room; array[J] of var DAY: day;"""
+    rng, instances = np.random.default_rng(0), []
+    for seed in range(6):
+        data = {"hours": rng.integers(1, 6, size=7), "open": rng.integers(5, 9, size=(2, 3))}
+
+        def fits(room, day, data=data):
+            load = np.bincount(3 * (room - 1) + day - 1, data["hours"], 6)
+            return (load <= data["open"].ravel()).all()
+
+        def propose(r):
+            return {"room": r.integers(1, 3, size=7), "day": r.integers(1, 4, size=7)}
+
+        instances.append((data, draw(propose, fits, 4, seed)))
+    assert learned(model, instances) == {
+        "forall(d in DAY, r in ROOM)"
+        "(sum(j in J)(hours[j] * (day[j] = d) * (room[j] = r)) <= open[r, d])"
+    }

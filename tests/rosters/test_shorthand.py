@@ -20,7 +20,7 @@ from arnold_mzn.sheets.notices import condensed
 from arnold_mzn.sheets.rotas.choices import Expectations
 from arnold_mzn.sheets.rotas.people import usual_spellings
 from arnold_mzn.sheets.rotas.period import Wish
-from arnold_mzn.sheets.rotas.text.days import RotaDay
+from arnold_mzn.sheets.rotas.text.days import RotaDay, read_days
 from arnold_mzn.sheets.rotas.wishes import days_meant
 from arnold_mzn.sheets.rotas.workbook import read_rota_files
 from arnold_mzn.sheets.text.naming import MemberNamer
@@ -168,3 +168,11 @@ def test_each_column_of_the_totals_has_its_own_heading():
 def test_a_remark_comes_once_whatever_its_example():
     notices = ["a.csv: took dates, such as May", "b.csv: took dates, such as June"]
     assert condensed(notices) == ("a.csv and 1 more: took dates, such as May",)
+
+
+@pytest.mark.parametrize(("month", "is_stale"), [("September", False), ("August", True)])
+def test_a_title_that_the_weekdays_contradict_is_reported(month, is_stale):
+    weekdays = ["Tue", "Wed", "Thu", "Fri", "Sat", "Sun", "Mon"]
+    days, remark = read_days(list("1234567"), [weekdays], [f"Rota for {month} 2026"])
+    assert ("correct the title" in remark) == is_stale
+    assert (days[0].date is None) == is_stale

@@ -27,6 +27,8 @@ Shelf = tuple[Signature, bool]
 
 MOST_SHOWN, _MOST_SCRAMBLED = 1024, 512
 """Cases of the examples, and of the scrambles, in one table."""
+_LEAST_OWN = 40
+"""Variable terms with just a plain frame's indices. Cheaper ones must not crowd them all out."""
 _LARGEST_STACK = 4_000_000
 _EXACT_IN_32_BITS = 2**21
 
@@ -229,6 +231,9 @@ class Tabulator:
             return []
         taken = owners[np.argsort(np.concatenate(prices), kind="stable")[:most]]
         counts = np.bincount(taken, minlength=len(ways)).tolist()
+        for k, (shelf, spots, _) in enumerate(ways if frame.is_plain else ()):
+            if shelf == (frame.indices, True) and spots == frame.spots:
+                counts[k] = max(counts[k], min(len(self._terms[shelf]), _LEAST_OWN))
         return [(*way[:2], count) for way, count in zip(ways, counts, strict=True) if count]
 
     def _cases(

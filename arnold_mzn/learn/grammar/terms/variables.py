@@ -60,6 +60,7 @@ class Variables:
         self.sums += admit(self._sums(joint), 30)
         self.sums += admit(self._triangles(), 16)
         self.sums += admit(self._pair_totals(), 12)
+        self.sums += admit(self._joint_loads(), 12)
         admit(self._extremes([*self.amounts, *self.measures, *self.sums]), 50)
         admit(self._scaled_sums(), 30)
 
@@ -286,6 +287,25 @@ class Variables:
                 body = product(weight, test)
                 yield total(Where(body, Compare(row, "<", column)), (row, column))
                 yield from [total(body, (row, column))] * (weight != ONE)
+
+    def _joint_loads(self) -> Iterator[Node]:
+        """The number or weight of the items with two labels at once, such as a room and a day."""
+        labels = [
+            (term.node.left, term.node.right)
+            for term in cheapest(self.labels)
+            if isinstance(term.node, Compare) and isinstance(term.node.left, Read)
+        ]
+        weights = cheapest(dict.fromkeys([*self.data.weights, *self.data.guards]))
+        for (first, one), (second, other) in itertools.combinations(labels, 2):
+            items = first.indices
+            if first == second or second.indices != items or not isinstance(other, Index):
+                continue
+            tests = (
+                Compare(first, "=", one),
+                Compare(second, "=", other.beside([*items, *one.indices])),
+            )
+            for weight in (ONE, *(term.node for term in weights if term.node.indices == items)):
+                yield total(product(weight, *tests), items)
 
     def _extremes(self, bodies: list[Term]) -> Iterator[Node]:
         for body in cheapest(bodies, lambda term: not term.is_flag and not term.node.conditions):

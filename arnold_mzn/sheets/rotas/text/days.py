@@ -156,6 +156,10 @@ def read_days(
         if read and year:
             found = [_in_year(day, day.year + year - found[0].year) for day in found]
         if weekdays and [day.weekday() for day in found] != weekdays:
+            remark = (
+                f"the title makes `{texts[0]}` {found[0]}, which the weekdays contradict, so the "
+                "days have no full dates and follow on from no other period; correct the title"
+            )
             found, has_year = found if read else [], False
         else:
             remark = f"took the dates from the title, such as {found[0]} for `{texts[0]}`"
