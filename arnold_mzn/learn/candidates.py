@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.definitions import Definition, definition_in
-from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.score.coincidences import Coincidence
 from arnold_mzn.learn.score.prices import ordered_axes
 from arnold_mzn.learn.score.productions import core
 from arnold_mzn.problem.tensors import IndexSet
 from arnold_mzn.rules.arithmetic import Linear
-from arnold_mzn.rules.leaves import Number
+from arnold_mzn.rules.leaves import Number, tensors_of
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.views.fold import Extremum

@@ -160,11 +160,6 @@ def is_whole(node: Node) -> bool:
     )
 
 
-def tensors_of(node: Node, *, variable: bool) -> tuple[str, ...]:
-    reads = (part for part in node.parts if isinstance(part, Read))
-    return unique(read.tensor.name for read in reads if read.is_variable == variable)
-
-
 def variable_cells(instance: Instance) -> int:
     return sum(int(np.prod(values.shape[1:])) for values in instance.examples.values())
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from arnold_mzn.emit.summary import INCOMPLETE
 from arnold_mzn.learn.asking.guidance import Guidance
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.model.outline import bare
@@ -135,7 +136,7 @@ def learn_roster(
         result.warnings.append(f"--optimal changes nothing: {team.mapping.path} says so already.")
     if not clock.is_up():
         result.warnings += [
-            f"warning: the model may be incomplete: {habit}, and no rule or aim asks for that."
+            f"{INCOMPLETE} {habit}, and no rule or aim asks for that."
             for habit in unexplained_habits(
                 result.records, [*result.rules, *result.switched_off], settings.seed
             )

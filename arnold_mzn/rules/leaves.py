@@ -9,7 +9,7 @@ import numpy as np
 from arnold_mzn.problem.tensors import Kind, Tensor
 from arnold_mzn.rules.code import Printer
 from arnold_mzn.rules.grid import Grid, dtype_for, packed
-from arnold_mzn.rules.node import Index, Node, cached
+from arnold_mzn.rules.node import Index, Node, cached, unique
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.rules.snippet import Binding, Code
 from arnold_mzn.rules.words import Speaker, listed, noun, plural
@@ -185,3 +185,8 @@ class Read(Node):
         if self.tensor.kind is Kind.SET:
             return f"{speaker.index(self.subscripts[-1])} is {'' if is_true else 'not '}in {name}"
         return f"{name} is {str(is_true).lower()}" if self.is_boolean else name
+
+
+def tensors_of(node: Node, *, variable: bool) -> tuple[str, ...]:
+    reads = (part for part in node.parts if isinstance(part, Read))
+    return unique(read.tensor.name for read in reads if read.is_variable == variable)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from arnold_mzn.rules.arithmetic import Remainder, terms_of
 from arnold_mzn.rules.idioms import Implies, statement
-from arnold_mzn.rules.leaves import Label, Learned, Number, Read
+from arnold_mzn.rules.leaves import Label, Learned, Number, Read, tensors_of
 from arnold_mzn.rules.logic import Compare, unguarded
 from arnold_mzn.rules.node import Node, unique
 from arnold_mzn.rules.phrasing import forbidden_sequence, sequence_name
@@ -39,9 +39,9 @@ def rule_name(rule: Rule) -> str:
     left = unguarded(rule.left)
     if _is_cover(rule):
         return "cover"
-    variables = _tensors(rule, variable=True)
-    bounds = _tensors(rule.right, variable=False)
-    guards = [name for c in rule.conditions for name in _tensors(c, variable=False)]
+    variables = tensors_of(rule, variable=True)
+    bounds = tensors_of(rule.right, variable=False)
+    guards = [name for c in rule.conditions for name in tensors_of(c, variable=False)]
     if isinstance(left, Distinct | Uniform):
         kind = "distinct" if isinstance(left, Distinct) else "equal"
         return identifier(kind, subject(left), *_per(rule))
@@ -62,7 +62,7 @@ def rule_name(rule: Rule) -> str:
         return identifier(bounds[0])
     if guards or (bounds and not is_margin and not rule.right.is_variable):
         return identifier((guards or bounds)[0])
-    if isinstance(left, Lasts) and (lengths := _tensors(left.steps, variable=False)):
+    if isinstance(left, Lasts) and (lengths := tensors_of(left.steps, variable=False)):
         return identifier(lengths[0])
     said = statement(rule.left, rule.op, rule.right)
     if sequence := forbidden_sequence(said, rule.conditions):
@@ -89,7 +89,7 @@ def number_name(rule: Rule) -> str:
     if isinstance(left, Window):
         kind = "run" if left.steps == rule.right else "window"
         return identifier(_LIMITS[rule.op], kind, subject(left))
-    weights = _tensors(left.body, variable=False)[:1] if isinstance(left, Sum) else []
+    weights = tensors_of(left.body, variable=False)[:1] if isinstance(left, Sum) else []
     per = _per(rule) if isinstance(left, Sum) else []
     return identifier(_LIMITS[rule.op], *(weights or [subject(left)]), *per)
 
@@ -104,7 +104,7 @@ def _is_cover(rule: Rule) -> bool:
 
 def subject(node: Node) -> str:
     """The value that a node is about, or else its first variable."""
-    name = "".join(_tensors(node, variable=True)[:1])
+    name = "".join(tensors_of(node, variable=True)[:1])
     for part in node.parts:
         if isinstance(part, Among):
             labels = "_or_".join(label.spelling for label in part.labels)
@@ -113,7 +113,7 @@ def subject(node: Node) -> str:
             label = _named(part.right, name)
             return label if part.op == "=" else f"not_{label}"
         if isinstance(part, At) and part.is_variable and not part.body.is_variable:
-            return "".join(_tensors(part.body, variable=False)[:1])
+            return "".join(tensors_of(part.body, variable=False)[:1])
         if isinstance(part, At) and isinstance(place := part.places[0][1], Label):
             return _named(place, noun(part.places[0][0]))
     return name
@@ -126,11 +126,6 @@ def _named(label: Label, owner: str) -> str:
 def _per(rule: Rule) -> list[str]:
     sets = unique(noun(index).split(" of ")[0] for index in rule.indices)
     return ["per", sets[0].lower()] if len(sets) == 1 and " " not in sets[0] else []
-
-
-def _tensors(node: Node, *, variable: bool) -> list[str]:
-    reads = (part for part in node.parts if isinstance(part, Read))
-    return list(unique(read.tensor.name for read in reads if read.is_variable == variable))
 
 
 def identifier(*words: str) -> str:

@@ -11,8 +11,9 @@ from arnold_mzn.flat.forward import Forward
 from arnold_mzn.learn.candidates import Candidate
 from arnold_mzn.learn.clock import Clock
 from arnold_mzn.learn.contrast.walk import Walker
-from arnold_mzn.learn.examples import Examples, tensors_of
+from arnold_mzn.learn.examples import Examples
 from arnold_mzn.problem.instances import Array, Problem
+from arnold_mzn.rules.leaves import tensors_of
 from arnold_mzn.rules.scope import Scope
 from arnold_mzn.solvers.cutoff import Cutoff, CutOffError
 from arnold_mzn.solvers.driver.flattening import flatten_instance

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.learn.contrast.space import Variable
-from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import linear, terms_of
 from arnold_mzn.rules.grid import ordered
-from arnold_mzn.rules.leaves import Read
+from arnold_mzn.rules.leaves import Read, tensors_of
 from arnold_mzn.rules.logic import negate, truth, unguarded
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from arnold_mzn.learn.candidates import Allowance, Candidate, Found
-from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
+from arnold_mzn.learn.examples import Examples, is_whole
 from arnold_mzn.learn.score.coincidences import Coincidence, coincidence_of
 from arnold_mzn.learn.score.edges import edge_bits
 from arnold_mzn.learn.score.mentions import unmentioned
@@ -19,7 +19,7 @@ from arnold_mzn.learn.score.worth import EDGE_TRUST, MOST_REBATE, evidence_neede
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.rules.arithmetic import Distance, Linear, plus
-from arnold_mzn.rules.leaves import ONE, Extreme, Learned, Read, Real
+from arnold_mzn.rules.leaves import ONE, Extreme, Learned, Read, Real, tensors_of
 from arnold_mzn.rules.logic import FLOAT_TOLERANCE, Compare, has_float_variable, leeway, unguarded
 from arnold_mzn.rules.node import Node
 from arnold_mzn.rules.rule import Rule

@@ -102,7 +102,7 @@ def _follow(leads: list[Lead], checker: Checker, stock: Stock) -> None:
             break
         check = partial(checker.check, lead.rule, lead.most_evidence, lead.is_fitted)
         work = int(lead.work / unit)
-        if rank < _CHECKED_AT_ONCE * stock.scale and work <= spare / 8 and not clock.is_up():
+        if rank < _CHECKED_AT_ONCE * stock.scale and work <= spare / 8:
             spare -= work
             check()
         elif work <= WORK_EACH or spare_later > 0:

@@ -10,7 +10,7 @@ import numpy as np
 
 from arnold_mzn.learn.asking.questions import Probe
 from arnold_mzn.learn.candidates import Candidate
-from arnold_mzn.learn.examples import is_whole, tensors_of
+from arnold_mzn.learn.examples import is_whole
 from arnold_mzn.learn.objective.arena import as_batch
 from arnold_mzn.learn.objective.facts import HardOrCostly, ObjectiveFacts, PlanTrial, TermFacts
 from arnold_mzn.learn.objective.fitting import cost_changes
@@ -23,6 +23,7 @@ from arnold_mzn.problem.source import ModelSource
 from arnold_mzn.problem.terms import WrittenTerm
 from arnold_mzn.rules.arithmetic import Linear
 from arnold_mzn.rules.code import Printer
+from arnold_mzn.rules.leaves import tensors_of
 from arnold_mzn.rules.naming import identifier, numbered, rule_name, subject
 from arnold_mzn.rules.rule import Rule
 from arnold_mzn.rules.scope import Scope

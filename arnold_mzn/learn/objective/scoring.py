@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.learn.objective.arena import Arena
 from arnold_mzn.learn.objective.fitting import Fit, cost_changes, rarity_of_none, weight_bits
 from arnold_mzn.learn.score.productions import production
 from arnold_mzn.learn.score.worth import LEAST_EVIDENCE, evidence_needed
 from arnold_mzn.problem.instances import Array
+from arnold_mzn.rules.leaves import tensors_of
 
 _LEAST_ODDS = 1e-3
 _PRICE_AS_BOUND_BITS = 15.0

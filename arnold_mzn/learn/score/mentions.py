@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from arnold_mzn.learn.examples import tensors_of
 from arnold_mzn.problem.instances import Problem
 from arnold_mzn.problem.source import Span
 from arnold_mzn.problem.tensors import Tensor
+from arnold_mzn.rules.leaves import tensors_of
 from arnold_mzn.rules.rule import Rule
 
 _TOKENS = re.compile(r"""%.*|/\*[\s\S]*?\*/|"(?:\\.|[^"\\])*"|('[^'\n]*'|\w+|::|[;:=]|\S)""")
@@ -24,10 +24,12 @@ def untied_objective(problem: Problem, rules: Sequence[Rule]) -> str | None:
     source = problem.source
     if not (source.solve and source.solve.span) or len(problem.variables) < 2:
         return None
-    name, related = source.solve.objective.strip(), [tensors_of(r, variable=True) for r in rules]
-    idle = _unmentioned(problem, (), (*source.outputs, source.solve.span))
-    is_idle = any(t.name == name and t.is_variable and not t.defined for t in idle)
-    return name if is_idle and not any(name in own and len(own) > 1 for own in related) else None
+    name = source.solve.objective.strip()
+    free = next((t for t in problem.variables if t.name == name and not t.defined), None)
+    related = (tensors_of(rule, variable=True) for rule in rules)
+    if free is None or any(name in own and len(own) > 1 for own in related):
+        return None
+    return name if free in _unmentioned(problem, (), (*source.outputs, source.solve.span)) else None
 
 
 def _unmentioned(

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from arnold_mzn.learn.examples import Examples, tensors_of
+from arnold_mzn.learn.examples import Examples
 from arnold_mzn.learn.score.productions import (
     RELATIONS,
     core,
@@ -29,7 +29,17 @@ from arnold_mzn.rules.arithmetic import (
     linear,
     terms_of,
 )
-from arnold_mzn.rules.leaves import ONE, ZERO, Extreme, Label, Learned, Number, Read, Real
+from arnold_mzn.rules.leaves import (
+    ONE,
+    ZERO,
+    Extreme,
+    Label,
+    Learned,
+    Number,
+    Read,
+    Real,
+    tensors_of,
+)
 from arnold_mzn.rules.logic import Compare, Either, Not, Where, alternatives, unguarded
 from arnold_mzn.rules.node import Index, Node, unique
 from arnold_mzn.rules.rule import Rule

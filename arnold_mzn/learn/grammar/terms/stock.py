@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arnold_mzn.learn.clock import Clock
-from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
+from arnold_mzn.learn.examples import Examples, is_whole
 from arnold_mzn.learn.grammar.panel import Leaf
 from arnold_mzn.learn.grammar.sets import lies_within
 from arnold_mzn.learn.score.mentions import unmentioned
@@ -20,7 +20,7 @@ from arnold_mzn.learn.score.productions import core
 from arnold_mzn.problem.instances import Array
 from arnold_mzn.problem.tensors import IndexSet, Kind
 from arnold_mzn.rules.arithmetic import Product
-from arnold_mzn.rules.leaves import Read
+from arnold_mzn.rules.leaves import Read, tensors_of
 from arnold_mzn.rules.logic import Where
 from arnold_mzn.rules.node import Index, Node, cached
 from arnold_mzn.rules.views.label import Member

@@ -14,13 +14,13 @@ import numpy as np
 
 from arnold_mzn.flat.linear import LinearProgram
 from arnold_mzn.learn.candidates import Allowance, Candidate
-from arnold_mzn.learn.examples import Examples, is_whole, tensors_of
+from arnold_mzn.learn.examples import Examples, is_whole
 from arnold_mzn.learn.grammar.checking import Checker
 from arnold_mzn.learn.objective.proposals.quantities import Quantities
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.problem.tensors import TOLERANCE
 from arnold_mzn.rules.arithmetic import Remainder, linear, plus, product
-from arnold_mzn.rules.leaves import ONE, ZERO, Real
+from arnold_mzn.rules.leaves import ONE, ZERO, Real, tensors_of
 from arnold_mzn.rules.logic import Compare, any_of, negate
 from arnold_mzn.rules.node import Index, Node
 from arnold_mzn.rules.rule import Rule, holds

@@ -6,11 +6,11 @@ import itertools
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from arnold_mzn.learn.examples import Examples, subsets, tensors_of
+from arnold_mzn.learn.examples import Examples, subsets
 from arnold_mzn.learn.grammar.sets import lies_within
 from arnold_mzn.problem.tensors import IndexSet, Kind
 from arnold_mzn.rules.arithmetic import Distance, plus, product
-from arnold_mzn.rules.leaves import ZERO, Label, Read
+from arnold_mzn.rules.leaves import ZERO, Label, Read, tensors_of
 from arnold_mzn.rules.logic import Compare, Where, negate, truth
 from arnold_mzn.rules.node import Index, Node, unique
 from arnold_mzn.rules.views.fold import total

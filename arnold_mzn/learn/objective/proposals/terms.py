@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from arnold_mzn.learn.candidates import Candidate
-from arnold_mzn.learn.examples import Examples, subsets, tensors_of
+from arnold_mzn.learn.examples import Examples, subsets
 from arnold_mzn.learn.objective.proposals.excess import Excess
 from arnold_mzn.learn.objective.proposals.quantities import Quantities
 from arnold_mzn.learn.score.prices import Pricer
 from arnold_mzn.learn.settings import Settings
 from arnold_mzn.rules.arithmetic import Distance, minus, product
-from arnold_mzn.rules.leaves import ONE, Learned, Read
+from arnold_mzn.rules.leaves import ONE, Learned, Read, tensors_of
 from arnold_mzn.rules.logic import OPPOSITE, Compare, Not, negate, unguarded
 from arnold_mzn.rules.node import Node, cached
 from arnold_mzn.rules.rule import Rule
